@@ -1,0 +1,1 @@
+"""The running program: commands, worker threads and presenters."""

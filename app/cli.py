@@ -1,0 +1,156 @@
+"""The `fogwatch` command. Each subcommand imports what it needs, so that --help is instant."""
+
+import json
+import math
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from core.errors import InputError
+
+_PATH = click.Path(path_type=Path, readable=False)
+_OUT = click.option("--out", type=_PATH, required=True, metavar="DIR", help="Where to write.")
+
+
+class _Range(click.FloatRange):
+    def convert(
+        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        number = super().convert(value, param, ctx)
+        return number if math.isfinite(number) else self.fail("it is not a number", param, ctx)
+
+
+_PATIENT_HEIGHT = click.option(
+    "--patient-height",
+    type=_Range(1.0, 2.3),
+    metavar="M",
+    help="Standing height in metres, for when the camera has not seen the patient upright.",
+)
+
+
+class _Commands(click.Group):
+    """Takes a first argument that is no command for something to open in the window."""
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        return super().resolve_command(ctx, args if args[0] in self.commands else ["open", *args])
+
+
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    subcommand_metavar="[HOME | COMMAND [ARGS]...]",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="fogwatch")
+@click.pass_context
+def fogwatch(ctx: click.Context) -> None:
+    """Monitors freezing of gait at home. Without a command it opens the window.
+
+    Research software, not a medical device.
+    """
+    if ctx.invoked_subcommand is None:
+        ctx.invoke(open_window)
+
+
+@fogwatch.command("open", hidden=True)
+@click.argument("home", type=_PATH, required=False)
+def open_window(home: Path | None) -> None:
+    if home is not None and not home.exists():
+        raise InputError(home, "there is no such command or folder", "See fogwatch --help")
+    from app.desktop import run_window
+
+    run_window(home)
+
+
+@fogwatch.command()
+def demo() -> None:
+    """Open the window on a simulated home, already monitoring."""
+    from app.desktop import run_window
+
+    run_window(demo=True)
+
+
+@fogwatch.command()
+@click.argument("camera", type=_PATH)
+def floor(camera: Path) -> None:
+    """Print a camera's height, pitch and roll as JSON."""
+    from app.commands.floor import describe_floor
+
+    click.echo(json.dumps(describe_floor(camera), indent=2))
+
+
+@fogwatch.command()
+@click.argument("recording", type=_PATH, required=False)
+@click.option("--camera", "cameras", type=_PATH, multiple=True, help="A camera folder; repeatable.")
+@click.option("--imu", type=_PATH, metavar="FILE", help="A phone file.")
+@_PATIENT_HEIGHT
+@_OUT
+def analyze(
+    recording: Path | None,
+    cameras: tuple[Path, ...],
+    imu: Path | None,
+    patient_height: float | None,
+    out: Path,
+) -> None:
+    """Find tracks and freezing in a recording.
+
+    RECORDING is a phone file, a camera folder, or a folder that holds some of each.
+    """
+    if not (recording or cameras or imu):
+        raise click.UsageError("there is nothing to analyse: give a RECORDING, --camera or --imu.")
+    from app.commands.analyze import analyze_recording
+
+    analyze_recording(recording, cameras, imu, patient_height, out)
+
+
+@fogwatch.command()
+@click.argument("inputs", type=_PATH, nargs=-1, required=True, metavar="INPUT...")
+@click.option("--jobs", type=click.IntRange(1), help="How many at once. Default: one a core.")
+@_PATIENT_HEIGHT
+@_OUT
+def batch(
+    inputs: tuple[Path, ...], jobs: int | None, patient_height: float | None, out: Path
+) -> None:
+    """Analyse each input into DIR/<its name up to the first dot>/."""
+    from app.commands.batch import run_batch
+
+    if not run_batch(inputs, out, jobs, patient_height):
+        sys.exit(2)
+
+
+@fogwatch.command()
+@click.argument("scenario")
+@click.option("--rate", type=_Range(3, 30), default=15, metavar="HZ", help="Frames a second [15].")
+@click.option("--seed", type=click.IntRange(0), default=0, help="For noise and the phone's angle.")
+@_OUT
+def simulate(scenario: str, rate: float, seed: int, out: Path) -> None:
+    """Write simulated camera folders, a phone file and the truth.
+
+    SCENARIO is demo, doorway, freezes, sitting, crossing or fall, or a joints file.
+    """
+    from dataclasses import replace
+
+    from app.terminal import progress_bar
+    from core.simulation.export import write_recording
+    from core.simulation.stories import load_scenario
+
+    with progress_bar("Simulating", 1.0) as progress:
+        write_recording(replace(load_scenario(scenario), seed=seed), out, rate, progress)
+
+
+def main(args: Sequence[str] | None = None) -> None:
+    """Exits with 0, or on bad input with 2 and one line on standard error."""
+    try:
+        fogwatch.main(args, "fogwatch", standalone_mode=False)
+    except click.UsageError as error:
+        click.echo(f"fogwatch: {error.format_message()} See --help.", err=True)
+        sys.exit(2)
+    except InputError as error:
+        click.echo(f"fogwatch: {error}", err=True)
+        sys.exit(2)
+    except click.Abort:
+        sys.exit(130)

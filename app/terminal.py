@@ -1,0 +1,24 @@
+"""Progress and warnings on standard error."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+
+@contextmanager
+def progress_bar(title: str, total: float | None) -> Iterator[Callable[[float], object]]:
+    """Yields a function to call with the amount done. Silent unless this is a terminal."""
+    layout = "{l_bar}{bar}| {remaining} left" if total else "{desc}: {n:.0f} s done"
+    with tqdm(desc=title, total=total, disable=None, leave=False, bar_format=layout) as bar:
+        yield lambda done: bar.update(min(done, total or done) - bar.n)
+
+
+def tell(text: str) -> None:
+    tqdm.write(f"fogwatch: {text}", file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for text in warnings:
+        tell(f"warning: {text}")

@@ -1,0 +1,27 @@
+"""Finds the public recordings. docs/accuracy.md describes the folder."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+
+from core.sensors.table import Table
+
+
+def data_folder() -> Path:
+    folder = os.environ.get("FOGWATCH_DATA")
+    if not folder or not Path(folder).is_dir():
+        raise SystemExit("Set FOGWATCH_DATA to the folder of public recordings: docs/accuracy.md")
+    return Path(folder)
+
+
+def truth_of(camera_folder: Path) -> dict:
+    return json.loads((camera_folder / "truth.json").read_text())
+
+
+def freezing_labels(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Times, and whether the patient was frozen at each."""
+    columns = ["time_s", "freezing"]
+    rows = np.vstack(list(Table(path, columns).blocks(columns)))
+    return rows[:, 0], rows[:, 1] > 0

@@ -1,0 +1,1 @@
+"""Everything that computes or stores. Free of Qt, so it also runs in a notebook."""

@@ -1,0 +1,151 @@
+"""Runs the whole pipeline over recorded sensors, as fast as it can."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import is_dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from core.errors import InputError
+from core.pipeline import Output, Pipeline, Settings
+from core.scene.floor import NO_FLOOR
+from core.sensors.camera import Camera
+from core.sensors.phone import PhoneCursor, Samples
+from core.sensors.sources import Sources
+from core.storage.results import open_results
+from core.tracking.camera_tracker import CameraTracker
+from core.tracking.track import Sighting
+
+
+def analyze(
+    sources: Sources,
+    out: Path | str,
+    *,
+    patient_height_m: float | None = None,
+    settings: Settings | None = None,
+    progress: Callable[[float], object] = lambda done_s: None,
+) -> dict[str, Any]:
+    """Writes the result files into `out`, and returns what summary.json holds.
+
+    `progress` is told how many seconds of the recording are done.
+    """
+    pipeline = Pipeline({}, patient_height_m, settings)
+    cameras = [
+        _CameraRun(camera, CameraTracker(camera.intrinsics, settings=pipeline.settings.tracking))
+        for camera in sources.cameras
+    ]
+    phone = _PhoneTally()
+    start_s = sources.start_s
+    with open_results(Path(out)) as results:
+        for item in _in_order(cameras, sources):
+            outputs: list[Output]
+            if isinstance(item, Sighting):
+                outputs, time_s = pipeline.add_sighting(item), item.time_s
+            else:
+                outputs, time_s = pipeline.add_samples(item), float(item.time_s[-1])
+                phone.add(item)
+            results.add(outputs)
+            progress(time_s - start_s)
+        results.add(pipeline.finish())
+        if cameras and not sources.phone and all(run.tracker.pose is None for run in cameras):
+            raise InputError(cameras[0].camera.name, *NO_FLOOR)
+        summary = {
+            "version": version("fogwatch"),
+            "imu": phone.summary() if sources.phone else None,
+            "cameras": [run.summary() for run in cameras],
+            "totals": results.totals(),
+            "warnings": [*sources.warnings, *_doubts(cameras, phone, results.totals())],
+            "settings": _plain(pipeline.settings) | {"patient_height_m": patient_height_m},
+        }
+        results.write_summary(summary)
+    return summary
+
+
+class _CameraRun:
+    def __init__(self, camera: Camera, tracker: CameraTracker) -> None:
+        self.camera, self.tracker = camera, tracker
+        self._frames = 0
+
+    def sightings(self) -> Iterator[Sighting]:
+        """Decodes the next frame on another thread while it tracks this one."""
+        frames = self.camera.frames()
+        with ThreadPoolExecutor(1, "fogwatch-read") as reader:
+            coming = reader.submit(next, frames, None)
+            while (frame := coming.result()) is not None:
+                coming = reader.submit(next, frames, None)
+                self._frames += 1
+                yield Sighting(self.camera.name, frame.time_s, self.tracker.process(frame))
+
+    def summary(self) -> dict[str, Any]:
+        first_s, last_s = self.camera.span_s
+        pose = self.tracker.pose
+        return {
+            "name": self.camera.name,
+            "frames": self._frames,
+            "duration_s": round(last_s - first_s, 6),
+            **{
+                name: round(getattr(pose, name), 3) if pose else None
+                for name in ("height_m", "pitch_deg", "roll_deg")
+            },
+        }
+
+
+class _PhoneTally:
+    def __init__(self) -> None:
+        self.samples = 0
+        self.first_s = self.last_s = math.nan
+        self._intervals_us: Counter[int] = Counter()
+
+    def add(self, samples: Samples) -> None:
+        if not self.samples:
+            self.first_s = float(samples.time_s[0])
+        intervals_s = np.diff(samples.time_s, prepend=[self.last_s] if self.samples else [])
+        self._intervals_us.update(np.rint(intervals_s * 1e6).astype(int).tolist())
+        self.samples += len(samples)
+        self.last_s = float(samples.time_s[-1])
+
+    def summary(self) -> dict[str, float]:
+        intervals_us, counts = np.array(sorted(self._intervals_us.items())).T
+        median_us = intervals_us[np.searchsorted(counts.cumsum(), counts.sum() / 2)]
+        return {
+            "samples": self.samples,
+            "rate_hz": round(1e6 / max(float(median_us), 1), 3),
+            "duration_s": round(self.last_s - self.first_s, 6),
+        }
+
+
+def _in_order(cameras: list[_CameraRun], sources: Sources) -> Iterator[Sighting | Samples]:
+    phone = PhoneCursor(sources.phone) if sources.phone else None
+    for sighting in heapq.merge(*(run.sightings() for run in cameras), key=lambda s: s.time_s):
+        if phone:
+            yield from phone.before(sighting.time_s)
+        yield sighting
+    if phone:
+        yield from phone.before(math.inf)
+
+
+def _doubts(
+    cameras: list[_CameraRun], phone: _PhoneTally, totals: dict[str, float]
+) -> Iterator[str]:
+    for run in cameras:
+        first_s, last_s = run.camera.span_s
+        if run.tracker.pose is None:
+            yield f"{run.camera.name}: {NO_FLOOR[0]}, so it tracked nobody"
+        elif first_s > phone.last_s or last_s < phone.first_s:
+            yield f"{run.camera.name}: its times and the phone's never overlap. Use one clock"
+    if len(cameras) > 1:
+        yield "the cameras are not placed in one home, so each one's tracks are in its own frame"
+    if phone.samples and not totals["decisions"]:
+        yield "the phone's signal is too short or too broken for a single decision"
+
+
+def _plain(settings: Any) -> Any:
+    if is_dataclass(settings):
+        return {name: _plain(value) for name, value in vars(settings).items()}
+    return settings._asdict() if hasattr(settings, "_asdict") else settings

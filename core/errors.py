@@ -1,0 +1,30 @@
+"""The one error that is the user's to mend."""
+
+from pathlib import Path
+
+
+class InputError(Exception):
+    """Bad input. Its text is one line: what, the cause, and the remedy."""
+
+    def __init__(self, subject: Path | str, cause: str, remedy: str) -> None:
+        super().__init__(subject, cause, remedy)
+        self.subject = subject
+        self.cause = cause
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return " ".join(f"{self.subject}: {self.cause}. {self.remedy}.".splitlines())
+
+    @classmethod
+    def unreadable(cls, path: Path, error: OSError) -> "InputError":
+        if isinstance(error, FileNotFoundError):
+            return cls(path, "there is no such file or folder", "Check the name")
+        return cls(path, f"it cannot be read ({error.strerror})", "Check the name and permissions")
+
+    @classmethod
+    def unwritable(cls, path: Path, error: OSError) -> "InputError":
+        return cls(
+            path,
+            f"it cannot be written ({error.strerror})",
+            "Choose a folder you may write to, on a disk with free space",
+        )

@@ -1,0 +1,1 @@
+"""From waist acceleration and context to freezing episodes."""

@@ -1,0 +1,51 @@
+"""The freeze index of Moore et al. (2008), with the power gate of Bächlin et al. (2009).
+
+As in Takač (2014), 3.2.1 and 9.1, but along gravity, so that the phone may be turned any way.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Array
+from core.sensors.resampling import RATE_HZ
+
+LOCOMOTOR_BAND_HZ = (0.5, 3.0)
+FREEZE_BAND_HZ = (3.0, 8.0)
+
+
+@dataclass(frozen=True)
+class MooreBachlinSettings:
+    window_s: float = 2.5
+    freeze_threshold: float = 2.5
+    power_threshold_m2_s4: float = 0.03
+    """Standing still has a high index too, but next to no power."""
+
+
+@dataclass(frozen=True)
+class FreezeIndex:
+    index: float
+    """Power in the freeze band over power in the locomotor band."""
+    band_power_m2_s4: float
+    """The variance of vertical acceleration in both bands together."""
+
+    def is_freezing(self, settings: MooreBachlinSettings) -> bool:
+        return self.score(settings) > 0.5
+
+    def score(self, settings: MooreBachlinSettings) -> float:
+        """From 0 to 1, and one half at the threshold. It ranks, but is not calibrated."""
+        if self.band_power_m2_s4 <= settings.power_threshold_m2_s4:
+            return 0.0
+        return self.index / (self.index + settings.freeze_threshold)
+
+
+def freeze_index(acc_m_s2: Array) -> FreezeIndex:
+    """For one (n, 3) window of regular samples."""
+    gravity = acc_m_s2.mean(axis=0)
+    vertical = ((acc_m_s2 - gravity) * gravity).sum(axis=1) / max(np.linalg.norm(gravity), 1e-9)
+    count = len(vertical)
+    power = 2 * np.abs(np.fft.rfft(vertical) / count) ** 2
+    hz = np.arange(len(power)) * RATE_HZ / count
+    locomotor = float(power[(hz >= LOCOMOTOR_BAND_HZ[0]) & (hz < LOCOMOTOR_BAND_HZ[1])].sum())
+    freeze = float(power[(hz >= FREEZE_BAND_HZ[0]) & (hz <= FREEZE_BAND_HZ[1])].sum())
+    return FreezeIndex(freeze / max(locomotor, 1e-12), locomotor + freeze)

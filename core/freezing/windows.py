@@ -1,0 +1,34 @@
+"""Cuts the regular signal into the overlapping windows on which decisions are made."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from core.arrays import Array
+from core.sensors.resampling import RATE_HZ, Run
+
+DECISIONS_PER_S = 4
+_TICKS_PER_DECISION = RATE_HZ // DECISIONS_PER_S
+
+
+class Windows:
+    """A window ends on every quarter second of the phone's clock, and never spans a gap."""
+
+    def __init__(self, length_s: float) -> None:
+        self._length = round(length_s * RATE_HZ)
+        self._tail = np.empty((0, 3))
+
+    def push(self, run: Run) -> Iterator[tuple[float, Array]]:
+        """The time of each window that `run` completes, and its (n, 3) accelerations."""
+        before = self._tail[:0] if run.gap_s else self._tail
+        signal = np.concatenate([before, run.acc_m_s2])
+        self._tail = signal[-self._length :]
+        first_row = len(before) + -run.first_tick % _TICKS_PER_DECISION
+        return (
+            (
+                (run.first_tick + row - len(before)) / RATE_HZ,
+                signal[row + 1 - self._length : row + 1],
+            )
+            for row in range(first_row, len(signal), _TICKS_PER_DECISION)
+            if row + 1 >= self._length
+        )

@@ -1,0 +1,1 @@
+"""Which track is the patient, and in what posture."""

@@ -1,0 +1,1 @@
+"""The room that stands still: floor, camera poses, map and zones."""

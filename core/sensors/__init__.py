@@ -1,0 +1,1 @@
+"""Cameras and phones: each yields timestamped frames or samples."""

@@ -1,0 +1,72 @@
+"""What every depth camera provides."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from core.arrays import Array
+
+
+@dataclass(frozen=True)
+class Intrinsics:
+    """A pinhole camera, in pixels. Camera frame: x right, y down, z along the view."""
+
+    fx: float
+    fy: float
+    cx: float
+    cy: float
+    width: int
+    height: int
+
+    def stride_for(self, focal_px: float) -> int:
+        """The step between pixels that brings the focal length nearest to `focal_px`."""
+        return max(1, round(self.fx / focal_px))
+
+    def rays(self, stride: int = 1) -> Array:
+        """(rows, columns, 3): the point at 1 m depth behind every `stride`-th pixel."""
+        x, y = np.meshgrid(
+            (np.arange(0, self.width, stride) - self.cx) / self.fx,
+            (np.arange(0, self.height, stride) - self.cy) / self.fy,
+        )
+        return np.stack([x, y, np.ones_like(x)], axis=-1)
+
+    def back_project(self, depth_mm: Array, stride: int = 1) -> Array:
+        """(rows, columns, 3) points in metres; all zero where depth is unknown."""
+        return self.rays(stride) * (depth_mm[::stride, ::stride, None] * 0.001)
+
+    def project(self, points: Array) -> Array:
+        """(..., 2) pixel columns and rows of points in front of the camera."""
+        return points[..., :2] / points[..., 2:] * (self.fx, self.fy) + (self.cx, self.cy)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    time_s: float
+    depth_mm: Array
+    """uint16; 0 is unknown."""
+    colour: Array | None = None
+    """uint8 RGB of the same size, registered to depth."""
+
+
+class Camera(Protocol):
+    """A source of frames whose capture times increase."""
+
+    name: str
+    intrinsics: Intrinsics
+    warnings: list[str]
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """Capture times of the first and the last frame."""
+
+    def frames(self) -> Iterator[Frame]: ...
+
+
+def steady_depth(depths_mm: list[Array]) -> Array:
+    """The median of each pixel's known readings: less noise, fewer holes, no passers-by."""
+    ordered = np.sort(np.stack(depths_mm), axis=0)
+    unknown = (ordered == 0).sum(axis=0)
+    middle = np.minimum((unknown + len(ordered)) // 2, len(ordered) - 1)
+    return np.take_along_axis(ordered, middle[None], axis=0)[0]

@@ -1,0 +1,99 @@
+"""Brings a phone's irregular samples onto one regular grid, without looking ahead."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Array
+from core.kernels import kernel
+from core.sensors.phone import Samples
+
+RATE_HZ = 64
+MAX_GAP_S = 0.5
+"""A shorter silence is bridged; a longer one ends the run."""
+
+_LOBES = 3
+_SHORTEST_LOBE_S = 0.02
+"""Puts the anti-aliasing cut-off at 25 Hz or below."""
+_RATE_OVER_S = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Unbroken regular samples: row i belongs to time (first_tick + i) / RATE_HZ."""
+
+    first_tick: int
+    acc_m_s2: Array
+    gap_s: tuple[float, float] | None
+    """Start and end of the silence just before this run, if there was one."""
+
+
+class Resampler:
+    """Lanczos interpolation over sample numbers, which tolerates jitter and lost samples.
+
+    The value at a tick uses no sample captured after it. The price is a lag of three input
+    samples, and at least 60 ms. Ticks are multiples of 1/64 s on the phone's own clock.
+    """
+
+    def __init__(self) -> None:
+        self._time_s = np.empty(0)
+        self._acc_m_s2 = np.empty((0, 3))
+        self._next_tick = 0
+
+    def push(self, samples: Samples) -> list[Run]:
+        breaks = np.flatnonzero(np.diff(samples.time_s) > MAX_GAP_S) + 1
+        pieces = zip(
+            np.split(samples.time_s, breaks), np.split(samples.acc_m_s2, breaks), strict=True
+        )
+        return [self._extend(time_s, acc) for time_s, acc in pieces if len(time_s)]
+
+    def _extend(self, time_s: Array, acc_m_s2: Array) -> Run:
+        gap_s = None
+        if len(self._time_s) and time_s[0] - self._time_s[-1] <= MAX_GAP_S:
+            time_s = np.concatenate([self._time_s, time_s])
+            acc_m_s2 = np.concatenate([self._acc_m_s2, acc_m_s2])
+        else:
+            if len(self._time_s):
+                gap_s = (float(self._time_s[-1]), float(time_s[0]))
+            self._next_tick = math.ceil(time_s[0] * RATE_HZ)
+        first_tick, self._next_tick = self._next_tick, math.floor(time_s[-1] * RATE_HZ) + 1
+        regular = _interpolate(
+            np.ascontiguousarray(time_s, float),
+            np.ascontiguousarray(acc_m_s2, float),
+            first_tick,
+            self._next_tick - first_tick,
+        )
+        needed = time_s > time_s[-1] - 6 * _RATE_OVER_S
+        self._time_s, self._acc_m_s2 = time_s[needed], acc_m_s2[needed]
+        return Run(first_tick, regular, gap_s)
+
+
+@kernel
+def _interpolate(time_s: Array, values: Array, first_tick: int, count: int) -> Array:
+    out = np.zeros((count, values.shape[1]))
+    for row in range(count):
+        now_s = (first_tick + row) / RATE_HZ
+        newest = int(np.searchsorted(time_s, now_s, side="right")) - 1
+        oldest = int(np.searchsorted(time_s, time_s[newest] - _RATE_OVER_S))
+        interval_s = _SHORTEST_LOBE_S
+        if newest > oldest:
+            interval_s = (time_s[newest] - time_s[oldest]) / (newest - oldest)
+        lobe_s = max(interval_s, _SHORTEST_LOBE_S)
+        centre_s = min(max(now_s - _LOBES * lobe_s, time_s[0]), time_s[newest])
+        before = int(np.searchsorted(time_s, centre_s, side="right")) - 1
+        fraction = 0.0
+        if before < newest:
+            fraction = (centre_s - time_s[before]) / (time_s[before + 1] - time_s[before])
+        samples_per_lobe = lobe_s / interval_s
+        reach = math.ceil(_LOBES * samples_per_lobe)
+        total = 0.0
+        for offset in range(-reach, reach + 1):
+            lobes = (offset - fraction) / samples_per_lobe
+            if abs(lobes) < _LOBES:
+                weight = np.sinc(lobes) * np.sinc(lobes / _LOBES)
+                total += weight
+                for axis in range(values.shape[1]):
+                    out[row, axis] += weight * values[min(max(before + offset, 0), newest), axis]
+        out[row] /= total
+    return out

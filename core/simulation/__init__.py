@@ -1,0 +1,1 @@
+"""A virtual home, people, cameras and phone, with exact truth."""

@@ -1,0 +1,85 @@
+"""Writes a scenario as a recording, with its truth in a folder apart."""
+
+import csv
+import json
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from core.errors import InputError
+from core.sensors.camera import Frame
+from core.sensors.camera_folder import write_camera_folder
+from core.sensors.phone_file import write_phone_file
+from core.simulation.camera import SimulatedCamera
+from core.simulation.motion import heading_deg, label_at, torso_centre
+from core.simulation.phone import SimulatedPhone
+from core.simulation.scenario import Scenario
+from core.storage.results import cell
+
+
+def write_recording(
+    scenario: Scenario,
+    out: Path,
+    rate_hz: float = 15.0,
+    progress: Callable[[float], object] = lambda share: None,
+) -> None:
+    """Makes `camera-1`, `camera-2`…, `phone.csv` and `truth` in `out`."""
+
+    def reported(frames: Iterator[Frame]) -> Iterator[Frame]:
+        for frame in frames:
+            progress(frame.time_s / scenario.duration_s)
+            yield frame
+
+    def film(index: int) -> None:
+        camera = SimulatedCamera(scenario, scenario.mounts[index], rate_hz)
+        frames = camera.frames() if index else reported(camera.frames())
+        write_camera_folder(out / _folder_name(index), camera.intrinsics, frames)
+
+    try:
+        if any(out.glob("camera-*")) or (out / "phone.csv").exists():
+            raise InputError(out, "it already holds a recording", "Choose a new folder")
+        _write_truth(scenario, out / "truth", rate_hz)
+        write_phone_file(out / "phone.csv", SimulatedPhone(scenario).samples)
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(film, range(len(scenario.mounts))))
+    except OSError as error:
+        raise InputError.unwritable(out, error) from error
+
+
+def _folder_name(index: int) -> str:
+    return f"camera-{index + 1}"
+
+
+def _write_truth(scenario: Scenario, folder: Path, rate_hz: float) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    cameras = {
+        _folder_name(index): asdict(mount.pose) | asdict(mount.placement)
+        for index, mount in enumerate(scenario.mounts)
+    }
+    (folder / "cameras.json").write_text(json.dumps(cameras, indent=2), "utf-8")
+    freezes = [(f.start_s, f.end_s, f.label) for f in scenario.people[0].motion.freezes]
+    _write_table(folder / "episodes.csv", "start_s end_s kind", freezes)
+    columns = "time_s person x_m y_m height_m heading_deg activity freezing"
+    _write_table(folder / "people.csv", columns, _people_rows(scenario, rate_hz))
+
+
+def _people_rows(scenario: Scenario, rate_hz: float) -> Iterator[tuple[Any, ...]]:
+    for time_s in (np.arange(int(scenario.duration_s * rate_hz) + 1) / rate_hz).tolist():
+        for person in scenario.people:
+            motion, joints_m = person.motion, person.motion.at(time_s)
+            x_m, y_m, _ = torso_centre(joints_m)
+            place = (x_m, y_m, person.height_m(time_s), float(heading_deg(joints_m)))
+            frozen = label_at(motion.freezes, time_s) is not None
+            yield time_s, person.name, *place, label_at(motion.activities, time_s), frozen
+
+
+def _write_table(path: Path, header: str, rows: Iterable[tuple[Any, ...]]) -> None:
+    columns = header.split()
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(map(cell, columns, row) for row in rows)

@@ -1,0 +1,1 @@
+"""What Fogwatch keeps on disk."""

@@ -1,0 +1,121 @@
+"""The tables and the summary that an analysis writes."""
+
+import csv
+import json
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from core.errors import InputError
+from core.freezing.episodes import Episode
+from core.patient.people import Person
+from core.pipeline import Decision, Event, Output, Scene
+
+COLUMNS = {
+    "tracks": "time_s camera track_id person x_m y_m height_m speed_m_s heading_deg posture "
+    "vx_m_s vy_m_s standing_height_m seen",
+    "freezing": "time_s freeze_index band_power moore_bachlin probability freezing held_back",
+    "episodes": "start_s end_s alerted_s x_m y_m zone trigger",
+    "activity": "time_s task activity",
+    "events": "time_s kind detail",
+    "walks": "start_s end_s source speed_m_s cadence_per_min step_length_m",
+    "turns": "start_s end_s source angle_deg steps",
+    "tug": "start_s end_s stand_up_s walk_out_s turn_s walk_back_s sit_down_s",
+}
+
+
+class Results:
+    """Writes rows as they come, and keeps the totals."""
+
+    def __init__(self, folder: Path, files: ExitStack) -> None:
+        self._folder = folder
+        self._tables = {}
+        for name, columns in COLUMNS.items():
+            file = files.enter_context((folder / f"{name}.csv").open("w", -1, "utf-8", newline=""))
+            self._tables[name] = csv.DictWriter(file, columns.split(), lineterminator="\n")
+            self._tables[name].writeheader()
+        self._rows: Counter[str] = Counter()
+        self._track_ids: set[int] = set()
+        self._frozen_s = 0.0
+
+    def add(self, outputs: Iterable[Output]) -> None:
+        for output in outputs:
+            match output:
+                case Scene():
+                    for person in output.people:
+                        self._track_ids.add(person.track.track_id)
+                        self._write("tracks", _person_row(person))
+                case Decision():
+                    row = dict(vars(output))
+                    row["band_power"] = row.pop("band_power_m2_s4")
+                    self._write("freezing", row)
+                case Episode(end_s=float(end_s)):
+                    self._frozen_s += end_s - output.start_s
+                    self._write("episodes", vars(output))
+                case Event():
+                    self._write("events", vars(output))
+
+    def totals(self) -> dict[str, float]:
+        return {
+            "tracks": len(self._track_ids),
+            "decisions": self._rows["freezing"],
+            "episodes": self._rows["episodes"],
+            "frozen_s": round(self._frozen_s, 3),
+            "events": self._rows["events"],
+        }
+
+    def write_summary(self, summary: dict[str, Any]) -> None:
+        text = json.dumps(summary, indent=2, allow_nan=False)
+        (self._folder / "summary.json").write_text(text + "\n", "utf-8")
+
+    def _write(self, table: str, row: dict[str, Any]) -> None:
+        self._rows[table] += 1
+        self._tables[table].writerow({name: cell(name, value) for name, value in row.items()})
+
+
+@contextmanager
+def open_results(out: Path) -> Iterator[Results]:
+    """Files move into `out` only once all are complete, so a failed run spoils no earlier one."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=out) as draft:
+            with ExitStack() as files:
+                yield Results(Path(draft), files)
+            for file in Path(draft).iterdir():
+                file.replace(out / file.name)
+    except OSError as error:
+        raise InputError.unwritable(out, error) from error
+
+
+def cell(column: str, value: object) -> str:
+    """A value as CSV text. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    match value:
+        case None:
+            return ""
+        case bool():
+            return str(int(value))
+        case float() if column.endswith(("_m", "_m_s", "_deg")):
+            return repr(round(float(value), 3) + 0.0)
+        case float() if column.endswith("_s"):
+            return repr(round(float(value), 6))
+        case float():
+            return f"{value:.6g}"
+        case str() if value.lstrip().startswith(("=", "+", "-", "@")):
+            return f"'{value}"
+    return str(value)
+
+
+def _person_row(person: Person) -> dict[str, Any]:
+    row = dict(vars(person.track))
+    seen = row.pop("box") is not None
+    return row | {
+        "time_s": person.time_s,
+        "camera": person.camera,
+        "person": person.name,
+        "speed_m_s": person.track.speed_m_s,
+        "posture": person.posture,
+        "seen": seen,
+    }

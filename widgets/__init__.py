@@ -1,0 +1,1 @@
+"""Qt display and input. No algorithms, and no file or device access."""
