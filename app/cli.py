@@ -16,7 +16,7 @@ _OUT = click.option("--out", type=_PATH, required=True, metavar="DIR", help="Whe
 
 class _Range(click.FloatRange):
     def convert(
-        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+        self, value: float, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
         number = super().convert(value, param, ctx)
         return number if math.isfinite(number) else self.fail("it is not a number", param, ctx)
@@ -87,12 +87,14 @@ def floor(camera: Path) -> None:
 @click.argument("recording", type=_PATH, required=False)
 @click.option("--camera", "cameras", type=_PATH, multiple=True, help="A camera folder; repeatable.")
 @click.option("--imu", type=_PATH, metavar="FILE", help="A phone file.")
+@click.option("--home", type=_PATH, help="Take floors, backgrounds, places and zones from it.")
 @_PATIENT_HEIGHT
 @_OUT
 def analyze(
     recording: Path | None,
     cameras: tuple[Path, ...],
     imu: Path | None,
+    home: Path | None,
     patient_height: float | None,
     out: Path,
 ) -> None:
@@ -104,7 +106,7 @@ def analyze(
         raise click.UsageError("there is nothing to analyse: give a RECORDING, --camera or --imu.")
     from app.commands.analyze import analyze_recording
 
-    analyze_recording(recording, cameras, imu, patient_height, out)
+    analyze_recording(recording, cameras, imu, home, patient_height, out)
 
 
 @fogwatch.command()

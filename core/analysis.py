@@ -18,6 +18,9 @@ from core.scene.floor import NO_FLOOR
 from core.sensors.camera import Camera
 from core.sensors.phone import PhoneCursor, Samples
 from core.sensors.sources import Sources
+from core.storage.camera_setup import tracker_for
+from core.storage.home import Home
+from core.storage.home_folder import HomeFolder
 from core.storage.results import open_results
 from core.tracking.camera_tracker import CameraTracker
 from core.tracking.track import Sighting
@@ -27,17 +30,22 @@ def analyze(
     sources: Sources,
     out: Path | str,
     *,
+    home: HomeFolder | None = None,
     patient_height_m: float | None = None,
     settings: Settings | None = None,
     progress: Callable[[float], object] = lambda done_s: None,
 ) -> dict[str, Any]:
     """Writes the result files into `out`, and returns what summary.json holds.
 
-    `progress` is told how many seconds of the recording are done.
+    A camera takes its set-up from the `home` camera of the same name. `progress` is told
+    how many seconds of the recording are done.
     """
-    pipeline = Pipeline({}, patient_height_m, settings)
+    set_up = home.load() if home else Home()
+    patient_height_m = patient_height_m or set_up.patient_height_m
+    pipeline = Pipeline(settings)
+    pipeline.set_home(set_up.placements, set_up.zones, patient_height_m)
     cameras = [
-        _CameraRun(camera, CameraTracker(camera.intrinsics, settings=pipeline.settings.tracking))
+        _CameraRun(camera, tracker_for(camera, set_up, home, pipeline.settings.tracking))
         for camera in sources.cameras
     ]
     phone = _PhoneTally()
@@ -60,7 +68,7 @@ def analyze(
             "imu": phone.summary() if sources.phone else None,
             "cameras": [run.summary() for run in cameras],
             "totals": results.totals(),
-            "warnings": [*sources.warnings, *_doubts(cameras, phone, results.totals())],
+            "warnings": [*sources.warnings, *_doubts(cameras, phone, set_up, results.totals())],
             "settings": _plain(pipeline.settings) | {"patient_height_m": patient_height_m},
         }
         results.write_summary(summary)
@@ -80,7 +88,8 @@ class _CameraRun:
             while (frame := coming.result()) is not None:
                 coming = reader.submit(next, frames, None)
                 self._frames += 1
-                yield Sighting(self.camera.name, frame.time_s, self.tracker.process(frame))
+                tracks = self.tracker.process(frame)
+                yield Sighting(self.camera.name, frame.time_s, tracks, self.tracker.moved)
 
     def summary(self) -> dict[str, Any]:
         first_s, last_s = self.camera.span_s
@@ -131,7 +140,7 @@ def _in_order(cameras: list[_CameraRun], sources: Sources) -> Iterator[Sighting 
 
 
 def _doubts(
-    cameras: list[_CameraRun], phone: _PhoneTally, totals: dict[str, float]
+    cameras: list[_CameraRun], phone: _PhoneTally, home: Home, totals: dict[str, float]
 ) -> Iterator[str]:
     for run in cameras:
         first_s, last_s = run.camera.span_s
@@ -139,8 +148,8 @@ def _doubts(
             yield f"{run.camera.name}: {NO_FLOOR[0]}, so it tracked nobody"
         elif first_s > phone.last_s or last_s < phone.first_s:
             yield f"{run.camera.name}: its times and the phone's never overlap. Use one clock"
-    if len(cameras) > 1:
-        yield "the cameras are not placed in one home, so each one's tracks are in its own frame"
+        if len(cameras) > 1 and run.camera.name not in home.placements:
+            yield f"{run.camera.name}: not placed in a home, so its tracks are in its own frame"
     if phone.samples and not totals["decisions"]:
         yield "the phone's signal is too short or too broken for a single decision"
 

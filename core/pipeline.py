@@ -4,7 +4,7 @@ The same object serves the window and batch analysis. It is causal, runs on capt
 and gives the same output however its input is cut into batches.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from core.arrays import Array
@@ -14,6 +14,7 @@ from core.freezing.freeze_index import MooreBachlinSettings, freeze_index
 from core.freezing.windows import Windows
 from core.patient.people import People, Person
 from core.scene.pose import Placement
+from core.scene.zones import Zone
 from core.sensors.phone import Samples
 from core.sensors.resampling import Resampler
 from core.tracking.camera_tracker import TrackingSettings
@@ -66,28 +67,33 @@ Output = Scene | Decision | Episode | Event
 class Pipeline:
     """Give it a moment's sightings before the phone samples that follow that moment."""
 
-    def __init__(
-        self,
-        placements: Mapping[str, Placement] | None = None,
-        patient_height_m: float | None = None,
-        settings: Settings | None = None,
-    ) -> None:
+    def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
-        self._fusion = TrackFusion(placements or {})
-        self._people = People(patient_height_m)
+        self._fusion = TrackFusion({})
+        self._people = People()
+        self._zones: Sequence[Zone] = ()
         self._resampler = Resampler()
         self._windows = Windows(self.settings.moore_bachlin.window_s)
         self._episodes = EpisodeFinder(self.settings.episodes)
-        self._latest_frame_s: dict[str, float] = {}
+        self._latest: dict[str, Sighting] = {}
+
+    def set_home(
+        self,
+        placements: Mapping[str, Placement],
+        zones: Sequence[Zone],
+        patient_height_m: float | None,
+    ) -> None:
+        """May be called again at any time, as the researcher edits the home."""
+        self._fusion.placements, self._zones = placements, zones
+        self._people.patient_height_m = patient_height_m
 
     def add_sighting(self, sighting: Sighting) -> list[Output]:
-        time_s, camera = sighting.time_s, sighting.camera
-        silent_s = time_s - self._latest_frame_s.get(camera, time_s)
-        self._latest_frame_s[camera] = time_s
-        outputs: list[Output] = [_gap(camera, time_s, silent_s)] if silent_s > _CAMERA_GAP_S else []
+        events = _camera_events(self._latest.get(sighting.camera), sighting)
+        self._latest[sighting.camera] = sighting
+        zones = self._zones if sighting.camera in self._fusion.placements else ()
         in_home = self._fusion.add(sighting)
-        people = self._people.describe(in_home, self._fusion.present(time_s))
-        return [*outputs, Scene(time_s, camera, people)]
+        people = self._people.describe(in_home, self._fusion.present(sighting.time_s), zones)
+        return [*events, Scene(sighting.time_s, sighting.camera, people)]
 
     def add_samples(self, samples: Samples) -> list[Output]:
         outputs: list[Output] = []
@@ -126,3 +132,10 @@ class Pipeline:
 
 def _gap(sensor: str, time_s: float, silent_s: float) -> Event:
     return Event(time_s, "sensor_gap", f"{sensor} was silent for the last {silent_s:.1f} s")
+
+
+def _camera_events(before: Sighting | None, now: Sighting) -> Iterator[Event]:
+    if before and now.time_s - before.time_s > _CAMERA_GAP_S:
+        yield _gap(now.camera, now.time_s, now.time_s - before.time_s)
+    if now.camera_moved and not (before and before.camera_moved):
+        yield Event(now.time_s, "camera_moved", f"{now.camera} was bumped or moved")

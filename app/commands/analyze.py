@@ -3,22 +3,30 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from app.devices import name_after_home
 from app.terminal import progress_bar, warn
 from core.analysis import analyze
 from core.sensors.sources import open_sources
+from core.storage.home_folder import HomeFolder
 
 
 def analyze_recording(
     recording: Path | None,
     cameras: Sequence[Path],
     imu: Path | None,
+    home: Path | None,
     patient_height_m: float | None,
     out: Path,
 ) -> None:
     sources = open_sources(recording, cameras, imu)
+    folder = HomeFolder(home) if home else None
+    if folder:
+        name_after_home(sources, folder.load(), folder)
     length_s = max((camera.span_s[1] - sources.start_s for camera in sources.cameras), default=None)
     with progress_bar("Analysing", length_s) as progress:
-        summary = analyze(sources, out, patient_height_m=patient_height_m, progress=progress)
+        summary = analyze(
+            sources, out, home=folder, patient_height_m=patient_height_m, progress=progress
+        )
     warn(summary["warnings"])
     totals = summary["totals"]
     print(f"{out}: tracks: {totals['tracks']}, freezing episodes: {totals['episodes']}")

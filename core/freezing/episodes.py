@@ -57,4 +57,5 @@ class EpisodeFinder:
 def _placed(episode: Episode, patient: Person | None) -> Episode:
     if patient is None:
         return episode
-    return replace(episode, x_m=patient.track.x_m, y_m=patient.track.y_m)
+    zone = patient.zone.name if patient.zone else None
+    return replace(episode, x_m=patient.track.x_m, y_m=patient.track.y_m, zone=zone)

@@ -1,9 +1,11 @@
 """Says who each track is, and remembers the patient's recent past."""
 
 import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from core.patient.posture import Posture, posture_of
+from core.scene.zones import Zone, ZoneMembership
 from core.tracking.track import Sighting, Track
 
 PATIENT = "patient"
@@ -20,22 +22,29 @@ class Person:
     track: Track
     name: str | None
     posture: Posture
+    zone: Zone | None
 
 
 class People:
     """A lone track is the patient. With company, nobody is."""
 
-    def __init__(self, patient_height_m: float | None = None) -> None:
-        self.patient_height_m = patient_height_m
+    def __init__(self) -> None:
+        self.patient_height_m: float | None = None
+        self._memberships: dict[int, ZoneMembership] = {}
         self._patient: list[Person] = []
 
-    def describe(self, sighting: Sighting, present: set[int]) -> tuple[Person, ...]:
+    def describe(
+        self, sighting: Sighting, present: set[int], zones: Sequence[Zone]
+    ) -> tuple[Person, ...]:
+        self._memberships = {id: self._memberships.get(id) or ZoneMembership() for id in present}
         people = []
         for track in sighting.tracks:
             is_patient = present == {track.track_id}
             posture = posture_of(track, self.patient_height_m if is_patient else None)
             name = PATIENT if is_patient else None
-            people.append(Person(sighting.time_s, sighting.camera, track, name, posture))
+            membership = self._memberships[track.track_id]
+            zone = membership.update(zones, sighting.time_s, track.x_m, track.y_m)
+            people.append(Person(sighting.time_s, sighting.camera, track, name, posture, zone))
             if is_patient:
                 bisect.insort(self._patient, people[-1], key=lambda person: person.time_s)
         del self._patient[: self._index(sighting.time_s - _HISTORY_S)]

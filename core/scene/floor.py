@@ -12,10 +12,12 @@ import numpy as np
 
 from core.arrays import Array
 from core.scene.pose import CameraPose
+from core.scene.surface import surface_of, unit
 from core.sensors.camera import Intrinsics
 
 NO_FLOOR = ("no floor in view", "Tilt the camera down until it sees a clear patch of floor")
 """The cause and the remedy, for an InputError."""
+_TILE_M = 0.1
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class Plane:
     hull: Array
     """(n, 3) outline in the camera frame."""
     is_floor: bool
+
+    def matches(self, pose: CameraPose) -> bool:
+        aligned = self.pose.rotation[2] @ pose.rotation[2] > 0.9999
+        return bool(aligned and abs(self.pose.height_m - pose.height_m) < 0.01)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,24 +96,47 @@ def find_planes(
         if is_new and _plausible(up[None], np.array([height_m]), settings)[0]:
             planes.append(_describe(cloud, up, height_m, members, settings))
         free &= ~members & ~cloud.near(*guess)
-    return sorted(planes, key=lambda plane: (not plane.is_floor, -plane.view_share))
+    planes.sort(key=lambda plane: (not plane.is_floor, -plane.view_share))
+    # Beside the floor, a real surface is level with it; the rest are slices through clutter.
+    level = planes[0].pose.rotation[2] if planes and planes[0].is_floor else None
+    return [
+        plane
+        for plane in planes
+        if plane.area_m2 >= 0.25 and (level is None or plane.pose.rotation[2] @ level > 0.995)
+    ]
+
+
+def plane_at(pose: CameraPose, depth_mm: Array, intrinsics: Intrinsics) -> Plane:
+    """How well the floor that `pose` implies fits the image."""
+    settings, up = FloorSettings(), pose.rotation[2]
+    cloud = _cloud(depth_mm, intrinsics, settings)
+    return _describe(cloud, up, pose.height_m, cloud.near(up, pose.height_m), settings)
+
+
+def plane_through(
+    point: Array, depth_mm: Array, intrinsics: Intrinsics, known: list[Plane]
+) -> Plane | None:
+    """The level surface under a point in the camera frame: a known one, or one grown from there."""
+    off_m = [abs(plane.pose.to_floor(point)[2]) for plane in known]
+    if off_m and min(off_m) < 0.05:
+        return known[int(np.argmin(off_m))]
+    settings = FloorSettings()
+    cloud = _cloud(depth_mm, intrinsics, settings)
+    around = np.linalg.norm(cloud.points - point, axis=1) < 0.15
+    if around.sum() < 5:
+        return None
+    up = unit(np.median(cloud.normals[around], axis=0))
+    up, height_m, members = _refine(cloud, up, float(-up @ point))
+    if members.sum() < 50 or not _plausible(up[None], np.array([height_m]), settings)[0]:
+        return None
+    return _describe(cloud, up, height_m, members, settings)
 
 
 def _cloud(depth_mm: Array, intrinsics: Intrinsics, settings: FloorSettings) -> _Cloud:
-    points = intrinsics.back_project(depth_mm, intrinsics.stride_for(140))
+    points, normals = surface_of(depth_mm, intrinsics, intrinsics.stride_for(140))
     depth_m = points[..., 2]
     known = (depth_m > 0) & (depth_m < settings.max_depth_m)
-    # Far depth comes in steps of several centimetres, so normals need a wide baseline.
-    weight = cv2.blur(known.astype(float), (5, 5))[..., None]
-    smooth = cv2.blur(points * known[..., None], (5, 5)) / np.maximum(weight, 1e-6)
-    smooth = np.pad(smooth, ((2, 2), (2, 2), (0, 0)), mode="edge")
-    normals = np.cross(smooth[4:, 2:-2] - smooth[:-4, 2:-2], smooth[2:-2, 4:] - smooth[2:-2, :-4])
-    tolerance_m = 0.015 + 0.0015 * depth_m[known] ** 2
-    return _Cloud(points[known], _unit(normals[known]), tolerance_m, known.size)
-
-
-def _unit(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+    return _Cloud(points[known], normals[known], 0.015 + 0.0015 * depth_m[known] ** 2, known.size)
 
 
 def _plausible(up: Array, height_m: Array, settings: FloorSettings) -> Array:
@@ -136,7 +165,7 @@ def _best_guess(
     off_plane_m = np.abs(normals @ cloud.points[jury].T - (normals * first).sum(1, keepdims=True))
     lottery = random.random(off_plane_m.shape) + (off_plane_m > 0.15)
     second, third = cloud.points[jury[np.argpartition(lottery, 2, axis=1)[:, :2].T]]
-    up = _unit(np.cross(second - first, third - first))
+    up = unit(np.cross(second - first, third - first))
     up *= -np.sign((up * first).sum(axis=1, keepdims=True))
     height_m = -(up * first).sum(axis=1)
     votes = cloud.near(up, height_m[:, None], jury).sum(axis=1) * _plausible(up, height_m, settings)
@@ -164,14 +193,14 @@ def _describe(
     pose = CameraPose.from_plane(up, height_m)
     points = pose.to_floor(cloud.points)
     share_beneath = float((points[:, 2] < -settings.beneath_m - 2 * cloud.tolerance_m).mean())
-    outline = cv2.convexHull(points[members, :2].astype(np.float32))[:, 0]
-    area_m2 = len(np.unique(np.floor(points[members, :2] / 0.1), axis=0)) * 0.01
+    on_plane = points[members] if members.any() else np.zeros((1, 3))
+    area_m2, outline = _extent(on_plane[:, :2])
     view_share = float(members.sum() / cloud.pixels)
     return Plane(
         pose=pose,
         view_share=view_share,
         area_m2=area_m2,
-        rms_m=float(np.sqrt(np.mean(points[members, 2] ** 2))),
+        rms_m=float(np.sqrt(np.mean(on_plane[:, 2] ** 2))),
         share_beneath=share_beneath,
         hull=pose.to_camera(np.column_stack([outline, np.zeros(len(outline))])),
         is_floor=share_beneath <= settings.max_share_beneath
@@ -179,3 +208,14 @@ def _describe(
         and area_m2 >= settings.min_area_m2
         and height_m >= settings.min_height_m,
     )
+
+
+def _extent(places_m: Array) -> tuple[float, Array]:
+    """The area that the points cover, and the hull of their largest connected patch."""
+    low_m = places_m.min(axis=0)
+    columns, rows = ((places_m - low_m) / _TILE_M).astype(int).T
+    tiles = np.zeros((rows.max() + 1, columns.max() + 1), np.uint8)
+    tiles[rows, columns] = 1
+    patches = np.asarray(cv2.connectedComponents(tiles)[1], int)[rows, columns]
+    largest = places_m[patches == np.bincount(patches).argmax()]
+    return int(tiles.sum()) * _TILE_M**2, cv2.convexHull(largest.astype(np.float32))[:, 0]

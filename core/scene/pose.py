@@ -8,6 +8,13 @@ import numpy as np
 
 from core.arrays import Array
 
+HOME_REACH_M = 50.0
+
+
+def require_in_home(*lengths_m: float) -> None:
+    if not all(abs(length_m) <= HOME_REACH_M for length_m in lengths_m):
+        raise ValueError(f"a home reaches at most {HOME_REACH_M:.0f} m from its first camera")
+
 
 @dataclass(frozen=True)
 class CameraPose:
@@ -50,6 +57,9 @@ class Placement:
     y_m: float = 0.0
     yaw_deg: float = 0.0
     """Counter-clockwise. At 0 a camera looks along the home's y axis."""
+
+    def __post_init__(self) -> None:
+        require_in_home(self.x_m, self.y_m)
 
     @cached_property
     def rotation(self) -> Array:

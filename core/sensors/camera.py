@@ -1,5 +1,6 @@
 """What every depth camera provides."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -61,7 +62,7 @@ class Camera(Protocol):
     def span_s(self) -> tuple[float, float]:
         """Capture times of the first and the last frame."""
 
-    def frames(self) -> Iterator[Frame]: ...
+    def frames(self, from_s: float = -math.inf) -> Iterator[Frame]: ...
 
 
 def steady_depth(depths_mm: list[Array]) -> Array:
@@ -70,3 +71,14 @@ def steady_depth(depths_mm: list[Array]) -> Array:
     unknown = (ordered == 0).sum(axis=0)
     middle = np.minimum((unknown + len(ordered)) // 2, len(ordered) - 1)
     return np.take_along_axis(ordered, middle[None], axis=0)[0]
+
+
+def clip_to_front(outline: Array, near_m: float = 0.2) -> Array:
+    """The part of a closed (n, 3) outline in the camera frame that can be projected."""
+    kept = []
+    for start, end in zip(outline, np.roll(outline, -1, axis=0), strict=True):
+        if start[2] >= near_m:
+            kept.append(start)
+        if (start[2] >= near_m) != (end[2] >= near_m):
+            kept.append(start + (end - start) * (near_m - start[2]) / (end[2] - start[2]))
+    return np.array(kept).reshape(-1, 3)

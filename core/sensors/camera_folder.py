@@ -61,9 +61,9 @@ class CameraFolder:
     def span_s(self) -> tuple[float, float]:
         return self._depth[0][0], self._depth[-1][0]
 
-    def frames(self) -> Iterator[Frame]:
+    def frames(self, from_s: float = -math.inf) -> Iterator[Frame]:
         size = (self.intrinsics.height, self.intrinsics.width)
-        for time_s, file in self._depth:
+        for time_s, file in self._depth[bisect.bisect_left(self._depth, (from_s,)) :]:
             depth = _read_depth(file)
             if depth is None or depth.shape != size:
                 self._warn(f"{file}: skipped, as it is missing, damaged or of another size")

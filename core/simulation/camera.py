@@ -40,8 +40,9 @@ class SimulatedCamera:
     def span_s(self) -> tuple[float, float]:
         return 0.0, math.inf if self._endless else self._scenario.duration_s
 
-    def frames(self) -> Iterator[Frame]:
-        times_s = (number / self._rate_hz for number in itertools.count())
+    def frames(self, from_s: float = -math.inf) -> Iterator[Frame]:
+        first = math.ceil(max(from_s, 0.0) * self._rate_hz)
+        times_s = (number / self._rate_hz for number in itertools.count(first))
         return map(self.render, itertools.takewhile(lambda t: t <= self.span_s[1], times_s))
 
     def render(self, time_s: float) -> Frame:

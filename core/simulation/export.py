@@ -18,6 +18,9 @@ from core.simulation.camera import SimulatedCamera
 from core.simulation.motion import heading_deg, label_at, torso_centre
 from core.simulation.phone import SimulatedPhone
 from core.simulation.scenario import Scenario
+from core.simulation.set_up import set_up_home
+from core.storage.home import Device, Home
+from core.storage.home_folder import HomeFolder
 from core.storage.results import cell
 
 
@@ -27,7 +30,7 @@ def write_recording(
     rate_hz: float = 15.0,
     progress: Callable[[float], object] = lambda share: None,
 ) -> None:
-    """Makes `camera-1`, `camera-2`…, `phone.csv` and `truth` in `out`."""
+    """Makes `camera-1`, `camera-2`…, `phone.csv`, `home` and `truth` in `out`."""
 
     def reported(frames: Iterator[Frame]) -> Iterator[Frame]:
         for frame in frames:
@@ -44,6 +47,10 @@ def write_recording(
             raise InputError(out, "it already holds a recording", "Choose a new folder")
         _write_truth(scenario, out / "truth", rate_hz)
         write_phone_file(out / "phone.csv", SimulatedPhone(scenario).samples)
+        with HomeFolder.create(out / "home", Home()) as home:
+            names = map(_folder_name, range(len(scenario.mounts)))
+            devices = [Device("folder", f"../{name}") for name in names]
+            home.save(set_up_home(scenario, home, devices, Device("file", "../phone.csv")))
         with ThreadPoolExecutor() as pool:
             list(pool.map(film, range(len(scenario.mounts))))
     except OSError as error:

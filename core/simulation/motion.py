@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Array
 from core.errors import InputError
 from core.scene.pose import Placement
+from core.scene.surface import unit
 from core.sensors.table import Table
 
 _LIMBS = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle", "toe")
@@ -59,10 +60,6 @@ def torso_centre(joints_m: Array) -> Array:
 
 def body_axes(joints_m: Array) -> Array:
     """(..., 3, 3), whose columns are the trunk's forward, left and up directions."""
-
-    def unit(vectors: Array) -> Array:
-        return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-9)
-
     up = unit(joints_m[..., JOINT["neck"], :] - joints_m[..., JOINT["pelvis"], :])
     across = joints_m[..., JOINT["left_hip"], :] - joints_m[..., JOINT["right_hip"], :]
     forward = unit(np.cross(across, up))

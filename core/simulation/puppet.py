@@ -89,7 +89,8 @@ def _gait(controls: Controls, random: np.random.Generator) -> _Gait:
     wave = -np.cos(angle) - 0.11 * np.cos(2 * angle - 0.8) - 0.03 * np.cos(3 * angle - 1.9)
     size_m = 0.004 * stepping + 0.035 * step_m**2
     size_m = size_m * (1 - controls.shuffle) + 0.0011 * controls.shuffle
-    quiver_m = 0.0012 * controls.tremble * _band_noise(count, 2.0, 5.5, random)
+    lurch = _band_noise(count, 1.0, 2.8, random)
+    quiver_m = controls.tremble * (0.0007 * _band_noise(count, 3.0, 6.0, random) + 0.0016 * lurch)
     return _Gait(strides, step_m, stepping, size_m * wave, quiver_m)
 
 

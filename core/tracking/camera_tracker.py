@@ -1,13 +1,17 @@
 """One camera's whole front end: frames in, people out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
+
 from core.arrays import Array
+from core.scene.bump import BumpWatch
 from core.scene.floor import find_floor
 from core.scene.pose import CameraPose
 from core.sensors.camera import Frame, Intrinsics
-from core.tracking.background import BackgroundSettings, learn
+from core.tracking.background import BackgroundSettings, Foreground, learn
 from core.tracking.detection import detect
 from core.tracking.plan_view import PlanViewProjector
 from core.tracking.segmentation import SegmentationSettings, segment
@@ -29,7 +33,8 @@ class CameraTracker:
     """Tracks people in the camera's floor frame.
 
     Without a pose it looks for the floor once a second, and tracks nobody until it has one.
-    Without a background it starts from the frame in which tracking begins.
+    Without a background it starts from the frame in which tracking begins. While the camera is
+    out of the pose that it was given it tracks nobody; a pose that it found, it finds again.
     """
 
     def __init__(
@@ -41,22 +46,46 @@ class CameraTracker:
     ) -> None:
         self.intrinsics = intrinsics
         self.pose = pose
+        self.moved = False
+        self._finds_pose = pose is None
         self._background_mm = background_mm
         self._settings = settings or TrackingSettings()
         self._tracker = Tracker(self._settings.tracker)
         self._projector: PlanViewProjector | None = None
+        self._watch: BumpWatch | None = None
+        self._foreground = Foreground.room_for(0)
+        self._ignored: Sequence[Array] = ()
         self._latest_s: float | None = None
         self._next_floor_search_s = -float("inf")
+
+    def ignore(self, outlines_m: Sequence[Array]) -> None:
+        """Tracks nothing within these outlines on the floor."""
+        self._ignored = outlines_m
+        if self._projector:
+            self._projector.ignore(outlines_m)
 
     def process(self, frame: Frame) -> tuple[Track, ...]:
         elapsed_s = 0.0 if self._latest_s is None else frame.time_s - self._latest_s
         self._latest_s = frame.time_s
-        pose = self.pose or self._search_floor(frame)
-        if pose is None:
-            return ()
-        projector = self._projector or self._start(frame, pose)
-        background = projector.background
+        self.moved = self._watch is not None and self._watch.update(frame)
+        if self.moved:
+            self._forget_view()
+        elif pose := self.pose or self._search_floor(frame):
+            return self._track(frame, elapsed_s, pose, self._projector or self._start(frame, pose))
+        return ()
 
+    def foreground_mask(self) -> Array | None:
+        """Which pixels of the last frame may belong to a person, at the working resolution."""
+        if self._projector is None:
+            return None
+        mask = np.zeros(self._projector.background.depth_m.shape, bool)
+        mask[*self._foreground.pixel[self._foreground.area_m2 > 0].T] = True
+        return mask
+
+    def _track(
+        self, frame: Frame, elapsed_s: float, pose: CameraPose, projector: PlanViewProjector
+    ) -> tuple[Track, ...]:
+        background = projector.background
         foreground, maps = projector.project(frame, elapsed_s)
         labels, count = segment(maps, self._settings.segmentation)
         detections = detect(foreground, maps, labels, count, background.depth_m.shape)
@@ -71,6 +100,7 @@ class CameraTracker:
         tracks = self._tracker.step(detections, frame.time_s, elapsed_s, look)
         people = self._tracker.occupied()
         learn(background, foreground, people, float(frame.time_s), self._settings.background)
+        self._foreground = foreground
         return tracks
 
     def _search_floor(self, frame: Frame) -> CameraPose | None:
@@ -82,7 +112,15 @@ class CameraTracker:
 
     def _start(self, frame: Frame, pose: CameraPose) -> PlanViewProjector:
         background_mm = frame.depth_mm if self._background_mm is None else self._background_mm
+        self._watch = self._watch or BumpWatch(self.intrinsics, background_mm)
         self._projector = PlanViewProjector(
             self.intrinsics, pose, background_mm, self._settings.background
         )
+        self._projector.ignore(self._ignored)
         return self._projector
+
+    def _forget_view(self) -> None:
+        self._projector = None
+        self._tracker.forget()
+        if self._finds_pose:
+            self.pose = self._watch = self._background_mm = None

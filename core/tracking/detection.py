@@ -18,6 +18,7 @@ _TORSO_BELOW_TOP_M = (0.28, 0.68)
 """The chest and belly of an adult, standing or seated."""
 _TORSO_SECTION_M2 = 0.075
 """An adult trunk's cross-section, with the upper arms."""
+_HEAD_SHARE = 0.3
 _MAX_HEAD_WIDTH_M = 0.36
 _MAX_SHOULDER_WIDTH_M = 0.62
 _HEAD, _TORSO, _UPPER = 0, 1, 2
@@ -132,9 +133,11 @@ def _torso_centre(
     # The camera sees the near side. On average that is half the body's thickness from its centre,
     # and a body seen edge on is narrower and thicker.
     half_thickness_m = _TORSO_SECTION_M2 / (2 * torso.width_across_view_m())
-    return torso.behind(
-        min(max(half_thickness_m, 0.08), 0.13)
-    ), 0.025 if torso.area > 0.07 else 0.05
+    centre_m = torso.behind(min(max(half_thickness_m, 0.08), 0.13))
+    # Arms, thighs and a lean all pull that band away from the chest; the head pulls it back.
+    if not top_cut:
+        centre_m += _HEAD_SHARE * (head.behind(0.07) - centre_m)
+    return centre_m, 0.025 if torso.area > 0.07 else 0.05
 
 
 @kernel

@@ -3,8 +3,10 @@
 The maps are those of Harville (2004) and Muñoz-Salinas (2008), as in Takač (2014), 5.1.2.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from core.arrays import Array
@@ -51,6 +53,8 @@ class _Geometry(NamedTuple):
     stride: int
     pixel_area_m2: float
     """At 1 m."""
+    ignored: Array
+    """The map's cells in which nothing is tracked."""
 
 
 class PlanViewProjector:
@@ -71,10 +75,17 @@ class PlanViewProjector:
             float(pose.height_m),
             self.stride,
             self.stride**2 / (intrinsics.fx * intrinsics.fy),
+            np.zeros(SHAPE, np.uint8),
         )
         self._foreground = Foreground.room_for(self.background.depth_m.size)
         self._maps = PlanView(*(np.zeros(s, np.float32) for s in (SHAPE, SHAPE, (*SHAPE, 4))))
         self._colour_refreshed_s = -np.inf
+
+    def ignore(self, outlines_m: Sequence[Array]) -> None:
+        self._geometry.ignored.fill(0)
+        for outline_m in outlines_m:
+            cells = np.floor((outline_m - (LEFT_M, NEAR_M)) / CELL_M).astype(np.int32)
+            cv2.fillPoly(self._geometry.ignored, [cells], 1)
 
     def project(self, frame: Frame, elapsed_s: float) -> tuple[Foreground, PlanView]:
         for image in self._maps:
@@ -110,7 +121,7 @@ def _project(
 ) -> int:
     # One long function on purpose: a call for each pixel would cost more than the work in it.
     known_m, spread_m, hole_s, known_colour, candidate_m, _ = background
-    rays, camera_height_m, stride, pixel_area_m2 = geometry
+    rays, camera_height_m, stride, pixel_area_m2, ignored = geometry
     rows, columns = known_m.shape
     has_colour = len(colour) > 0
     rate = min(0.2, elapsed_s / settings.smoothing_s)
@@ -174,9 +185,11 @@ def _project(
             if on_edge or agreeing < 3:
                 continue
 
+            r, c = int((y_m - NEAR_M) / CELL_M), int((x_m - LEFT_M) / CELL_M)
+            if ignored[r, c]:
+                continue
             area_m2 = pixel_area_m2 * depth_m * depth_m
             out.area_m2[count - 1] = area_m2
-            r, c = int((y_m - NEAR_M) / CELL_M), int((x_m - LEFT_M) / CELL_M)
             maps.height_m[r, c] = max(maps.height_m[r, c], z_m)
             maps.occupancy_m2[r, c] += area_m2
             if has_colour and _CLOTHES_M[0] < z_m < _CLOTHES_M[1]:

@@ -48,7 +48,7 @@ class Target:
         return at_edge and self.detection.area_m2 < 0.2 and not self.was_still
 
     def predict(self, time_s: float, elapsed_s: float) -> None:
-        self.filter.predict(elapsed_s)
+        self.filter.predict(min(elapsed_s, _COAST_S))  # no further, after a gap in the frames
         if time_s - elapsed_s - self.seen_s > _COAST_S:
             self.filter.halt()
 

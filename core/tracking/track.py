@@ -31,3 +31,13 @@ class Sighting:
     camera: str
     time_s: float
     tracks: tuple[Track, ...]
+    camera_moved: bool = False
+    """The camera has been knocked out of its pose, and tracks nobody."""
+
+
+def path_point(time_s: float, tracks: tuple[Track, ...]) -> tuple[float, float, float] | None:
+    """Time, x and y of a lone person in full view: what two cameras can be aligned on."""
+    if len(tracks) != 1 or tracks[0].box is None:
+        return None
+    left, _, right, _ = tracks[0].box
+    return (time_s, tracks[0].x_m, tracks[0].y_m) if left > 0.03 and right < 0.97 else None

@@ -82,6 +82,9 @@ class Tracker:
             if self._is_reported(target, missing.get(target), time_s)
         )
 
+    def forget(self) -> None:
+        self._targets = []
+
     def occupied(self) -> Array:
         """For each person, x, y and a radius within which the background must not learn."""
         rows = [(*t.filter.position_m, 0.65 if t.height_m > 1.35 else 1.2) for t in self._people()]

@@ -1,0 +1,29 @@
+"""The simulator as a kind of device, and the demo home."""
+
+from core.errors import InputError
+from core.sensors.camera import Camera
+from core.sensors.phone import Phone
+from core.simulation.camera import SimulatedCamera
+from core.simulation.phone import SimulatedPhone
+from core.simulation.set_up import set_up_home
+from core.simulation.stories import demo
+from core.storage.home import Device, Home
+from core.storage.home_folder import HomeFolder
+
+
+def simulated_camera(address: str) -> Camera:
+    scenario = demo()
+    for mount in scenario.mounts:
+        if mount.name == address:
+            return SimulatedCamera(scenario, mount, endless=True)
+    raise InputError(address, "the simulated home has no such camera", "Add the camera again")
+
+
+def simulated_phone() -> Phone:
+    return SimulatedPhone(demo(), endless=True)
+
+
+def demo_home(folder: HomeFolder) -> Home:
+    scenario = demo()
+    cameras = [Device("simulator", mount.name) for mount in scenario.mounts]
+    return set_up_home(scenario, folder, cameras, Device("simulator"))

@@ -1,0 +1,85 @@
+"""The ways to come by an open home. All of them may be slow."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from app.devices import readdressed
+from app.document import OpenedHome
+from core.errors import InputError
+from core.scene.empty_room import FRAME_COUNT, EmptyRoom
+from core.scene.floor import find_floor
+from core.sensors.camera_folder import CameraFolder
+from core.sensors.phone_file import PhoneFile
+from core.sensors.sources import open_sources
+from core.storage.home import MAX_CAMERAS, Device, Home
+from core.storage.home_folder import HomeFolder, is_home_folder
+
+
+def new_home(path: Path, home: Home) -> OpenedHome:
+    return OpenedHome(HomeFolder.create(path, home), home)
+
+
+def open_home(path: Path) -> OpenedHome:
+    folder = HomeFolder.edit(path)
+    return OpenedHome(folder, folder.load())
+
+
+def open_path(path: Path) -> OpenedHome:
+    """A home, or a recording of any kind."""
+    return open_home(path) if is_home_folder(path) else open_recording(path)
+
+
+def open_demo() -> OpenedHome:
+    from app.demo import demo_home
+
+    return _scratch_home(demo_home)
+
+
+def open_recording(recording: Path | None, imu: Path | None = None) -> OpenedHome:
+    """A temporary home, set up from the recording's first frames."""
+    sources = open_sources(recording, imu=imu)
+    if len(sources.cameras) > MAX_CAMERAS:
+        raise InputError(str(recording), f"it holds over {MAX_CAMERAS} cameras", "Open fewer")
+    cameras = [camera for camera in sources.cameras if isinstance(camera, CameraFolder)]
+    phone = sources.phone if isinstance(sources.phone, PhoneFile) else None
+    return _scratch_home(lambda folder: _set_up(folder, cameras, phone))
+
+
+def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
+    folder = HomeFolder.create(path, Home())
+    for camera in home.cameras:
+        if camera.empty_room:
+            name = folder.add_room(source.room(camera.empty_room))
+            home = home.with_camera(camera.name, empty_room=name)
+    home = readdressed(home, source, folder)
+    folder.save(home)
+    return OpenedHome(folder, home)
+
+
+def capture(folder: HomeFolder, room: EmptyRoom) -> dict[str, object]:
+    """Stores the room and finds its floor. Returns the changes to make to its camera."""
+    floor = find_floor(room.depth_mm, room.intrinsics)
+    return {"empty_room": folder.add_room(room), "pose": floor.pose if floor else None}
+
+
+def _scratch_home(set_up: Callable[[HomeFolder], Home]) -> OpenedHome:
+    scratch = TemporaryDirectory(prefix="fogwatch-", ignore_cleanup_errors=True)
+    folder = HomeFolder.create(Path(scratch.name) / "home", Home())
+    home = set_up(folder)
+    folder.save(home)
+    return OpenedHome(folder, home, scratch)
+
+
+def _set_up(folder: HomeFolder, cameras: Sequence[CameraFolder], phone: PhoneFile | None) -> Home:
+    home = Home()
+    for camera in cameras:
+        depths_mm = [frame.depth_mm for frame in itertools.islice(camera.frames(), FRAME_COUNT)]
+        home = home.adding_camera(camera.name, Device("folder", folder.address_of(camera.path)))
+        room = EmptyRoom(camera.intrinsics, np.stack(depths_mm))
+        home = home.with_camera(camera.name, **capture(folder, room))
+    return replace(home, phone=Device("file", folder.address_of(phone.path)) if phone else None)

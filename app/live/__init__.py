@@ -1,0 +1,1 @@
+"""The worker threads that run the pipeline in real time. Free of Qt."""

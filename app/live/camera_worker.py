@@ -1,0 +1,118 @@
+"""One camera's thread: frames in, sightings out, and the newest picture for the window."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.live.clock import SessionClock
+from app.live.worker import Worker
+from core.arrays import Array
+from core.scene.empty_room import FRAME_COUNT, EmptyRoom
+from core.scene.pose import CameraPose
+from core.sensors.camera import Camera, Frame
+from core.storage.camera_setup import ignored_areas, tracker_for
+from core.storage.home import Home
+from core.storage.home_folder import HomeFolder
+from core.tracking.camera_tracker import CameraTracker, TrackingSettings
+from core.tracking.track import Sighting, path_point
+
+_STALE_S = 0.25
+_MIN_RATE_HZ = 3.0
+"""However late it runs, it tracks this many frames a second: late is better than blind."""
+_KEEP_EVERY_S = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    frame: Frame
+    sighting: Sighting
+    pose: CameraPose | None
+    foreground: Array | None
+
+
+class CameraWorker(Worker):
+    def __init__(
+        self,
+        camera: Camera,
+        home: Home,
+        folder: HomeFolder | None,
+        settings: TrackingSettings,
+        clock: SessionClock,
+        deliver: Callable[[Sighting], None],
+        stopping: threading.Event,
+    ) -> None:
+        super().__init__(camera.name, stopping)
+        self.camera, self.home = camera, home
+        self.picture: Picture | None = None
+        self.wants_foreground = False
+        self._folder, self._settings, self._clock, self._deliver = folder, settings, clock, deliver
+        self._tracker: CameraTracker | None = None
+        self._applied = home
+        self._latest_s = -math.inf
+        self._recent: deque[tuple[Frame, bool]] = deque(maxlen=FRAME_COUNT)
+        self._path: deque[tuple[float, float, float]] = deque(maxlen=5000)
+
+    def recent_room(self, *, even_with_people: bool = False) -> EmptyRoom | None:
+        """The last second or so of depth, once there is enough of it with nobody in view."""
+        recent = self._recent.copy()
+        enough = len(recent) == FRAME_COUNT or (self.ended and recent)
+        if not enough or (not even_with_people and any(occupied for _, occupied in recent)):
+            return None
+        return EmptyRoom(self.camera.intrinsics, np.stack([frame.depth_mm for frame, _ in recent]))
+
+    def lone_path(self, since_s: float) -> Array:
+        """Time, x and y in this camera's floor frame, while it had a full view of one person."""
+        path = np.array(self._path.copy()).reshape(-1, 3)
+        return path[path[:, 0] >= since_s]
+
+    def _work(self) -> None:
+        self._tracker, tracked_s = None, -math.inf
+        for frame in self.camera.frames(math.nextafter(self._latest_s, math.inf)):
+            if self.prepared.is_set() and not self._clock.wait_until(frame.time_s, self._stopping):
+                return
+            self._latest_s = frame.time_s
+            stale = self._clock.now_s() - frame.time_s > _STALE_S * self._clock.speed
+            if stale and frame.time_s - tracked_s < 1 / _MIN_RATE_HZ:
+                self.dropped += 1
+                continue
+            tracked_s = frame.time_s
+            self._process(frame, self._current_tracker())
+            self.prepared.set()
+
+    def _process(self, frame: Frame, tracker: CameraTracker) -> None:
+        tracks = tracker.process(frame)
+        sighting = Sighting(self.name, frame.time_s, tracks, tracker.moved)
+        foreground = tracker.foreground_mask() if self.wants_foreground else None
+        self.picture = Picture(frame, sighting, tracker.pose, foreground)
+        if not self._recent or frame.time_s - self._recent[-1][0].time_s >= _KEEP_EVERY_S:
+            self._recent.append((frame, bool(tracks)))
+        if point := path_point(frame.time_s, tracks):
+            self._path.append(point)
+        if self._clock.is_running:
+            self._delivered()
+        self._deliver(sighting)
+
+    def _current_tracker(self) -> CameraTracker:
+        home = self.home
+        if self._tracker is None or self._basis(home) != self._basis(self._applied):
+            self._tracker = tracker_for(self.camera, home, self._folder, self._settings)
+            self._path.clear()
+        elif home is not self._applied:
+            self._tracker.ignore(ignored_areas(home, self.name))
+        self._applied = home
+        return self._tracker
+
+    def _basis(self, home: Home) -> object:
+        camera = home.camera(self.name)
+        return camera and (camera.pose, camera.empty_room)
+
+    def _concern(self) -> str:
+        if self.picture and self.picture.sighting.camera_moved:
+            return "bumped or moved"
+        if self.picture and self.picture.pose is None:
+            return "no floor in view"
+        return "some frames are unreadable" if self.camera.warnings else ""

@@ -1,0 +1,38 @@
+"""What this computer remembers between runs. Nothing about a patient but a home's path."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings
+
+_MAX_RECENT = 8
+
+
+class Preferences:
+    def __init__(self) -> None:
+        ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
+        self._store = QSettings(ini, user, "fogwatch", "fogwatch")
+
+    @property
+    def theme(self) -> str:
+        return str(self._store.value("theme", "system"))
+
+    @theme.setter
+    def theme(self, mode: str) -> None:
+        self._store.setValue("theme", mode)
+
+    @property
+    def geometry(self) -> QByteArray:
+        stored = self._store.value("geometry")
+        return stored if isinstance(stored, QByteArray) else QByteArray()
+
+    @geometry.setter
+    def geometry(self, value: QByteArray) -> None:
+        self._store.setValue("geometry", value)
+
+    @property
+    def recent_homes(self) -> list[str]:
+        return str(self._store.value("recent", "")).splitlines()
+
+    def remember(self, home: Path) -> None:
+        others = [path for path in self.recent_homes if path != str(home)]
+        self._store.setValue("recent", "\n".join([str(home), *others][:_MAX_RECENT]))

@@ -1,0 +1,1 @@
+"""One presenter a tab: it feeds the widgets, and turns their signals into edits."""

@@ -1,0 +1,77 @@
+"""Ties one open home to the window: its tabs, its title and its status bar."""
+
+import time
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QApplication
+
+from app.cloud_renderer import CloudRenderer
+from app.presenters.devices import DevicesPresenter
+from app.presenters.floor import FloorPresenter
+from app.presenters.map import MapPresenter
+from app.presenters.monitor import MonitorPresenter
+from app.presenters.steps import STEPS
+from app.presenters.zones import ZonesPresenter
+from app.workspace import Workspace
+from widgets.controls import plain_tip, show_text
+from widgets.dialogs import tell
+from widgets.main_window import HomeTabs, MainWindow
+
+_HEALTH_EVERY_S = 0.4
+
+
+class HomePresenter(QObject):
+    def __init__(self, workspace: Workspace, window: MainWindow, renderer: CloudRenderer) -> None:
+        super().__init__(workspace)
+        self._workspace, self._window = workspace, window
+        self._tabs = tabs = HomeTabs()
+        self._next_health_at = 0.0
+        self._alarm = False
+        DevicesPresenter(workspace, tabs.devices)
+        FloorPresenter(workspace, tabs.floor, renderer)
+        MapPresenter(workspace, tabs.map)
+        ZonesPresenter(workspace, tabs.zones)
+        MonitorPresenter(workspace, tabs.monitor).alarm_changed.connect(self._set_alarm)
+        workspace.document.changed.connect(self._show_home)
+        workspace.document.save_state_changed.connect(self._show_save_state)
+        workspace.ticked.connect(self._tick)
+        workspace.tasks.failed.connect(lambda text: tell(window, text))
+        window.play_again.clicked.connect(workspace.restart)
+        self._show_home()
+        self._show_save_state()
+        needed = [index for index, step in enumerate(STEPS[:3]) if not step(workspace.home).done]
+        is_scratch = workspace.document.opened.scratch is not None
+        tabs.setCurrentIndex(needed[0] if needed and not is_scratch else tabs.indexOf(tabs.monitor))
+        window.show_tabs(tabs)
+
+    def _show_home(self) -> None:
+        home, document = self._workspace.home, self._workspace.document
+        for index, (name, tab) in enumerate(self._tabs.set_up.items()):
+            step = STEPS[index](home)
+            tab.step.show_step(step)
+            self._tabs.setTabText(index, f"{name} ✓" if step.done else name)
+        unnamed = "Recording" if document.opened.scratch else document.folder.path.name
+        self._window.setWindowTitle(f"{home.patient_code or unnamed} – Fogwatch")
+
+    def _show_save_state(self) -> None:
+        document, state = self._workspace.document, self._window.save_state
+        if document.opened.scratch:
+            show_text(state, "Temporary: File ▸ Save as keeps it", "quiet")
+        elif document.save_error:
+            show_text(state, "Not saved: the folder cannot be written. Trying again…", "alert")
+        else:
+            show_text(state, "Saved" if document.is_saved else "Saving…", "quiet")
+        state.setToolTip(plain_tip(document.save_error or str(document.folder.path)))
+
+    def _set_alarm(self, is_on: bool) -> None:
+        self._alarm = is_on
+        if is_on:
+            QApplication.alert(self._window)
+
+    def _tick(self) -> None:
+        self._tabs.alert.setVisible(self._alarm and not self._tabs.monitor.isVisible())
+        if time.monotonic() >= self._next_health_at:
+            self._next_health_at = time.monotonic() + _HEALTH_EVERY_S
+            session = self._workspace.session
+            self._window.health.show_health(session.health() if session else [])
+            self._window.play_again.setVisible(session is not None and session.finished)

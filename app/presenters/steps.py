@@ -1,0 +1,51 @@
+"""What is done and what comes next on each set-up tab, derived from the home alone."""
+
+from collections.abc import Callable
+
+from core.scene.zones import ZoneKind
+from core.storage.home import Home, HomeCamera
+from widgets.setup.step_bar import Step
+
+
+def devices_step(home: Home) -> Step:
+    if not home.cameras:
+        return Step(False, "Add a camera. Mount it about 2.3 m high, tilted 25° down.")
+    if names := _lacking(home, lambda camera: camera.empty_room):
+        return Step(False, f"Aim {names}, step out of view, and capture the empty room.")
+    if not home.phone:
+        return Step(False, "Choose a phone. Without one, people are tracked but freezing is not.")
+    return Step(True, "Every camera has seen the empty room, and a phone is chosen.")
+
+
+def floor_step(home: Home) -> Step:
+    if not home.cameras or _lacking(home, lambda camera: camera.empty_room):
+        return Step(False, "First add each camera and capture its empty room, in Devices.")
+    if names := _lacking(home, lambda camera: camera.pose):
+        return Step(
+            False, f"No floor was found for {names}. Click on it, or aim and capture again."
+        )
+    return Step(True, "Every camera has a floor. Check that the green patch really is the floor.")
+
+
+def map_step(home: Home) -> Step:
+    if not floor_step(home).done:
+        return Step(False, "First give each camera its floor.")
+    if names := _lacking(home, lambda camera: camera.placement):
+        return Step(
+            False, f"Place {names}: drag its map, type where it is, or align it from a walk."
+        )
+    return Step(True, "The map is drawn. Correct it if need be, and mark mirrors and curtains.")
+
+
+def zones_step(home: Home) -> Step:
+    count = sum(zone.kind is not ZoneKind.IGNORED for zone in home.zones)
+    if not count:
+        return Step(False, "Mark where this patient may freeze: add a suggestion, or draw a zone.")
+    return Step(True, f"Zones marked: {count}. Each episode will name the zone it began in.")
+
+
+STEPS = (devices_step, floor_step, map_step, zones_step)
+
+
+def _lacking(home: Home, has: Callable[[HomeCamera], object]) -> str:
+    return " and ".join(f"“{camera.name}”" for camera in home.cameras if not has(camera))

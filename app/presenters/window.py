@@ -1,0 +1,180 @@
+"""The window as a whole: making, opening and closing homes."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, QTimeZone
+from PySide6.QtGui import QCloseEvent, QUndoGroup
+from PySide6.QtWidgets import QApplication
+
+from app import homes
+from app.cloud_renderer import CloudRenderer
+from app.document import OpenedHome
+from app.preferences import Preferences
+from app.presenters.home import HomePresenter
+from app.presenters.menus import Menus
+from app.tasks import Tasks
+from app.workspace import Workspace
+from core.errors import InputError
+from core.storage.home import Home, time_zones
+from core.storage.home_folder import HomeFolder
+from widgets import dialogs
+from widgets.controls import plain_action
+from widgets.main_window import MainWindow
+from widgets.start_page import NOT_A_DEVICE
+from widgets.theme import apply_theme
+
+
+class WindowPresenter(QObject):
+    """`speed` plays recordings and the simulator faster than real time."""
+
+    def __init__(self, application: QApplication, speed: float = 1.0) -> None:
+        super().__init__()
+        self.preferences = Preferences()
+        self.workspace: Workspace | None = None
+        self.history = QUndoGroup(self)
+        self._application, self._speed = application, speed
+        self._tasks, self._renderer = Tasks(self), CloudRenderer()
+        apply_theme(application, self.preferences.theme)
+        self.window = MainWindow()
+        self.window.restoreGeometry(self.preferences.geometry)
+        self.window.closing.connect(self._quit)
+        self._menus = Menus(self)
+        start = self.window.start
+        start.new_home.clicked.connect(self.ask_new_home)
+        start.open_home.clicked.connect(self.ask_open_home)
+        start.open_recording.clicked.connect(self.ask_open_recording)
+        start.demo.clicked.connect(self.open_demo)
+        for signal in (start.recent.itemClicked, start.recent.itemActivated):
+            signal.connect(lambda item: self.open_home(Path(item.text())))
+        self._show_availability()
+
+    def ask_new_home(self) -> None:
+        here = bytes(QTimeZone.systemTimeZoneId().data()).decode()
+        defaults = Home(time_zone=here if here in time_zones() else "UTC")
+        recent = self.preferences.recent_homes
+        within = Path(recent[0]).parent if recent else Path.home() / "Fogwatch"
+        dialog = dialogs.NewHomeDialog(self.window, within, defaults)
+
+        def create() -> None:
+            if folder := dialog.folder():
+                self._open(partial(homes.new_home, folder, dialog.patient.applied_to(defaults)))
+
+        dialog.accepted.connect(create)
+        dialog.open()
+
+    def ask_open_home(self) -> None:
+        if path := dialogs.choose_path(self.window, "Choose a home's folder"):
+            self.open_home(path)
+
+    def ask_open_recording(self) -> None:
+        dialog = dialogs.RecordingDialog(self.window)
+        dialog.accepted.connect(
+            lambda: self._open(
+                partial(homes.open_recording, dialog.camera.path(), dialog.phone.path())
+            )
+        )
+        dialog.open()
+
+    def ask_save_as(self) -> None:
+        path = dialogs.choose_new_file(self.window, "Name a new folder", Path.home() / "New home")
+        if path and self.workspace:
+            document = self.workspace.document
+            self._open(partial(homes.copy_home, document.folder, document.home, path), ask=False)
+
+    def open_home(self, path: Path) -> None:
+        if not self.workspace or self.workspace.document.folder.path != HomeFolder(path).path:
+            self._open(partial(homes.open_home, path))
+
+    def open_demo(self) -> None:
+        self._open(homes.open_demo)
+
+    def show_home(self, opened: OpenedHome) -> None:
+        self._close_workspace()
+        self.workspace = Workspace(opened, self, self._speed)
+        HomePresenter(self.workspace, self.window, self._renderer)
+        self.history.addStack(self.workspace.document.history)
+        self.history.setActiveStack(self.workspace.document.history)
+        if not opened.scratch:
+            self.preferences.remember(opened.folder.path)
+        self._show_availability()
+
+    def close_home(self) -> bool:
+        """False if the researcher chose to keep it open."""
+        if not self._may_close():
+            return False
+        self._close_workspace()
+        self._show_availability()
+        return True
+
+    def set_theme(self, mode: str) -> None:
+        self.preferences.theme = mode
+        apply_theme(self._application, mode)
+
+    def toggle_full_screen(self) -> None:
+        self.window.setWindowState(self.window.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def show_about(self) -> None:
+        text = (
+            f"Fogwatch {version('fogwatch')} monitors freezing of gait at home.\n\n{NOT_A_DEVICE}"
+        )
+        dialogs.tell(self.window, text, "About Fogwatch")
+
+    def _open(self, work: Callable[[], OpenedHome], *, ask: bool = True) -> None:
+        """The home that is open stays open if the new one fails."""
+        if not self._tasks.is_busy() and (not ask or self._may_close()):
+            self.window.start.busy.setText("Opening…")
+            self._tasks.run("open", work, self.show_home, self._fail)
+
+    def _fail(self, message: str) -> None:
+        self._show_availability()
+        dialogs.tell(self.window, message)
+
+    def _may_close(self) -> bool:
+        document = self.workspace.document if self.workspace else None
+        if document and document.opened.scratch and document.history.canUndo():
+            text = (
+                "This home is temporary, and your changes will be lost. File ▸ Save as keeps them."
+            )
+            return dialogs.confirm(self.window, text, "Discard changes")
+        if document and document.save_error:
+            text = f"Your last changes are not saved.\n\n{document.save_error}"
+            return dialogs.confirm(self.window, text, "Discard changes")
+        return True
+
+    def _close_workspace(self) -> None:
+        if self.workspace is None:
+            return
+        if focused := self.window.focusWidget():
+            focused.clearFocus()  # commits a field that is still being typed in
+        workspace, self.workspace = self.workspace, None
+        workspace.close()
+        try:
+            workspace.document.save_now()
+        except InputError as error:
+            dialogs.tell(self.window, f"Your last changes could not be saved.\n\n{error}").exec()
+        workspace.document.opened.close()
+        self.history.removeStack(workspace.document.history)
+        self.window.show_tabs(None)
+        workspace.deleteLater()
+
+    def _show_availability(self) -> None:
+        recent = self.preferences.recent_homes
+        self.window.start.busy.clear()
+        self.window.start.show_recent(recent)
+        self._menus.recent.clear()
+        self._menus.recent.setEnabled(bool(recent))
+        for path in recent:
+            self._menus.recent.addAction(plain_action(path), partial(self.open_home, Path(path)))
+        for action in self._menus.need_a_home:
+            action.setEnabled(self.workspace is not None)
+
+    def _quit(self, event: QCloseEvent) -> None:
+        if not self.close_home():
+            event.ignore()
+            return
+        self.preferences.geometry = self.window.saveGeometry()
+        self._tasks.close()
+        self._renderer.close()

@@ -1,0 +1,20 @@
+"""A few depth frames of the room with nobody in it: the basis of floor, map and background."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from core.arrays import Array
+from core.sensors.camera import Intrinsics, steady_depth
+
+FRAME_COUNT = 9
+
+
+@dataclass(frozen=True, eq=False)
+class EmptyRoom:
+    intrinsics: Intrinsics
+    depths_mm: Array
+    """(frames, rows, columns)."""
+
+    @cached_property
+    def depth_mm(self) -> Array:
+        return steady_depth(list(self.depths_mm))

@@ -1,0 +1,144 @@
+"""Places on the floor that bear on freezing (Takač, 2014, 4.1.1 and 5.2.6)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from core.arrays import Array
+from core.scene.pose import Placement, require_in_home
+
+MIN_SIZE_M = 0.1
+Point = tuple[float, float]
+
+
+class ZoneKind(StrEnum):
+    ENTRY = "entry"
+    DOORWAY = "doorway"
+    NARROW_PASSAGE = "narrow_passage"
+    CLUTTER = "clutter"
+    TURNING = "turning"
+    START_HESITATION = "start_hesitation"
+    SEAT = "seat"
+    BED = "bed"
+    IGNORED = "ignored"
+    """Nothing is tracked here: a mirror, a curtain, a television."""
+
+    @property
+    def label(self) -> str:
+        return "Ignored area" if self is ZoneKind.IGNORED else self.replace("_", " ").capitalize()
+
+
+class Shape(StrEnum):
+    RECTANGLE = "rectangle"
+    ELLIPSE = "ellipse"
+    POLYGON = "polygon"
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A shape that fills a box, which has a centre, a size and an angle in the home's frame."""
+
+    name: str
+    kind: ZoneKind
+    shape: Shape
+    x_m: float
+    y_m: float
+    width_m: float
+    depth_m: float
+    angle_deg: float = 0.0
+    direction_deg: float | None = None
+    """The way through or out of it, counter-clockwise from +x."""
+    corners: tuple[Point, ...] = ()
+    """A polygon's corners within the box, each from -0.5 to 0.5."""
+
+    def __post_init__(self) -> None:
+        require_in_home(self.x_m, self.y_m, self.width_m, self.depth_m)
+        if min(self.width_m, self.depth_m) <= 0:
+            raise ValueError("a zone needs a width and a depth")
+        if self.shape is Shape.POLYGON and len(self.corners) < 3:
+            raise ValueError("a polygon needs three corners")
+
+    @cached_property
+    def frame(self) -> Placement:
+        return Placement(self.x_m, self.y_m, self.angle_deg)
+
+    @cached_property
+    def outline_m(self) -> Array:
+        turn = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+        unit = {
+            Shape.RECTANGLE: np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]),
+            Shape.ELLIPSE: np.column_stack([np.cos(turn), np.sin(turn)]) / 2,
+            Shape.POLYGON: np.array(self.corners),
+        }[self.shape]
+        return self.frame.to_home(unit * (self.width_m, self.depth_m))
+
+    def distance_m(self, x_m: float, y_m: float) -> float:
+        """To the outline; negative inside."""
+        return -cv2.pointPolygonTest(self.outline_m.astype(np.float32), (x_m, y_m), True)
+
+    def moved(self, dx_m: float, dy_m: float) -> "Zone":
+        return replace(self, x_m=round(self.x_m + dx_m, 3), y_m=round(self.y_m + dy_m, 3))
+
+    def turned_to(self, angle_deg: float) -> "Zone":
+        """Its direction turns with it."""
+        direction_deg = self.direction_deg
+        if direction_deg is not None:
+            direction_deg = wrap_deg(direction_deg + angle_deg - self.angle_deg)
+        return replace(self, angle_deg=wrap_deg(angle_deg), direction_deg=direction_deg)
+
+    def around(self, points_m: Sequence[Point] | Array) -> "Zone":
+        """Its box fitted to these points at its present angle. A polygon takes them as corners."""
+        local = self.frame.from_home(np.array(points_m))
+        middle = (local.min(axis=0) + local.max(axis=0)) / 2
+        size = np.maximum(np.ptp(local, axis=0), MIN_SIZE_M)
+        x_m, y_m, width_m, depth_m = np.round([*self.frame.to_home(middle), *size], 3).tolist()
+        corners = tuple(map(tuple, np.round((local - middle) / size, 4).tolist()))
+        return replace(
+            self,
+            x_m=x_m,
+            y_m=y_m,
+            width_m=width_m,
+            depth_m=depth_m,
+            corners=corners if self.shape is Shape.POLYGON else (),
+        )
+
+
+def draw_zone(name: str, kind: ZoneKind, shape: Shape, points_m: Sequence[Point]) -> Zone:
+    """From a polygon's corners, or from two opposite corners of the other shapes."""
+    return Zone(name, kind, shape, 0, 0, 1, 1, corners=tuple(points_m)).around(points_m)
+
+
+def wrap_deg(angle_deg: float) -> float:
+    return round(math.remainder(angle_deg, 360), 2)
+
+
+class ZoneMembership:
+    """Which zone one person is in, steady against a position that jitters on an edge."""
+
+    _ENTER_S = 0.3
+    _LEAVE_S = 0.5
+    _LEAVE_M = 0.1
+
+    def __init__(self) -> None:
+        self._inside: set[str] = set()
+        self._crossed_s: dict[str, float] = {}
+
+    def update(self, zones: Sequence[Zone], time_s: float, x_m: float, y_m: float) -> Zone | None:
+        """The smallest of the zones that the person is in."""
+        for zone in zones:
+            was_inside = zone.name in self._inside
+            is_inside = zone.distance_m(x_m, y_m) <= (self._LEAVE_M if was_inside else 0)
+            if is_inside == was_inside:
+                self._crossed_s.pop(zone.name, None)
+                continue
+            waited_s = time_s - self._crossed_s.setdefault(zone.name, time_s)
+            if waited_s >= (self._LEAVE_S if was_inside else self._ENTER_S):
+                self._inside ^= {zone.name}
+                del self._crossed_s[zone.name]
+        current = [z for z in zones if z.name in self._inside and z.kind is not ZoneKind.IGNORED]
+        return min(current, key=lambda zone: zone.width_m * zone.depth_m, default=None)

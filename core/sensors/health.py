@@ -1,0 +1,26 @@
+"""How a sensor is doing."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class Grade(Enum):
+    STARTING = auto()
+    GOOD = auto()
+    POOR = auto()
+    """It delivers, but needs attention."""
+    DOWN = auto()
+    ENDED = auto()
+
+
+@dataclass(frozen=True)
+class Health:
+    name: str
+    grade: Grade
+    problem: str = ""
+    rate_hz: float = 0.0
+    dropped: int = 0
+
+    @property
+    def is_delivering(self) -> bool:
+        return self.grade in (Grade.GOOD, Grade.POOR)

@@ -1,0 +1,42 @@
+"""Sets the virtual home up as a researcher would."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from core.scene.empty_room import FRAME_COUNT, EmptyRoom
+from core.scene.floor import find_floor
+from core.scene.zones import Shape, Zone, ZoneKind
+from core.simulation.camera import SimulatedCamera
+from core.simulation.room import HOME, Mount
+from core.simulation.scenario import Scenario
+from core.storage.home import Device, Home, HomeCamera
+from core.storage.home_folder import HomeFolder
+
+ZONES = (
+    Zone("Kitchen door", ZoneKind.DOORWAY, Shape.RECTANGLE, 0.5, 4.7, 0.8, 1.5, 0, 90),
+    Zone("Armchair", ZoneKind.SEAT, Shape.RECTANGLE, 1.15, 3.25, 1.1, 0.75, 0, 180),
+    Zone("Sofa", ZoneKind.SEAT, Shape.RECTANGLE, -1.7, 3.1, 0.95, 1.8, 0, 0),
+    Zone("By the sink", ZoneKind.TURNING, Shape.ELLIPSE, 0.95, 6.6, 1.2, 1.2),
+)
+
+
+def film_empty_room(scenario: Scenario, mount: Mount) -> EmptyRoom:
+    camera = SimulatedCamera(replace(scenario, people=()), mount)
+    depths_mm = [camera.render(frame / 15).depth_mm for frame in range(FRAME_COUNT)]
+    return EmptyRoom(mount.intrinsics, np.stack(depths_mm))
+
+
+def set_up_home(
+    scenario: Scenario, folder: HomeFolder, devices: Sequence[Device], phone: Device
+) -> Home:
+    """The floors are found from the images; the cameras' places are typed in, and so exact."""
+    cameras = []
+    for mount, device in zip(scenario.mounts, devices, strict=True):
+        room = film_empty_room(scenario, mount)
+        floor = find_floor(room.depth_mm, room.intrinsics)
+        pose = floor.pose if floor else None
+        cameras.append(HomeCamera(mount.name, device, folder.add_room(room), pose, mount.placement))
+    zones = ZONES if scenario.boxes == HOME else ()
+    return Home("Simulated", cameras=tuple(cameras), phone=phone, zones=zones)

@@ -1,0 +1,134 @@
+"""A home on disk: a folder that can be copied to another computer."""
+
+import hashlib
+import io
+import os
+import re
+import zipfile
+import zlib
+from contextlib import suppress
+from dataclasses import astuple
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from core.errors import InputError
+from core.scene.empty_room import EmptyRoom
+from core.sensors.camera import Intrinsics
+from core.storage.atomic import write_atomically
+from core.storage.home import Home
+from core.storage.home_format import encode_home, read_home_file
+
+HOME_FILE = "home.json"
+_ROOM_NAME = re.compile(r"[0-9a-f]{16}\.npz")
+
+
+class HomeFolder:
+    """Anyone may read a home. `create` and `edit` take its lock, which `close` gives back."""
+
+    def __init__(self, path: Path | str) -> None:
+        path = Path(path).absolute()
+        self.path = path.parent if path.name == HOME_FILE else path
+        self._lock = FileLock(self.path / ".lock", timeout=0, thread_local=False)
+        self._rooms: dict[str, EmptyRoom] = {}
+
+    @classmethod
+    def create(cls, path: Path | str, home: Home) -> Self:
+        folder = cls(path)
+        try:
+            folder.path.mkdir(parents=True, exist_ok=True)
+            if any(not child.name.startswith(".") for child in folder.path.iterdir()):
+                raise InputError(folder.path, "it is not empty", "Choose a new folder for the home")
+        except OSError as error:
+            raise InputError.unwritable(folder.path, error) from error
+        folder._take_lock()
+        folder.save(home)
+        return folder
+
+    @classmethod
+    def edit(cls, path: Path | str) -> Self:
+        folder = cls(path)
+        folder.load()  # a folder that is no sound home is left exactly as it is
+        folder._take_lock()
+        return folder
+
+    def load(self) -> Home:
+        if not (self.path / HOME_FILE).is_file():
+            cause = f"it has no {HOME_FILE}" if self.path.exists() else "there is no such folder"
+            raise InputError(self.path, cause, "Choose a folder that Fogwatch made for a home")
+        return read_home_file(self.path / HOME_FILE)
+
+    def save(self, home: Home) -> None:
+        if not self._lock.is_locked:
+            raise RuntimeError("open the home with HomeFolder.edit before saving it")
+        write_atomically(self.path / HOME_FILE, encode_home(home))
+
+    def close(self) -> None:
+        """Also clears out captures that only the undo history needed."""
+        if not self._lock.is_locked:
+            return
+        with suppress(InputError, OSError):
+            in_use = {camera.empty_room for camera in self.load().cameras}
+            for file in (self.path / "rooms").glob("*.npz"):
+                if _ROOM_NAME.fullmatch(file.name) and file.name not in in_use:
+                    file.unlink()
+        self._lock.release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def add_room(self, room: EmptyRoom) -> str:
+        """Stores a capture under a name made from its content, so that none is ever replaced."""
+        packed = io.BytesIO()
+        np.savez_compressed(packed, depths_mm=room.depths_mm, lens=astuple(room.intrinsics)[:4])
+        name = hashlib.sha256(packed.getvalue()).hexdigest()[:16] + ".npz"
+        with suppress(OSError):  # the write below says what is wrong
+            (self.path / "rooms").mkdir(exist_ok=True)
+        write_atomically(self.path / "rooms" / name, packed.getvalue())
+        self._rooms[name] = room
+        return name
+
+    def room(self, name: str) -> EmptyRoom:
+        if name not in self._rooms:
+            self._rooms[name] = _read_room(self.path / "rooms" / Path(name).name)
+        return self._rooms[name]
+
+    def address_of(self, path: Path) -> str:
+        """Relative for anything in or beside the home, so that they can move together."""
+        path, home = path.resolve(), self.path.resolve()
+        near = path.is_relative_to(home.parent)
+        return Path(os.path.relpath(path, home) if near else path).as_posix()
+
+    def locate(self, address: str) -> Path:
+        return (self.path / address).resolve()
+
+    def _take_lock(self) -> None:
+        try:
+            self._lock.acquire()
+        except Timeout as error:
+            raise InputError(
+                self.path, "this home is open in another Fogwatch", "Close it there first"
+            ) from error
+        except OSError as error:
+            raise InputError.unwritable(self.path, error) from error
+
+
+def is_home_folder(path: Path) -> bool:
+    return (HomeFolder(path).path / HOME_FILE).is_file()
+
+
+def _read_room(path: Path) -> EmptyRoom:
+    try:
+        with np.load(path, allow_pickle=False) as stored:
+            depths_mm, (fx, fy, cx, cy) = stored["depths_mm"], stored["lens"].tolist()
+        _, height, width = depths_mm.shape
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(
+            path, "this capture is missing or damaged", "Capture the empty room again in Devices"
+        ) from error
+    return EmptyRoom(Intrinsics(fx, fy, cx, cy, width, height), depths_mm.astype(np.uint16))

@@ -1,0 +1,21 @@
+import pytest
+from PySide6.QtCore import QSettings
+
+from app.presenters.window import WindowPresenter
+from tests.app.researcher import Researcher
+
+
+@pytest.fixture
+def researcher(qtbot, qapp, tmp_path, monkeypatch):
+    """Someone in front of an empty window at 1366×768, where time runs three times as fast."""
+    ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
+    QSettings.setPath(ini, user, str(tmp_path / "preferences"))
+    qapp.setStyle("Fusion")
+    presenter = WindowPresenter(qapp, speed=3.0)
+    presenter.window.resize(1366, 700)
+    presenter.window.show()
+    presenter.window.activateWindow()
+    yield Researcher(presenter, qtbot)
+    monkeypatch.setattr("widgets.dialogs.confirm", lambda *_: True)
+    assert presenter.window.close()
+    presenter.window.deleteLater()

@@ -1,0 +1,144 @@
+import math
+import shutil
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+
+from app import homes
+from core.storage.home_folder import HomeFolder
+from tests.app.researcher import CTRL
+from widgets.monitor.alert_banner import Level
+
+
+@pytest.fixture
+def at_home(researcher, doorway, tmp_path):
+    """The simulated visit's home is open, with its recording playing."""
+    for name in ("camera-1", "camera-2", "phone.csv"):
+        (tmp_path / name).symlink_to(doorway / name)
+    researcher.presenter.open_home(shutil.copytree(doorway / "home", tmp_path / "home"))
+    researcher.wait_for(lambda: researcher.tabs and researcher.workspace.plan.grid)
+    return researcher
+
+
+def status(researcher):
+    return researcher.tabs.monitor.banner.status
+
+
+@pytest.mark.parametrize("mode", ["light", "dark"])
+def test_the_demo_raises_a_red_alert_with_the_patient_on_the_map(researcher, mode):
+    researcher.choose(researcher.window.menuBar().actions()[2].menu(), mode.capitalize())
+    researcher.click(researcher.window.start.demo)
+    researcher.wait_for(lambda: researcher.tabs and status(researcher).level is Level.ALARM)
+    monitor, image = researcher.tabs.monitor, researcher.look(f"demo-{mode}")
+    banner = image.pixelColor(
+        monitor.banner.mapTo(researcher.window, monitor.banner.rect().center())
+    )
+    assert banner.red() > 180 and banner.green() < 60
+    assert (QColor(image.pixel(4, 300)).lightness() < 100) == (mode == "dark")
+    ((patient, trail_m),) = monitor.people
+    assert patient.name == "patient" and len(trail_m) > 5
+    researcher.go_to(researcher.tabs.zones)
+    researcher.wait_for(researcher.tabs.alert.isVisible)
+
+
+def test_a_recording_plays_to_its_end_and_then_is_plainly_not_monitoring(researcher, doorway):
+    researcher.click(researcher.window.start.open_recording)
+    dialog = researcher.dialog()
+    researcher.type(dialog.camera.text, str(doorway / "camera-1"), then=Qt.Key.Key_Tab)
+    researcher.type(dialog.phone.text, str(doorway / "phone.csv"), then=Qt.Key.Key_Tab)
+    researcher.look("open-recording", dialog)
+    researcher.click(dialog.confirm)
+    researcher.wait_for(
+        lambda: researcher.tabs and status(researcher).headline == "Recording ended"
+    )
+    assert researcher.tabs.monitor.episodes.rowCount() == 1
+    researcher.wait_for(researcher.window.play_again.isVisible)
+    researcher.click(researcher.window.play_again)
+    researcher.wait_for(lambda: status(researcher).level is Level.CALM)
+
+
+def test_a_home_that_will_not_open_is_explained_and_the_open_one_stays(at_home, tmp_path):
+    (tmp_path / "<b>bad").mkdir()
+    (tmp_path / "<b>bad/home.json").write_text('{"format_version": 7}')
+    before = at_home.workspace
+    at_home.presenter.open_home(tmp_path / "<b>bad")
+    assert "newer Fogwatch" in at_home.read_message()
+    assert at_home.workspace is before
+
+
+def test_a_missing_phone_file_is_never_mistaken_for_no_freezing(at_home, tmp_path):
+    (tmp_path / "phone.csv").unlink()
+    at_home.workspace.restart()
+    at_home.wait_for(lambda: status(at_home).level is Level.BLIND)
+    assert "no such file" in status(at_home).detail
+    at_home.wait_for(lambda: any("✕ Phone" in chip.text() for chip in at_home.window.health.chips))
+
+
+def test_each_drag_of_a_zone_is_one_step_to_undo(at_home):
+    tab, history = at_home.go_to(at_home.tabs.zones), at_home.workspace.document.history
+    zone = lambda: at_home.home.zones[3]  # noqa: E731
+    close = lambda *values: pytest.approx(values, abs=0.05)  # noqa: E731
+    at_home.drag(tab.canvas, (1.0, 6.6), (0.8, 6.7), (0.5, 7.0), (0.05, 7.0))
+    assert (zone().x_m, zone().y_m) == close(0, 7)
+    at_home.drag(tab.canvas, (0.6, 7.6), (0.8, 7.6), (1.0, 7.4))
+    assert (zone().width_m, zone().depth_m, zone().x_m) == close(1.6, 1.0, 0.2)
+    knob = (zone().x_m, zone().y_m + zone().depth_m / 2 + 26 / tab.canvas.view.px_per_m)
+    at_home.drag(tab.canvas, knob, (zone().x_m - 2, zone().y_m + 2))
+    assert zone().angle_deg == pytest.approx(45, abs=2)
+    assert [history.text(i) for i in range(history.count())] == [
+        "Move zone",
+        "Resize zone",
+        "Turn zone",
+    ]
+
+
+def test_zones_can_be_drawn_and_edited_by_keyboard_alone(at_home):
+    tab, before = at_home.go_to(at_home.tabs.zones), at_home.home
+    at_home.press(tab.canvas, "r")
+    at_home.press(tab.canvas, Qt.Key.Key_Return)
+    drawn = at_home.home.zones[-1]
+    for key in (Qt.Key.Key_Right, Qt.Key.Key_Right, "["):
+        at_home.press(tab.canvas, key)
+    at_home.press(tab.canvas, Qt.Key.Key_Up, CTRL)
+    at_home.press(tab.canvas, Qt.Key.Key_F2)
+    at_home.type(at_home.window.focusWidget(), "Sofa")
+    zone = at_home.home.zones[-1]
+    assert (zone.x_m - drawn.x_m, zone.depth_m, zone.angle_deg) == pytest.approx((0.1, 1.05, 5))
+    assert zone.name == "Sofa 2"
+    at_home.press(tab.canvas, Qt.Key.Key_D, CTRL)
+    assert len(at_home.home.zones) == len(before.zones) + 2
+    at_home.press(tab.canvas, Qt.Key.Key_Delete)
+    assert at_home.home.zones == (*before.zones, zone)
+
+
+def test_a_camera_is_placed_by_dragging_its_map_or_by_typing(at_home):
+    tab = at_home.go_to(at_home.tabs.map)
+    at_home.drag(tab.canvas, (0.5, 6.0), (1.0, 6.0), (1.5, 6.5))
+    at = at_home.home.cameras[1].placement
+    assert (at.x_m, at.y_m, at.yaw_deg) == pytest.approx((1.3, 9.4, 178), abs=0.05)
+    for field, text in ((tab.distance_m, "6"), (tab.bearing_deg, "30"), (tab.facing_deg, "-90")):
+        at_home.type(field, text)
+    at = at_home.home.cameras[1].placement
+    assert (at.x_m, at.y_m, at.yaw_deg) == pytest.approx((-3, math.sqrt(27), -90), abs=0.01)
+
+
+def test_without_opengl_the_floor_tab_falls_back_to_a_flat_view(at_home, monkeypatch, tmp_path):
+    for name in ("libEGL.so.1", "libEGL.so", "libOSMesa.so.8", "libOSMesa.so.6", "libOSMesa.so"):
+        (tmp_path / name).touch()  # found first, and no library
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+    monkeypatch.setenv("DISPLAY", "")
+    tab = at_home.go_to(at_home.tabs.floor)
+    at_home.wait_for(lambda: not tab.in_3d.isEnabled())
+    assert tab.view.cloud and not tab.view.rendering and "No 3D" in tab.hint.text()
+    at_home.look("floor-flat")
+
+
+def test_a_temporary_home_can_be_kept(doorway, tmp_path):
+    scratch = homes.open_recording(doorway)
+    homes.copy_home(scratch.folder, scratch.home, tmp_path / "kept").close()
+    scratch.close()
+    folder = HomeFolder(tmp_path / "kept")
+    camera = folder.load().cameras[1]
+    assert folder.locate(camera.device.address) == doorway / "camera-2"
+    assert folder.room(camera.empty_room).depth_mm.any() and not scratch.folder.path.exists()

@@ -1,0 +1,38 @@
+import os
+import threading
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings."""
+    folder = os.environ.get("FOGWATCH_DATA", "")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("FOGWATCH_DATA does not name the folder of public recordings")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def doorway(tmp_path_factory):
+    """A simulated recording: two cameras, a phone, a home and the truth. Do not change it."""
+    from app.cli import main
+
+    folder = tmp_path_factory.mktemp("recordings") / "doorway"
+    main(["simulate", "doorway", "--rate", "8", "--out", str(folder)])
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def no_thread_is_left_running():
+    yield
+    ours = [thread for thread in threading.enumerate() if thread.name.startswith("fogwatch")]
+    for thread in ours:
+        thread.join(5)
+    assert not [thread.name for thread in ours if thread.is_alive()]

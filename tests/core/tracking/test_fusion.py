@@ -1,0 +1,39 @@
+import numpy as np
+
+from core.scene.pose import Placement
+from core.tracking.fusion import TrackFusion
+from core.tracking.track import Sighting, Track
+
+FACING = {"a": Placement(), "b": Placement(0, 8, 180)}
+
+
+def see(fusion, camera, time_s, *people):
+    """People are (the camera's own number, x, y) in the home's frame."""
+    at = FACING[camera]
+    tracks = [Track(n, *at.from_home(np.array(xy)), 0, 0, 1.7, 1.7, None) for n, *xy in people]
+    return fusion.add(Sighting(camera, time_s, tuple(tracks))).tracks
+
+
+def test_one_person_seen_by_two_cameras_is_one_track_in_the_homes_frame():
+    fusion = TrackFusion(FACING)
+    see(fusion, "a", 0.0, (1, 0.5, 4.0), (2, -1.0, 3.0))
+    both, alone = see(fusion, "b", 0.03, (7, 0.55, 4.05), (8, 1.0, 6.0))
+    assert (both.track_id, alone.track_id) == (1, 3)
+    assert np.allclose((both.x_m, both.y_m), (0.55, 4.05))
+    assert fusion.present(0.03) == {1, 2, 3}
+    assert fusion.present(5.0) == set()
+
+
+def test_a_camera_that_is_not_placed_shares_nobody():
+    fusion = TrackFusion({"a": Placement()})
+    see(fusion, "a", 0.0, (1, 0.0, 4.0))
+    assert see(fusion, "b", 0.0, (1, 0.0, 4.0))[0].track_id == 2
+
+
+def test_tracks_that_part_for_good_become_two_people_and_those_that_meet_one():
+    fusion = TrackFusion(FACING)
+    ids = []
+    for step, x_m in enumerate([0.2] * 5 + [2.0] * 10 + [0.1] * 10):
+        see(fusion, "a", step / 10, (1, 0.0, 4.0))
+        ids.append(see(fusion, "b", step / 10, (1, x_m, 4.0))[0].track_id)
+    assert (ids[4], ids[6], ids[14], ids[16], ids[24]) == (1, 1, 2, 2, 1)

@@ -1,0 +1,20 @@
+"""Accelerations whose spectra are known exactly."""
+
+import numpy as np
+
+from core.sensors.phone import Samples
+
+
+def vertical(time_s, *tones):
+    """Gravity along z, plus a sine for each (hertz, amplitude)."""
+    acc = np.zeros((len(time_s), 3))
+    acc[:, 2] = 9.81 + sum(size * np.sin(2 * np.pi * hz * time_s) for hz, size in tones)
+    return Samples(time_s, acc)
+
+
+def walk_freeze_walk(rate_hz=100):
+    """Thirty seconds, trembling from 10 s to 20 s."""
+    time_s = np.arange(30 * rate_hz) / rate_hz
+    frozen = ((time_s >= 10) & (time_s < 20))[:, None]
+    walking, trembling = vertical(time_s, (1.8, 2.0)), vertical(time_s, (5.5, 1.0), (1.2, 0.2))
+    return Samples(time_s, np.where(frozen, trembling.acc_m_s2, walking.acc_m_s2))

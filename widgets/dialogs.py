@@ -1,0 +1,138 @@
+"""The questions that the window asks."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+    QWidget,
+)
+
+from core.storage.home import Home
+from widgets.controls import Part, button, fill_page, form, label, row
+from widgets.setup.patient_form import PatientForm
+
+PHONE_FILES = "Phone files (*.csv *.csv.gz *.txt *.tsv);;All files (*)"
+_Buttons = QDialogButtonBox.StandardButton
+
+
+class PathField(QWidget):
+    """A folder, or with a `file_filter` a file."""
+
+    def __init__(self, title: str, placeholder: str = "", file_filter: str = "") -> None:
+        super().__init__()
+        self._title, self._file_filter = title, file_filter
+        self.text = QLineEdit(placeholderText=placeholder)
+        self.text.setMinimumWidth(320)
+        browse = button("Browse…", self._browse)
+        browse.setAutoDefault(False)
+        self.setLayout(row((self.text, 1), browse))
+
+    def path(self) -> Path | None:
+        text = self.text.text().strip().strip('"')
+        return Path(text).expanduser() if text else None
+
+    def _browse(self) -> None:
+        if path := choose_path(self, self._title, self._file_filter):
+            self.text.setText(str(path))
+
+
+class _Dialog(QDialog):
+    def _lay_out(self, title: str, verb: str, *parts: Part) -> None:
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        buttons = QDialogButtonBox(_Buttons.Cancel)
+        self.confirm = button(verb, role="primary")
+        buttons.addButton(self.confirm, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm.setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        fill_page(self, *parts, None, buttons)
+
+
+class NewHomeDialog(_Dialog):
+    def __init__(self, parent: QWidget, within: Path, defaults: Home) -> None:
+        super().__init__(parent)
+        self.patient = PatientForm()
+        self.patient.show_home(defaults)
+        self.within = PathField("Where to keep the home")
+        self.within.text.setText(str(within))
+        self._where = label(role="quiet", wrap=True)
+        self._lay_out(
+            "New home", "Create", self.patient, label("Keep it in"), self.within, self._where
+        )
+        self.patient.code.textChanged.connect(self._show_folder)
+        self.within.text.textChanged.connect(self._show_folder)
+        self._show_folder()
+
+    def folder(self) -> Path | None:
+        """Named after the patient's code, less anything that a file name cannot hold."""
+        code = self.patient.code.text().strip()
+        name = "".join(c if c.isalnum() or c in "-_ " else "_" for c in code).strip()
+        within = self.within.path()
+        return within / name if within and name else None
+
+    def _show_folder(self) -> None:
+        folder = self.folder()
+        self.confirm.setEnabled(folder is not None)
+        self._where.setText(
+            f"Its folder will be {folder}" if folder else "Give the patient a code."
+        )
+
+
+class RecordingDialog(_Dialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.camera = PathField("Choose a camera folder", "The folder that holds depth.txt")
+        self.phone = PathField("Choose a phone file", "A CSV file", PHONE_FILES)
+        note = label("Give either or both. Their timestamps must be on one clock.", "quiet")
+        fields = form(("Camera folder", self.camera), ("Phone file", self.phone))
+        self._lay_out("Open a recording", "Open", fields, note)
+        self.confirm.setEnabled(False)
+        for field in (self.camera, self.phone):
+            field.text.textChanged.connect(
+                lambda: self.confirm.setEnabled(bool(self.camera.path() or self.phone.path()))
+            )
+
+
+def choose_path(parent: QWidget, title: str, file_filter: str = "") -> Path | None:
+    if file_filter:
+        chosen = QFileDialog.getOpenFileName(parent, title, filter=file_filter)[0]
+    else:
+        chosen = QFileDialog.getExistingDirectory(parent, title)
+    return Path(chosen) if chosen else None
+
+
+def choose_new_file(parent: QWidget, title: str, suggestion: Path) -> Path | None:
+    kind = f"*{suggestion.suffix}" if suggestion.suffix else ""
+    chosen = QFileDialog.getSaveFileName(parent, title, str(suggestion), kind)[0]
+    if chosen and not chosen.lower().endswith(suggestion.suffix):
+        chosen += suggestion.suffix
+    return Path(chosen) if chosen else None
+
+
+def tell(parent: QWidget, text: str, title: str = "Fogwatch") -> QMessageBox:
+    """Returns at once, so that monitoring goes on behind it."""
+    box = _message(parent, title, text, QMessageBox.StandardButton.Ok)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+def confirm(parent: QWidget, text: str, verb: str) -> bool:
+    box = _message(parent, "Fogwatch", text, QMessageBox.StandardButton.Cancel)
+    go_on = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
+    box.exec()
+    return box.clickedButton() is go_on
+
+
+def _message(
+    parent: QWidget, title: str, text: str, buttons: QMessageBox.StandardButton
+) -> QMessageBox:
+    box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box

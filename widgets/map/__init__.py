@@ -1,0 +1,1 @@
+"""The plan of the home, and the tools that edit it."""

@@ -1,0 +1,139 @@
+"""How each thing on the map is drawn."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+
+from core.arrays import Array
+from core.patient.people import Person
+from core.scene.occupancy import CELL_M, OccupancyMap
+from core.scene.pose import Placement
+from core.scene.zones import Zone, ZoneKind
+from widgets import painting
+from widgets.map.viewport import Viewport
+from widgets.theme import pen, theme, tint
+
+
+@lru_cache(16)
+def _grid_image(grid: OccupancyMap, free: str, occupied: str) -> QImage:
+    colours = [(0, 0, 0, 0), QColor(free).getRgb(), QColor(occupied).getRgb()]
+    return painting.to_image(np.array(colours, np.uint8)[grid.cells])
+
+
+def draw_grid(
+    painter: QPainter, view: Viewport, grid: OccupancyMap, at: Placement | None = None
+) -> None:
+    """A grid with a placement of its own is one being moved: tinted, and half transparent."""
+    colours = theme()
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    painter.translate(view.origin_px)
+    painter.scale(view.px_per_m, -view.px_per_m)
+    image = _grid_image(grid, colours.map_free, colours.map_occupied)
+    if at:
+        image = _grid_image(grid, colours.accent_wash, colours.accent)
+        painter.setOpacity(0.65)
+        painter.translate(at.x_m, at.y_m)
+        painter.rotate(at.yaw_deg)
+    painter.drawImage(
+        QRectF(*grid.origin_m, image.width() * CELL_M, image.height() * CELL_M), image
+    )
+    painter.restore()
+
+
+def draw_camera(painter: QPainter, view: Viewport, name: str, at: Placement, colour: str) -> None:
+    size_m = 9 / view.px_per_m
+    half = np.array([(0.7, -1.0), (0.7, 0.5), (0.25, 0.5), (0.75, 1.4)])
+    wedge = at.to_home(np.vstack([half, half[::-1] * (-1, 1)]) * size_m)
+    painter.setPen(pen(theme().card, 1))
+    painter.setBrush(QColor(colour))
+    painter.drawPolygon(painting.polygon(view.pixels(wedge)))
+    painter.setPen(QColor(colour))
+    name = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 140)
+    start, width = view.point(at.x_m, at.y_m), painter.fontMetrics().horizontalAdvance(name)
+    fits_right = start.x() + 14 + width < painter.window().width()
+    painter.drawText(start + QPointF(14 if fits_right else -14 - width, 4), name)
+
+
+def draw_zone(
+    painter: QPainter, view: Viewport, zone: Zone, *, strong: bool = False, dashed: bool = False
+) -> None:
+    colour = painting.ZONE_COLOURS[zone.kind]
+    painter.setPen(pen(colour, 2.5 if strong else 1.5, dashed=dashed))
+    painter.setBrush(tint(colour, 0.07 if dashed else 0.3 if strong else 0.17))
+    if zone.kind is ZoneKind.IGNORED:
+        painter.setBrush(QBrush(QColor(colour), Qt.BrushStyle.BDiagPattern))
+    painter.drawPolygon(painting.polygon(view.pixels(zone.outline_m)))
+    if zone.direction_deg is not None and not dashed:
+        length_px = min(0.3 * view.px_per_m, 30)
+        draw_arrow(painter, view.point(zone.x_m, zone.y_m), zone.direction_deg, length_px, colour)
+
+
+def draw_zone_name(painter: QPainter, view: Viewport, zone: Zone, text: str | None = None) -> None:
+    below = view.point(zone.x_m, float(zone.outline_m[:, 1].min()))
+    colour = QColor(painting.ZONE_COLOURS[zone.kind]).darker(115)
+    if painter.window().contains(below.toPoint()):
+        painting.draw_tag(painter, below, text or zone.name, colour)
+
+
+def draw_arrow(
+    painter: QPainter, start: QPointF, heading_deg: float, length_px: float, colour: str
+) -> None:
+    def towards(degrees: float, distance_px: float) -> QPointF:
+        angle = math.radians(degrees)
+        return QPointF(math.cos(angle), -math.sin(angle)) * distance_px
+
+    tip = start + towards(heading_deg, length_px)
+    painter.setPen(pen(colour, 2.5))
+    painter.drawLine(start, tip)
+    for side in (150, -150):
+        painter.drawLine(tip, tip + towards(heading_deg + side, 8))
+
+
+def draw_person(
+    painter: QPainter, view: Viewport, person: Person, trail_m: Array, *, freezing: bool
+) -> None:
+    colour = painting.person_colour(person, freezing=freezing)
+    trail_px = view.pixels(trail_m)
+    ends = np.linspace(0, len(trail_px) - 1, 5).astype(int)
+    for age, (start, end) in enumerate(pairwise(ends)):
+        painter.setPen(pen(tint(colour, 0.18 + 0.18 * age), 2.5))
+        painter.drawPolyline(painting.polygon(trail_px[start : end + 1]))
+    centre, radius = view.point(person.track.x_m, person.track.y_m), max(0.17 * view.px_per_m, 7)
+    painter.setPen(pen("white", 2, dashed=person.track.box is None))
+    painter.setBrush(tint(colour, 1 if person.track.box else 0.5))
+    painter.drawEllipse(centre, radius, radius)
+    painting.draw_tag(
+        painter, centre - QPointF(0, radius + 13), painting.person_name(person), colour
+    )
+
+
+def draw_episode_marks(
+    painter: QPainter, view: Viewport, places_m: Sequence[tuple[float, float]]
+) -> None:
+    painter.setPen(pen(theme().alert, 2))
+    for place_m in places_m:
+        centre = view.point(*place_m)
+        for arm in (QPointF(4, 4), QPointF(4, -4)):
+            painter.drawLine(centre - arm, centre + arm)
+
+
+def draw_handle(painter: QPainter, centre: QPointF, *, rounded: bool = False) -> None:
+    painter.setPen(pen(theme().accent, 2))
+    painter.setBrush(QColor("white"))
+    radius = 6 if rounded else 1
+    painter.drawRoundedRect(QRectF(centre - QPointF(5, 5), centre + QPointF(5, 5)), radius, radius)
+
+
+def draw_scale_bar(painter: QPainter, view: Viewport) -> None:
+    length_m = next((m for m in (0.1, 0.2, 0.5, 1, 2, 5) if m * view.px_per_m >= 45), 10)
+    start = QPointF(14, painter.window().height() - 14)
+    end = start + QPointF(length_m * view.px_per_m, 0)
+    painter.setPen(pen(theme().quiet, 1.5))
+    painter.drawPolyline([start - QPointF(0, 5), start, end, end - QPointF(0, 5)])
+    painter.drawText(start + QPointF(6, -6), f"{length_m:g} m")

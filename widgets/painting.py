@@ -1,0 +1,88 @@
+"""What the widgets that paint themselves have in common."""
+
+import cv2
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from core.arrays import Array
+from core.patient.people import PATIENT, Person
+from core.scene.zones import ZoneKind
+from widgets.theme import ALARM, theme
+
+PATIENT_COLOUR = "#1f6feb"
+OTHER_COLOUR = "#8250df"
+ZONE_COLOURS = {
+    ZoneKind.ENTRY: "#0e8f9e",
+    ZoneKind.DOORWAY: "#d9730d",
+    ZoneKind.NARROW_PASSAGE: "#b08800",
+    ZoneKind.CLUTTER: "#a0643c",
+    ZoneKind.TURNING: "#bf3989",
+    ZoneKind.START_HESITATION: "#7a5cd6",
+    ZoneKind.SEAT: "#2d9a58",
+    ZoneKind.BED: "#3f7fb5",
+    ZoneKind.IGNORED: "#78828d",
+}
+
+
+def smooth_painter(widget: QWidget) -> QPainter:
+    painter = QPainter(widget)
+    painter.setRenderHints(QPainter.RenderHint.Antialiasing)
+    return painter
+
+
+def to_image(rgb: Array) -> QImage:
+    """From uint8 RGB or RGBA."""
+    rgb = np.ascontiguousarray(rgb)
+    height, width, channels = rgb.shape
+    layout = QImage.Format.Format_RGB888 if channels == 3 else QImage.Format.Format_RGBA8888
+    return QImage(rgb.data, width, height, channels * width, layout).copy()
+
+
+def depth_colours(depth_mm: Array) -> Array:
+    """Near is bright, far is dark blue, and unknown is black."""
+    nearness = cv2.bitwise_not(cv2.convertScaleAbs(depth_mm, alpha=255 / 7500))
+    rgb = cv2.cvtColor(cv2.applyColorMap(nearness, cv2.COLORMAP_VIRIDIS), cv2.COLOR_BGR2RGB)
+    return cv2.bitwise_and(rgb, rgb, mask=(depth_mm > 0).view(np.uint8))
+
+
+def polygon(points_px: Array) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in points_px.tolist()])
+
+
+def fitted(size: QSizeF, within: QRectF) -> QRectF:
+    """The largest rectangle of that shape, centred."""
+    rect = QRectF(QPointF(), size.scaled(within.size(), Qt.AspectRatioMode.KeepAspectRatio))
+    rect.moveCenter(within.center())
+    return rect
+
+
+def draw_tag(painter: QPainter, centre: QPointF, text: str, colour: str | QColor) -> None:
+    """White text on a coloured pill, kept inside the widget."""
+    metrics, window = painter.fontMetrics(), painter.window()
+    text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, 240)
+    width, height = metrics.horizontalAdvance(text) + 12, metrics.height() + 2
+    left = max(min(centre.x() - width / 2, window.width() - width - 2), 2)
+    rect = QRectF(left, max(centre.y() - height / 2, 2), width, height)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(colour))
+    painter.drawRoundedRect(rect, 4, 4)
+    painter.setPen(QColor("white"))
+    painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def draw_placeholder(painter: QPainter, text: str) -> None:
+    painter.setPen(QColor(theme().quiet))
+    flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+    painter.drawText(painter.window().adjusted(16, 8, -16, -8), flags, text)
+
+
+def person_name(person: Person) -> str:
+    return "Patient" if person.name == PATIENT else person.name or f"Person {person.track.track_id}"
+
+
+def person_colour(person: Person, *, freezing: bool) -> str:
+    if person.name != PATIENT:
+        return OTHER_COLOUR
+    return ALARM if freezing else PATIENT_COLOUR

@@ -1,0 +1,1 @@
+"""The tabs that set a home up."""

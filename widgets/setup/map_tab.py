@@ -1,0 +1,140 @@
+"""The Map tab: the occupancy grid, its corrections, and where each camera is."""
+
+import math
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QMenu, QWidget
+
+from core.scene.home_map import Stroke
+from core.scene.occupancy import MapSettings
+from core.scene.pose import Placement
+from core.scene.zones import Shape, Zone, ZoneKind
+from widgets.controls import (
+    button,
+    card,
+    fill_page,
+    form,
+    label,
+    number,
+    row,
+    side_panel,
+    silenced,
+    tool_buttons,
+)
+from widgets.map.canvas import MapCanvas
+from widgets.map.map_tools import Brush, CameraMover, Ruler
+from widgets.map.zone_tools import ZoneDrawer
+from widgets.setup.step_bar import StepBar
+
+_TOOLS = (
+    ("Move", "V", "Drag the blue map to move its camera, or its knob to turn it"),
+    ("Brush", "B", "Paint in an obstacle that the cameras missed"),
+    ("Eraser", "E", "Clear what is really open floor"),
+    ("Ruler", "R", "Drag to measure a distance"),
+    ("Ignore", "I", "Drag over a curtain, a television or what lies behind a mirror"),
+)
+
+
+class MapTab(QWidget):
+    stroked = Signal(Stroke)
+    ignored = Signal(Zone)
+    dragged = Signal(Placement)
+    typed = Signal(Placement)
+    settings_edited = Signal(MapSettings)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.step = StepBar("Zones")
+        self.canvas = MapCanvas()
+        self.mover, self.ruler = CameraMover(self.dragged.emit), Ruler()
+        self.brush_m = number(0.03, 1.0, 0.03, " m")
+        self.brush_m.setValue(0.12)
+        self.brush_m.setToolTip("The width of the brush and the eraser")
+        self._tools = (
+            self.mover,
+            Brush(self.brush_m.value, self.stroked.emit, occupied=True),
+            Brush(self.brush_m.value, self.stroked.emit, occupied=False),
+            self.ruler,
+            ZoneDrawer(Shape.RECTANGLE, lambda: ZoneKind.IGNORED, self.ignored.emit),
+        )
+        self.tools = tool_buttons(self, _TOOLS)
+        self.tools.idClicked.connect(self._choose_tool)
+        self._hint = label(role="quiet")
+        self.export_menu = QMenu(self)
+        self.export = button("Export")
+        self.export.setMenu(self.export_menu)
+        fit = button("Fit", self.canvas.fit)
+        bar = row(*self.tools.buttons(), self.brush_m, None, fit, self.export, spacing=4)
+        side = side_panel(self._placement_card(), self._settings_card(), None)
+        fill_page(self, self.step, (row(side, (card("", bar, (self.canvas, 1), self._hint), 1)), 1))
+        self._choose_tool(0)
+
+    def show_settings(self, settings: MapSettings) -> None:
+        with silenced(self.lowest_m, self.highest_m, self.range_m):
+            self.lowest_m.setValue(settings.lowest_m)
+            self.highest_m.setValue(settings.highest_m)
+            self.range_m.setValue(settings.range_m)
+
+    def show_placement(self, placement: Placement, *, movable: bool) -> None:
+        boxes = (self.distance_m, self.bearing_deg, self.facing_deg)
+        with silenced(*boxes):
+            self.distance_m.setValue(math.hypot(placement.x_m, placement.y_m))
+            self.bearing_deg.setValue(math.degrees(math.atan2(-placement.x_m, placement.y_m)) + 0.0)
+            self.facing_deg.setValue(placement.yaw_deg)
+        for control in (*boxes, self.align):
+            control.setEnabled(movable)
+
+    def _placement_card(self) -> QWidget:
+        self.camera = QComboBox()
+        self.distance_m = number(0, 30, 0.05, " m")
+        self.bearing_deg, self.facing_deg = (number(-180, 180, 1, "°", 1) for _ in range(2))
+        self.distance_m.setToolTip("Along the floor, from the first camera")
+        self.bearing_deg.setToolTip("Where it is, seen from the first camera: 0° ahead, 90° left")
+        self.facing_deg.setToolTip("Where it looks: 0° as the first camera does, 180° opposite")
+        for box in (self.distance_m, self.bearing_deg, self.facing_deg):
+            box.valueChanged.connect(self._emit_placement)
+        self.align = button("Align from a walk")
+        self.use_alignment = button("Use this", role="primary")
+        self.alignment = label(role="quiet", wrap=True)
+        typed = form(
+            ("Distance", self.distance_m),
+            ("Bearing", self.bearing_deg),
+            ("Facing", self.facing_deg),
+        )
+        return card(
+            "Place a camera",
+            self.camera,
+            typed,
+            row(self.align, self.use_alignment),
+            self.alignment,
+        )
+
+    def _settings_card(self) -> QWidget:
+        self.lowest_m, self.highest_m = number(0.05, 0.8, 0.05, " m"), number(0.85, 2.6, 0.05, " m")
+        self.range_m = number(1, 8, 0.5, " m", 1)
+        boxes = (self.lowest_m, self.highest_m, self.range_m)
+        for box in boxes:
+            box.valueChanged.connect(
+                lambda: self.settings_edited.emit(
+                    MapSettings(*(round(b.value(), 2) for b in boxes))
+                )
+            )
+        rows = form(
+            ("From height", self.lowest_m), ("To height", self.highest_m), ("Range", self.range_m)
+        )
+        key = label(
+            "Solid is an obstacle, plain is open floor, and the rest is unseen.", "quiet", wrap=True
+        )
+        return card("What counts as an obstacle", rows, key)
+
+    def _emit_placement(self) -> None:
+        distance_m, bearing = self.distance_m.value(), math.radians(self.bearing_deg.value())
+        x_m, y_m = -distance_m * math.sin(bearing), distance_m * math.cos(bearing)
+        self.typed.emit(Placement(round(x_m, 4), round(y_m, 4), self.facing_deg.value()))
+
+    def _choose_tool(self, index: int) -> None:
+        self.canvas.set_tool(self._tools[index])
+        self.brush_m.setEnabled(isinstance(self._tools[index], Brush))
+        self._hint.setText(
+            f"{_TOOLS[index][2]}. Scroll to zoom; drag with the right button to pan."
+        )

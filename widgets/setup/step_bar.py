@@ -1,0 +1,31 @@
+"""The line at the top of a set-up tab: what is done, and what to do next."""
+
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QFrame
+
+from widgets.controls import button, label, restyle, row, show_text
+
+
+@dataclass(frozen=True)
+class Step:
+    done: bool
+    text: str
+
+
+class StepBar(QFrame):
+    def __init__(self, next_tab: str) -> None:
+        super().__init__()
+        self.setProperty("role", "step")
+        self._sign = label()
+        self.text = label(wrap=True)
+        self.next = button(f"Next: {next_tab}")
+        layout = row(self._sign, (self.text, 1), self.next, spacing=12)
+        layout.setContentsMargins(14, 7, 8, 7)
+        self.setLayout(layout)
+
+    def show_step(self, step: Step) -> None:
+        show_text(self._sign, "✓ Done" if step.done else "➜ To do", "heading")
+        self.text.setText(step.text)
+        restyle(self, "done", step.done)
+        restyle(self.next, "role", "primary" if step.done else "")

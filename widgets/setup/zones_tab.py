@@ -1,0 +1,119 @@
+"""The Zones tab: the risky places, on the map and in the camera's image."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from core.scene.zones import Shape, Zone, ZoneKind
+from widgets.camera_view import CameraView
+from widgets.controls import (
+    button,
+    card,
+    fill_page,
+    label,
+    row,
+    short_list,
+    side_panel,
+    silenced,
+    tool_buttons,
+)
+from widgets.map.canvas import MapCanvas
+from widgets.map.zone_tools import ZoneDrawer, ZoneEditor
+from widgets.setup.step_bar import StepBar
+from widgets.setup.zone_form import KindBox, ZoneForm
+
+_TOOLS = (
+    ("Select", "V", "Drag a zone or its handles. Arrows move it, Ctrl+arrows resize, [ and ] turn"),
+    ("Rectangle", "R", "Drag from corner to corner, or press Enter"),
+    ("Ellipse", "E", "Drag from corner to corner, or press Enter"),
+    ("Polygon", "P", "Click each corner, then press Enter or click the first again"),
+)
+
+
+class ZonesTab(QWidget):
+    drawn = Signal(Zone)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.step = StepBar("Monitor")
+        self.editor = ZoneEditor(self)
+        self.canvas = MapCanvas()
+        self.canvas.shows_zones = False
+        self.canvas.overlay = self.editor.paint_zones
+        self.new_kind = KindBox()
+        self.new_kind.setCurrentText(ZoneKind.DOORWAY.label)
+        self.new_kind.setToolTip("The kind of zone to draw")
+        drawers = (ZoneDrawer(shape, self.new_kind.kind, self._finish_drawing) for shape in Shape)
+        self._tools = (self.editor, *drawers)
+        self.tools = tool_buttons(self, _TOOLS)
+        self.tools.idClicked.connect(self._choose_tool)
+        self._hint = label(role="quiet", wrap=True)
+        self.zones, self.suggestions = short_list(), short_list()
+        self.suggestions.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.suggestion_note = label(role="quiet", wrap=True)
+        self.form = ZoneForm()
+        self.duplicate, self.delete = button("Duplicate"), button("Delete")
+        self.camera, self.image = QComboBox(), CameraView()
+        self.image.setFixedHeight(220)
+        self._add_shortcuts()
+        bar = row(
+            *self.tools.buttons(), self.new_kind, None, button("Fit", self.canvas.fit), spacing=4
+        )
+        left = side_panel(
+            (card("Zones", (self.zones, 1), row(self.duplicate, self.delete)), 1),
+            card("Selected zone", self.form),
+        )
+        right = side_panel(
+            card("In the camera's view", self.camera, self.image),
+            (card("Suggested from the map", self.suggestion_note, (self.suggestions, 1)), 1),
+        )
+        middle = card("", bar, (self.canvas, 1), self._hint)
+        fill_page(self, self.step, (row(left, (middle, 1), right), 1))
+        self._choose_tool(0)
+
+    def show_zones(
+        self, zones: Sequence[Zone], selected: Zone | None, suggestions: Sequence[Zone]
+    ) -> None:
+        self.editor.zones, self.editor.selected = zones, selected
+        self.editor.suggestions = suggestions
+        with silenced(self.zones):
+            self.zones.clear()
+            for zone in zones:
+                kind = "" if zone.name.startswith(zone.kind.label) else f"  ·  {zone.kind.label}"
+                self.zones.addItem(zone.name + kind)
+            self.zones.setCurrentRow(zones.index(selected) if selected else -1)
+        self.suggestions.clear()
+        self.suggestions.addItems([f"+ {z.name}, {z.width_m:.2f} m wide" for z in suggestions])
+        self.suggestion_note.setText(
+            "Click one to add it." if suggestions else "No other gap narrower than 0.9 m was found."
+        )
+        self.form.show_zone(selected)
+        self.duplicate.setEnabled(selected is not None)
+        self.delete.setEnabled(selected is not None)
+        self.canvas.update()
+
+    def _add_shortcuts(self) -> None:
+        for keys, action in (
+            ("Del", self.delete.click),
+            ("Ctrl+D", self.duplicate.click),
+            ("F2", self._start_renaming),
+        ):
+            QShortcut(QKeySequence(keys), self, action)
+        self.delete.setToolTip("Delete")
+        self.duplicate.setToolTip("Ctrl+D")
+
+    def _start_renaming(self) -> None:
+        self.form.name.setFocus()
+        self.form.name.selectAll()
+
+    def _finish_drawing(self, zone: Zone) -> None:
+        self.tools.button(0).click()
+        self.drawn.emit(zone)
+
+    def _choose_tool(self, index: int) -> None:
+        self.canvas.set_tool(self._tools[index])
+        self._hint.setText(f"{_TOOLS[index][2]}.")
+        if self.isVisible():
+            self.canvas.setFocus()

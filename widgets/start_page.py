@@ -1,0 +1,49 @@
+"""What the window shows while no home is open."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QListWidget, QWidget
+
+from resources import resource
+from widgets.controls import button, card, column, fill_page, label, row
+
+NOT_A_DEVICE = "Research software, not a medical device."
+
+
+class StartPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.new_home = button("New home…", role="primary")
+        self.open_home = button("Open a home…")
+        self.open_recording = button("Open a recording…")
+        self.demo = button("Try the demo")
+        self.recent = QListWidget()
+        self.recent.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.recent.setTextElideMode(Qt.TextElideMode.ElideLeft)
+        self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._none_recent = label("Homes that you open are listed here.", "quiet")
+        self.busy = label(role="heading")
+        icon = label()
+        icon.setPixmap(QIcon(str(resource("icons", "fogwatch.svg"))).pixmap(72, 72))
+        title = column(
+            label("Fogwatch", "title"),
+            label("Freezing of gait, monitored at home", "quiet"),
+            spacing=0,
+        )
+        actions = (self.new_home, self.open_home, self.open_recording, self.demo)
+        for action in actions:
+            action.setMinimumSize(210, 38)
+        recent = card("Recent homes", self._none_recent, (self.recent, 1))
+        recent.setFixedSize(420, 230)
+        middle = column(
+            row(icon, title, None, spacing=18),
+            row(card("Start", *actions, None), recent, spacing=12),
+            row(label(NOT_A_DEVICE, "quiet"), None, self.busy),
+            spacing=22,
+        )
+        fill_page(self, None, row(None, middle, None), None)
+
+    def show_recent(self, paths: list[str]) -> None:
+        self.recent.clear()
+        self.recent.addItems(paths)
+        self._none_recent.setVisible(not paths)
