@@ -1,5 +1,6 @@
 """Starts the window."""
 
+import gc
 import logging
 import logging.handlers
 import os
@@ -20,8 +21,7 @@ def run_window(path: Path | None = None, *, demo: bool = False) -> None:
     """`path` is a home or a recording."""
     opened = open_path(path) if path else None
     _require_display()
-    application = QApplication(["fogwatch"])
-    application.setStyle("Fusion")
+    application = make_application()
     _start_log()
     presenter = WindowPresenter(application)
     presenter.window.show()
@@ -35,6 +35,16 @@ def run_window(path: Path | None = None, *, demo: bool = False) -> None:
     wake_python.timeout.connect(lambda: None)
     wake_python.start()
     application.exec()
+
+
+def make_application() -> QApplication:
+    application = QApplication(["fogwatch"])
+    application.setStyle("Fusion")
+    # Painting takes the GIL hundreds of times, and by default may wait 5 ms each time.
+    sys.setswitchinterval(0.0005)
+    # A full collection would walk everything imported so far, and stall the window for 0.1 s.
+    gc.freeze()
+    return application
 
 
 def _require_display() -> None:

@@ -1,6 +1,8 @@
 """The one window: a start page, or the open home's tabs in the order of a visit."""
 
-from PySide6.QtCore import QSize, Signal
+from collections.abc import Iterator
+
+from PySide6.QtCore import QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget
 
@@ -16,26 +18,43 @@ from widgets.start_page import StartPage
 
 
 class HomeTabs(QTabWidget):
+    """Built a tab at a time, since building all at once would stall the window."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.devices, self.floor = DevicesTab(), FloorTab()
-        self.map, self.zones = MapTab(), ZonesTab()
-        self.monitor = MonitorTab()
-        self.set_up: dict[str, DevicesTab | FloorTab | MapTab | ZonesTab] = {
-            "Devices": self.devices,
-            "Floor": self.floor,
-            "Map": self.map,
-            "Zones": self.zones,
-        }
-        for name, tab in self.set_up.items():
-            self.addTab(tab, name)
-            tab.step.next.clicked.connect(lambda: self.setCurrentIndex(self.currentIndex() + 1))
-        self.addTab(self.monitor, "Monitor")
-        self.alert = button(
-            "FREEZING: go to Monitor", lambda: self.setCurrentWidget(self.monitor), "alarm"
-        )
+        self.set_up: dict[str, DevicesTab | FloorTab | MapTab | ZonesTab] = {}
+        self.alert = button("FREEZING: go to Monitor", self._show_monitor, "alarm")
         self.setCornerWidget(self.alert)
         self.alert.hide()
+        self._building = self._build()
+        self._timer = QTimer(self, interval=60)
+        self._timer.timeout.connect(lambda: next(self._building, None))
+        self._timer.start()
+
+    def finish_building(self) -> None:
+        for _ in self._building:
+            pass
+
+    def _build(self) -> Iterator[int]:
+        self.devices = DevicesTab()
+        yield self._add_step("Devices", self.devices)
+        self.floor = FloorTab()
+        yield self._add_step("Floor", self.floor)
+        self.map = MapTab()
+        yield self._add_step("Map", self.map)
+        self.zones = ZonesTab()
+        yield self._add_step("Zones", self.zones)
+        self.monitor = MonitorTab()
+        yield self.addTab(self.monitor, "Monitor")
+        self._timer.stop()
+
+    def _add_step(self, name: str, tab: DevicesTab | FloorTab | MapTab | ZonesTab) -> int:
+        self.set_up[name] = tab
+        tab.step.next.clicked.connect(lambda: self.setCurrentIndex(self.currentIndex() + 1))
+        return self.addTab(tab, name)
+
+    def _show_monitor(self) -> None:
+        self.setCurrentWidget(self.monitor)
 
 
 class MainWindow(QMainWindow):
@@ -49,6 +68,8 @@ class MainWindow(QMainWindow):
         self.tabs: HomeTabs | None = None
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start)
+        self._spare = HomeTabs()
+        self._pages.addWidget(self._spare)
         self.setCentralWidget(self._pages)
         self.health = HealthBar()
         self.play_again = button("Play again")
@@ -60,19 +81,23 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.save_state)
         self.resize(self.screen().availableSize().boundedTo(QSize(1400, 860)))
 
-    def show_tabs(self, tabs: HomeTabs | None) -> None:
-        """None shows the start page."""
+    def show_fresh_tabs(self) -> HomeTabs:
+        self.tabs, self._spare = self._spare, HomeTabs()
+        self.tabs.finish_building()
+        self._pages.addWidget(self._spare)
+        self._pages.setCurrentWidget(self.tabs)
+        return self.tabs
+
+    def show_start_page(self) -> None:
+        self._pages.setCurrentWidget(self.start)
         if self.tabs:
             self._pages.removeWidget(self.tabs)
             self.tabs.deleteLater()
-        self.tabs = tabs
-        if tabs:
-            self._pages.setCurrentIndex(self._pages.addWidget(tabs))
-        else:
-            self.setWindowTitle("Fogwatch")
-            self.health.show_health([])
-            self.save_state.clear()
-            self.play_again.hide()
+        self.tabs = None
+        self.setWindowTitle("Fogwatch")
+        self.health.show_health([])
+        self.save_state.clear()
+        self.play_again.hide()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.closing.emit(event)

@@ -15,7 +15,7 @@ from app.presenters.zones import ZonesPresenter
 from app.workspace import Workspace
 from widgets.controls import plain_tip, show_text
 from widgets.dialogs import tell
-from widgets.main_window import HomeTabs, MainWindow
+from widgets.main_window import MainWindow
 
 _HEALTH_EVERY_S = 0.4
 
@@ -24,7 +24,7 @@ class HomePresenter(QObject):
     def __init__(self, workspace: Workspace, window: MainWindow, renderer: CloudRenderer) -> None:
         super().__init__(workspace)
         self._workspace, self._window = workspace, window
-        self._tabs = tabs = HomeTabs()
+        self._tabs = tabs = window.show_fresh_tabs()
         self._next_health_at = 0.0
         self._alarm = False
         DevicesPresenter(workspace, tabs.devices)
@@ -42,7 +42,6 @@ class HomePresenter(QObject):
         needed = [index for index, step in enumerate(STEPS[:3]) if not step(workspace.home).done]
         is_scratch = workspace.document.opened.scratch is not None
         tabs.setCurrentIndex(needed[0] if needed and not is_scratch else tabs.indexOf(tabs.monitor))
-        window.show_tabs(tabs)
 
     def _show_home(self) -> None:
         home, document = self._workspace.home, self._workspace.document

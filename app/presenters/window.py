@@ -157,7 +157,7 @@ class WindowPresenter(QObject):
             dialogs.tell(self.window, f"Your last changes could not be saved.\n\n{error}").exec()
         workspace.document.opened.close()
         self.history.removeStack(workspace.document.history)
-        self.window.show_tabs(None)
+        self.window.show_start_page()
         workspace.deleteLater()
 
     def _show_availability(self) -> None:

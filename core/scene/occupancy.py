@@ -88,8 +88,9 @@ def map_room(room: EmptyRoom, pose: CameraPose, settings: MapSettings) -> Occupa
     corner = np.array([*origin_m, settings.lowest_m])
     camera = (np.array([0, 0, pose.height_m]) - corner) / CELL_M
     steady_mm = room.depth_mm.astype(np.float32)
+    fleeting = np.mean(room.depths_mm > 0, axis=0) < 0.4
     for depth_mm in room.depths_mm:
-        passing = depth_mm < 0.93 * steady_mm
+        passing = fleeting | (depth_mm < 0.93 * steady_mm)
         depth_mm = np.where(passing, 0, depth_mm)
         points = room.intrinsics.back_project(_smooth(depth_mm), room.intrinsics.stride_for(280))
         ends = (pose.to_floor(points[points[..., 2] > 0]) - corner) / CELL_M

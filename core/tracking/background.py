@@ -112,7 +112,7 @@ def learn(
         wait_s = settings.learn_nearer_s
         if change != NEARER:
             wait_s = settings.learn_doubtful_s if change == DOUBTFUL else settings.learn_uncovered_s
-        if kept and foreground.area_m2[index] > 0:
+        if kept and change != UNCOVERED:
             background.candidate_m[row, column] = 0
         elif abs(depth_m - background.candidate_m[row, column]) > tolerance_m:
             background.candidate_m[row, column] = depth_m

@@ -14,7 +14,7 @@ from widgets.controls import column
 from widgets.theme import ALARM, pen, theme, tint
 
 SPAN_S = 60
-_LOG_RANGE = (-1.2, 2.1)
+_LOG_RANGE = (-1.2, 1.8)
 
 
 class IndexPlot(QWidget):
@@ -25,9 +25,7 @@ class IndexPlot(QWidget):
         self._plot.setMouseEnabled(False, False)
         self._plot.hideButtons()
         self._plot.setRange(xRange=(-SPAN_S, 2.5), yRange=_LOG_RANGE, padding=0)
-        self._plot.getAxis("left").setTicks(
-            [[(math.log10(v), f"{v:g}") for v in (0.1, 1, 10, 100)]]
-        )
+        self._plot.getAxis("left").setTicks([[(math.log10(v), f"{v:g}") for v in (0.1, 1, 10)]])
         ticks = [(-s, f"{s} s ago" if s else "now") for s in range(0, SPAN_S, 10)]
         self._plot.getAxis("bottom").setTicks([ticks])
         self._alerts, self._held_back, self._resting, self._moving = (
