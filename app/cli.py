@@ -4,6 +4,7 @@ import json
 import math
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -15,16 +16,22 @@ _OUT = click.option("--out", type=_PATH, required=True, metavar="DIR", help="Whe
 
 
 class _Range(click.FloatRange):
+    def __init__(self, low: float, high: float, unit: str) -> None:
+        super().__init__(low, high)
+        self._wanted = f"give a number from {low:g} to {high:g}, in {unit}."
+
     def convert(
         self, value: float, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
-        number = super().convert(value, param, ctx)
-        return number if math.isfinite(number) else self.fail("it is not a number", param, ctx)
+        with suppress(click.BadParameter):
+            if math.isfinite(number := super().convert(value, param, ctx)):
+                return number
+        raise click.BadParameter(self._wanted, ctx, param)
 
 
 _PATIENT_HEIGHT = click.option(
     "--patient-height",
-    type=_Range(1.0, 2.3),
+    type=_Range(1.0, 2.3, "metres"),
     metavar="M",
     help="Standing height in metres, for when the camera has not seen the patient upright.",
 )
@@ -36,6 +43,8 @@ class _Commands(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in self.commands and not Path(args[0]).exists():
+            raise InputError(args[0], "there is no such command or folder", "See fogwatch --help")
         return super().resolve_command(ctx, args if args[0] in self.commands else ["open", *args])
 
 
@@ -59,8 +68,6 @@ def fogwatch(ctx: click.Context) -> None:
 @fogwatch.command("open", hidden=True)
 @click.argument("home", type=_PATH, required=False)
 def open_window(home: Path | None) -> None:
-    if home is not None and not home.exists():
-        raise InputError(home, "there is no such command or folder", "See fogwatch --help")
     from app.desktop import run_window
 
     run_window(home)
@@ -85,7 +92,7 @@ def floor(camera: Path) -> None:
 
 @fogwatch.command()
 @click.argument("recording", type=_PATH, required=False)
-@click.option("--camera", "cameras", type=_PATH, multiple=True, help="A camera folder; repeatable.")
+@click.option("--camera", "cameras", type=_PATH, multiple=True, help="A camera folder or bag.")
 @click.option("--imu", type=_PATH, metavar="FILE", help="A phone file.")
 @click.option("--home", type=_PATH, help="Take floors, backgrounds, places and zones from it.")
 @_PATIENT_HEIGHT
@@ -100,7 +107,8 @@ def analyze(
 ) -> None:
     """Find tracks and freezing in a recording.
 
-    RECORDING is a phone file, a camera folder, or a folder that holds some of each.
+    RECORDING is one that Fogwatch made, a ROS bag, a phone file, a camera folder, or a folder
+    of camera folders and a phone file.
     """
     if not (recording or cameras or imu):
         raise click.UsageError("there is nothing to analyse: give a RECORDING, --camera or --imu.")
@@ -125,8 +133,26 @@ def batch(
 
 
 @fogwatch.command()
+@click.argument("home", type=_PATH)
+@click.option("--pair", is_flag=True, help="Let the paired phone in from the network, from now on.")
+@click.option(
+    "--duration",
+    type=_Range(0.1, 1e9, "seconds"),
+    metavar="S",
+    help="Stop after this many seconds.",
+)
+def monitor(home: Path, pair: bool, duration: float | None) -> None:
+    """Monitor a home without a window, until interrupted."""
+    from app.commands.monitor import monitor_home
+
+    monitor_home(home, duration, pair=pair)
+
+
+@fogwatch.command()
 @click.argument("scenario")
-@click.option("--rate", type=_Range(3, 30), default=15, metavar="HZ", help="Frames a second [15].")
+@click.option(
+    "--rate", type=_Range(3, 30, "hertz"), default=15, metavar="HZ", help="Frames a second [15]."
+)
 @click.option("--seed", type=click.IntRange(0), default=0, help="For noise and the phone's angle.")
 @_OUT
 def simulate(scenario: str, rate: float, seed: int, out: Path) -> None:

@@ -1,26 +1,69 @@
 """Opens the sensors that a home names."""
 
+import math
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
-from core.errors import InputError
+from core.errors import InputError, SensorLost
+from core.inputs import open_cameras, open_phone_file
 from core.sensors.camera import Camera
 from core.sensors.camera_folder import CameraFolder
+from core.sensors.cameras.drivers import CAMERA_KINDS
+from core.sensors.cameras.live_camera import LiveCamera
 from core.sensors.phone import Phone
-from core.sensors.phone_file import PhoneFile
+from core.sensors.phones.link import PhoneLink
 from core.sensors.sources import Sources
 from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
+from core.storage.pairing_file import certificate_of, load_pairing
 
 SIMULATED_CAMERAS = ("Living room", "Kitchen")
 ON_DISK = ("folder", "file")
-"""The kinds of device whose address is a path."""
+"""The kinds of device whose address is a path: a camera folder, a phone file or a ROS bag."""
+PHONE_TITLES = {"web": "Fogwatch's page", "sensor-logger": "Sensor Logger", "phyphox": "phyphox"}
+NEEDS_PAIRING = ("web", "sensor-logger")
+
+
+@dataclass(frozen=True)
+class Opened(Sources):
+    link: PhoneLink | None = None
+    faults: dict[str, str] = field(default_factory=dict)
+    """By name, why each of the other sensors could not be opened."""
+    source: str = "live"
+    """For the event log: `live`, or `simulated` or `played` if any sensor is."""
+
+    @property
+    def is_live(self) -> bool:
+        return self.link is not None or any(isinstance(one, LiveCamera) for one in self.cameras)
+
+    @property
+    def recorded_start_s(self) -> float:
+        return self.start_s if math.isfinite(self.start_s) else 0.0
+
+
+def discover_cameras() -> list[tuple[str, Device | str]]:
+    """Each camera's title with its device, or a kind's title with why there is none."""
+    found: list[tuple[str, Device | str]] = []
+    for name, kind in CAMERA_KINDS.items():
+        try:
+            devices = [Device(name, address) for address in kind.discover()]
+            found += [(describe(one), one) for one in devices] or [
+                (kind.title, "None is plugged in.")
+            ]
+        except (InputError, SensorLost) as error:
+            found.append((kind.title, str(error)))
+    return found
 
 
 def open_camera(device: Device, folder: HomeFolder) -> Camera:
-    if device.kind == "folder":
-        return CameraFolder(folder.locate(device.address))
+    if device.kind in CAMERA_KINDS:
+        return LiveCamera(
+            describe(device), partial(CAMERA_KINDS[device.kind].connect, device.address)
+        )
+    if device.kind in ON_DISK:
+        return open_cameras(folder.locate(device.address))[0]
     if device.kind == "simulator":
         from app.demo import simulated_camera
 
@@ -28,18 +71,31 @@ def open_camera(device: Device, folder: HomeFolder) -> Camera:
     raise InputError(device.kind, "this kind of camera is unknown", "Update Fogwatch")
 
 
-def open_phone(device: Device, folder: HomeFolder) -> Phone:
-    if device.kind == "file":
-        return PhoneFile(folder.locate(device.address))
-    if device.kind == "simulator":
-        from app.demo import simulated_phone
+def open_phone(device: Device, folder: HomeFolder) -> Phone | PhoneLink:
+    """Each kind's imports wait until here, since some are slow."""
+    match device.kind:
+        case "web":
+            from core.sensors.phones.web_page import WebPageLink
 
-        return simulated_phone()
+            return WebPageLink(load_pairing(folder.path), certificate_of(folder.path))
+        case "sensor-logger":
+            from core.sensors.phones.sensor_logger import SensorLoggerLink
+
+            return SensorLoggerLink(load_pairing(folder.path), negated=device.address == "ios")
+        case "phyphox":
+            from core.sensors.phones.phyphox import PhyphoxLink
+
+            return PhyphoxLink(device.address)
+        case "file":
+            return open_phone_file(folder.locate(device.address))
+        case "simulator":
+            from app.demo import simulated_phone
+
+            return simulated_phone()
     raise InputError(device.kind, "this kind of phone is unknown", "Update Fogwatch")
 
 
-def open_devices(home: Home, folder: HomeFolder) -> tuple[Sources, dict[str, str]]:
-    """Those that open, and for each that does not, its name and the reason."""
+def open_devices(home: Home, folder: HomeFolder) -> Opened:
     cameras, phone, faults = [], None, {}
     for known in home.cameras:
         try:
@@ -51,11 +107,20 @@ def open_devices(home: Home, folder: HomeFolder) -> tuple[Sources, dict[str, str
         phone = open_phone(home.phone, folder) if home.phone else None
     except InputError as error:
         faults["Phone"] = str(error)
-    return Sources(tuple(cameras), phone), faults
+    kinds = {one.kind for one in (*(camera.device for camera in home.cameras), home.phone) if one}
+    source = "simulated" if "simulator" in kinds else "played" if kinds & {*ON_DISK} else "live"
+    if isinstance(phone, PhoneLink):
+        return Opened(tuple(cameras), None, phone, faults, source)
+    return Opened(tuple(cameras), phone, None, faults, source)
 
 
 def describe(device: Device) -> str:
-    return f"Recording: {Path(device.address).name}" if device.kind in ON_DISK else "Simulator"
+    if device.kind in ON_DISK:
+        return f"Recording: {Path(device.address).name}"
+    if device.kind in CAMERA_KINDS:
+        number = f" #{device.address}" if device.address else ""
+        return CAMERA_KINDS[device.kind].title + number
+    return PHONE_TITLES.get(device.kind, device.kind.capitalize())
 
 
 def name_after_home(sources: Sources, home: Home, folder: HomeFolder) -> None:

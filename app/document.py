@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from app.tasks import Tasks
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
+from core.storage.recordings.reader import Recording
 
 _SAVE_AFTER_MS = 300
 _RETRY_AFTER_MS = 5000
@@ -21,6 +22,8 @@ class OpenedHome:
     home: Home
     scratch: TemporaryDirectory[str] | None = None
     """Holds the folder of a home that is not kept: the demo's, or a recording's."""
+    replay: Recording | None = None
+    """To show as soon as the home is open."""
 
     def close(self) -> None:
         self.folder.close()

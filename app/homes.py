@@ -1,7 +1,7 @@
 """The ways to come by an open home. All of them may be slow."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,13 +11,15 @@ import numpy as np
 from app.devices import readdressed
 from app.document import OpenedHome
 from core.errors import InputError
+from core.inputs import Inputs, is_our_recording, open_sources
 from core.scene.empty_room import FRAME_COUNT, EmptyRoom
 from core.scene.floor import find_floor
 from core.sensors.camera_folder import CameraFolder
 from core.sensors.phone_file import PhoneFile
-from core.sensors.sources import open_sources
+from core.sensors.ros.bag import BagCamera, BagPhone
 from core.storage.home import MAX_CAMERAS, Device, Home
 from core.storage.home_folder import HomeFolder, is_home_folder
+from core.storage.recordings.reader import Recording
 
 
 def new_home(path: Path, home: Home) -> OpenedHome:
@@ -42,23 +44,29 @@ def open_demo() -> OpenedHome:
 
 def open_recording(recording: Path | None, imu: Path | None = None) -> OpenedHome:
     """A temporary home, set up from the recording's first frames."""
+    if recording and is_our_recording(recording):
+        return replace(_scratch_home(lambda _: Home()), replay=Recording(recording))
     sources = open_sources(recording, imu=imu)
     if len(sources.cameras) > MAX_CAMERAS:
         raise InputError(str(recording), f"it holds over {MAX_CAMERAS} cameras", "Open fewer")
-    cameras = [camera for camera in sources.cameras if isinstance(camera, CameraFolder)]
-    phone = sources.phone if isinstance(sources.phone, PhoneFile) else None
-    return _scratch_home(lambda folder: _set_up(folder, cameras, phone))
+    if recording and not imu and is_home_folder(recording / "home"):
+        own = HomeFolder(recording / "home")
+        return _scratch_home(lambda folder: _copied(own, own.load(), folder))
+    return _scratch_home(lambda folder: _set_up(folder, sources))
 
 
 def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
     folder = HomeFolder.create(path, Home())
-    for camera in home.cameras:
-        if camera.empty_room:
-            name = folder.add_room(source.room(camera.empty_room))
-            home = home.with_camera(camera.name, empty_room=name)
-    home = readdressed(home, source, folder)
+    home = _copied(source, home, folder)
     folder.save(home)
     return OpenedHome(folder, home)
+
+
+def _copied(source: HomeFolder, home: Home, folder: HomeFolder) -> Home:
+    for camera in home.cameras:
+        if camera.empty_room:
+            folder.copy_room(source, camera.empty_room)
+    return readdressed(home, source, folder)
 
 
 def capture(folder: HomeFolder, room: EmptyRoom) -> dict[str, object]:
@@ -75,9 +83,15 @@ def _scratch_home(set_up: Callable[[HomeFolder], Home]) -> OpenedHome:
     return OpenedHome(folder, home, scratch)
 
 
-def _set_up(folder: HomeFolder, cameras: Sequence[CameraFolder], phone: PhoneFile | None) -> Home:
+def _set_up(folder: HomeFolder, sources: Inputs) -> Home:
     home = Home()
-    for camera in cameras:
+    phone = sources.phone if isinstance(sources.phone, PhoneFile | BagPhone) else None
+    cameras = {
+        one.path: one
+        for one in reversed(sources.cameras)
+        if isinstance(one, CameraFolder | BagCamera)
+    }
+    for camera in reversed(cameras.values()):  # of a bag, the window plays the first camera
         depths_mm = [frame.depth_mm for frame in itertools.islice(camera.frames(), FRAME_COUNT)]
         home = home.adding_camera(camera.name, Device("folder", folder.address_of(camera.path)))
         room = EmptyRoom(camera.intrinsics, np.stack(depths_mm))

@@ -2,13 +2,12 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from app.devices import open_devices
+from app.devices import Opened, open_devices
 from app.document import Document, OpenedHome
 from app.live.camera_worker import CameraWorker
 from app.live.session import Session
 from app.tasks import Tasks
 from core.pipeline import Scene
-from core.sensors.sources import Sources
 from core.storage.home import Home
 from core.storage.plan import Plan, draw_plan
 
@@ -49,11 +48,18 @@ class Workspace(QObject):
         """Opens the sensors afresh; recordings play from their start."""
         self._retire_session()
         home, folder, devices = self.home, self.document.folder, self._devices
+        retired = list(self._retired)
+
+        def open_when_free() -> Opened:
+            for session in retired:
+                session.join()
+            return open_devices(home, folder)
+
         if home.cameras or home.phone:
             self.tasks.run(
                 "open devices",
-                lambda: open_devices(home, folder),
-                lambda opened: self._start_session(*opened) if devices is self._devices else None,
+                open_when_free,
+                lambda opened: self._start_session(opened) if devices is self._devices else None,
             )
 
     def close(self) -> None:
@@ -78,16 +84,16 @@ class Workspace(QObject):
         self.plan = plan
         self.plan_changed.emit()
 
-    def _start_session(self, sources: Sources, faults: dict[str, str]) -> None:
+    def _start_session(self, devices: Opened) -> None:
         self._retire_session()
-        self.session = Session(sources, self.home, self.document.folder, faults, self._speed)
+        self.session = Session(devices, self.home, self.document.folder, self._speed)
         self.session.start()
         self.session_changed.emit()
 
     def _retire_session(self) -> None:
         if self.session:
             self.session.stop()
-            self._retired = [*(old for old in self._retired if not old.finished), self.session]
+            self._retired = [*(old for old in self._retired if not old.journal.ended), self.session]
             self.session, self.scenes = None, {}
             self.session_changed.emit()
 

@@ -13,21 +13,22 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError
+from core.inputs import Inputs
 from core.pipeline import Output, Pipeline, Settings
 from core.scene.floor import NO_FLOOR
 from core.sensors.camera import Camera
 from core.sensors.phone import PhoneCursor, Samples
-from core.sensors.sources import Sources
 from core.storage.camera_setup import tracker_for
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
+from core.storage.recordings.reader import Recording
 from core.storage.results import open_results
 from core.tracking.camera_tracker import CameraTracker
 from core.tracking.track import Sighting
 
 
 def analyze(
-    sources: Sources,
+    sources: Inputs,
     out: Path | str,
     *,
     home: HomeFolder | None = None,
@@ -40,6 +41,8 @@ def analyze(
     A camera takes its set-up from the `home` camera of the same name. `progress` is told
     how many seconds of the recording are done.
     """
+    recording = sources.recording
+    home = home or (recording.home if recording else None)
     set_up = home.load() if home else Home()
     patient_height_m = patient_height_m or set_up.patient_height_m
     pipeline = Pipeline(settings)
@@ -50,8 +53,9 @@ def analyze(
     ]
     phone = _PhoneTally()
     start_s = sources.start_s
+    streams = [*(run.sightings() for run in cameras), *_recorded_tracks(recording)]
     with open_results(Path(out)) as results:
-        for item in _in_order(cameras, sources):
+        for item in _in_order(streams, sources):
             outputs: list[Output]
             if isinstance(item, Sighting):
                 outputs, time_s = pipeline.add_sighting(item), item.time_s
@@ -67,8 +71,13 @@ def analyze(
             "version": version("fogwatch"),
             "imu": phone.summary() if sources.phone else None,
             "cameras": [run.summary() for run in cameras],
+            "start_utc_s": recording.utc_s(start_s) if recording else None,
             "totals": results.totals(),
-            "warnings": [*sources.warnings, *_doubts(cameras, phone, set_up, results.totals())],
+            "warnings": [
+                *sources.warnings,
+                *(recording.warnings if recording else ()),
+                *_doubts(cameras, phone, set_up, results.totals()),
+            ],
             "settings": _plain(pipeline.settings) | {"patient_height_m": patient_height_m},
         }
         results.write_summary(summary)
@@ -79,6 +88,7 @@ class _CameraRun:
     def __init__(self, camera: Camera, tracker: CameraTracker) -> None:
         self.camera, self.tracker = camera, tracker
         self._frames = 0
+        self.moved_s: float | None = None
 
     def sightings(self) -> Iterator[Sighting]:
         """Decodes the next frame on another thread while it tracks this one."""
@@ -89,6 +99,8 @@ class _CameraRun:
                 coming = reader.submit(next, frames, None)
                 self._frames += 1
                 tracks = self.tracker.process(frame)
+                if self.tracker.moved and self.moved_s is None:
+                    self.moved_s = frame.time_s
                 yield Sighting(self.camera.name, frame.time_s, tracks, self.tracker.moved)
 
     def summary(self) -> dict[str, Any]:
@@ -129,9 +141,15 @@ class _PhoneTally:
         }
 
 
-def _in_order(cameras: list[_CameraRun], sources: Sources) -> Iterator[Sighting | Samples]:
+def _recorded_tracks(recording: Recording | None) -> Iterator[Iterator[Sighting]]:
+    for camera in recording.description.cameras if recording else ():
+        if recording and not recording.frame_times_s(camera):
+            yield recording.sightings(camera)
+
+
+def _in_order(streams: list[Iterator[Sighting]], sources: Inputs) -> Iterator[Sighting | Samples]:
     phone = PhoneCursor(sources.phone) if sources.phone else None
-    for sighting in heapq.merge(*(run.sightings() for run in cameras), key=lambda s: s.time_s):
+    for sighting in heapq.merge(*streams, key=lambda s: s.time_s):
         if phone:
             yield from phone.before(sighting.time_s)
         yield sighting
@@ -148,6 +166,8 @@ def _doubts(
             yield f"{run.camera.name}: {NO_FLOOR[0]}, so it tracked nobody"
         elif first_s > phone.last_s or last_s < phone.first_s:
             yield f"{run.camera.name}: its times and the phone's never overlap. Use one clock"
+        if run.moved_s is not None:
+            yield f"{run.camera.name}: by {run.moved_s:.1f} s it was bumped, or is not the home's"
         if len(cameras) > 1 and run.camera.name not in home.placements:
             yield f"{run.camera.name}: not placed in a home, so its tracks are in its own frame"
     if phone.samples and not totals["decisions"]:

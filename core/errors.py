@@ -23,8 +23,16 @@ class InputError(Exception):
 
     @classmethod
     def unwritable(cls, path: Path, error: OSError) -> "InputError":
+        if isinstance(error, FileExistsError | NotADirectoryError):
+            return cls(
+                path, "it cannot be written, as a file has this folder's name", "Choose another"
+            )
         return cls(
             path,
             f"it cannot be written ({error.strerror})",
             "Choose a folder you may write to, on a disk with free space",
         )
+
+
+class SensorLost(Exception):
+    """A live sensor cannot be reached just now. The text says why; trying again may help."""

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from core.arrays import Array
+from core.freezing.cadence import Cadence
 from core.freezing.context import ContextSettings, context_at
 from core.freezing.episodes import Episode, EpisodeFinder, EpisodeSettings
 from core.freezing.freeze_index import MooreBachlinSettings, freeze_index
@@ -52,6 +53,8 @@ class Decision:
     """Whether the alert is on."""
     held_back: str | None
     """What the camera saw, where it overruled the phone."""
+    cadence_per_min: float | None = None
+    """Of the patient's recent walking."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,7 @@ class Pipeline:
         self._resampler = Resampler()
         self._windows = Windows(self.settings.moore_bachlin.window_s)
         self._episodes = EpisodeFinder(self.settings.episodes)
+        self._cadence = Cadence()
         self._latest: dict[str, Sighting] = {}
 
     def set_home(
@@ -114,6 +118,7 @@ class Pipeline:
 
     def _decide(self, time_s: float, window: Array) -> Iterator[Output]:
         index = freeze_index(window)
+        self._cadence.observe(window, index)
         suspected = index.is_freezing(self.settings.moore_bachlin)
         context = context_at(time_s, self._people, self.settings.context)
         episode = self._episodes.step(time_s, suspected and not context.veto, context.patient)
@@ -125,6 +130,7 @@ class Pipeline:
             probability=0.0 if context.veto else index.score(self.settings.moore_bachlin),
             freezing=self._episodes.current is not None,
             held_back=context.veto if suspected else None,
+            cadence_per_min=self._cadence.per_min,
         )
         if episode:
             yield episode

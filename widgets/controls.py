@@ -94,7 +94,7 @@ def set_choices(box: QComboBox, names: list[str]) -> None:
             current = box.currentText()
             box.clear()
             box.addItems(names)
-            box.setCurrentText(current)
+            box.setCurrentIndex(max(box.findText(current), 0))
 
 
 @contextmanager

@@ -16,7 +16,8 @@ from core.storage.home import Home
 from widgets.controls import Part, button, fill_page, form, label, row
 from widgets.setup.patient_form import PatientForm
 
-PHONE_FILES = "Phone files (*.csv *.csv.gz *.txt *.tsv);;All files (*)"
+BAG_FILES = "ROS bags (*.bag *.db3 *.mcap);;All files (*)"
+PHONE_FILES = "Phone files (*.csv *.csv.gz *.txt *.tsv *.bag);;All files (*)"
 _Buttons = QDialogButtonBox.StandardButton
 
 
@@ -41,7 +42,7 @@ class PathField(QWidget):
             self.text.setText(str(path))
 
 
-class _Dialog(QDialog):
+class Dialog(QDialog):
     def _lay_out(self, title: str, verb: str, *parts: Part) -> None:
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -54,7 +55,7 @@ class _Dialog(QDialog):
         fill_page(self, *parts, None, buttons)
 
 
-class NewHomeDialog(_Dialog):
+class NewHomeDialog(Dialog):
     def __init__(self, parent: QWidget, within: Path, defaults: Home) -> None:
         super().__init__(parent)
         self.patient = PatientForm()
@@ -84,19 +85,28 @@ class NewHomeDialog(_Dialog):
         )
 
 
-class RecordingDialog(_Dialog):
+class RecordingDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.camera = PathField("Choose a camera folder", "The folder that holds depth.txt")
+        self.camera = PathField(
+            "Choose a camera folder", "A camera folder, one of our recordings, or a ROS bag"
+        )
         self.phone = PathField("Choose a phone file", "A CSV file", PHONE_FILES)
         note = label("Give either or both. Their timestamps must be on one clock.", "quiet")
-        fields = form(("Camera folder", self.camera), ("Phone file", self.phone))
+        fields = form(("Recording", self.camera), ("Phone file", self.phone))
         self._lay_out("Open a recording", "Open", fields, note)
         self.confirm.setEnabled(False)
         for field in (self.camera, self.phone):
             field.text.textChanged.connect(
                 lambda: self.confirm.setEnabled(bool(self.camera.path() or self.phone.path()))
             )
+
+
+class TextDialog(Dialog):
+    def __init__(self, parent: QWidget, title: str, explanation: str, text: str) -> None:
+        super().__init__(parent)
+        self.text = QLineEdit(text)
+        self._lay_out(title, "Connect", label(explanation, wrap=True), self.text)
 
 
 def choose_path(parent: QWidget, title: str, file_filter: str = "") -> Path | None:

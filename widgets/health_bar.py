@@ -37,10 +37,17 @@ class HealthBar(QWidget):
             show_text(
                 chip, chip.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 380), role
             )
-            chip.setToolTip(plain_tip(text))
+            figures = f"Delay {health.delay_s:.2f} s; {health.dropped} dropped; {health.gaps} gaps"
+            chip.setToolTip(plain_tip(text) + plain_tip(figures))
 
 
 def _in_words(health: Health) -> str:
     if health.grade is not Grade.GOOD:
         return health.problem or health.grade.name.lower()
-    return f"{health.rate_hz:.0f} Hz" + (f", {health.dropped} dropped" if health.dropped else "")
+    facts = (
+        f"{health.rate_hz:.0f} Hz" if health.rate_hz else "on",
+        f"{health.delay_s:.1f} s late" if health.delay_s > 0.5 else "",
+        f"{health.dropped} dropped" if health.dropped else "",
+        f"gaps: {health.gaps}" if health.gaps else "",
+    )
+    return ", ".join(filter(None, facts))

@@ -55,6 +55,7 @@ class HomeTabs(QTabWidget):
 
     def _show_monitor(self) -> None:
         self.setCurrentWidget(self.monitor)
+        self.monitor.setCurrentWidget(self.monitor.live)
 
 
 class MainWindow(QMainWindow):

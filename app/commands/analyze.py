@@ -6,7 +6,7 @@ from pathlib import Path
 from app.devices import name_after_home
 from app.terminal import progress_bar, warn
 from core.analysis import analyze
-from core.sensors.sources import open_sources
+from core.inputs import open_sources
 from core.storage.home_folder import HomeFolder
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from app.terminal import progress_bar, tell, warn
 from core.analysis import analyze
 from core.errors import InputError
-from core.sensors.sources import open_sources
+from core.inputs import open_sources
 
 
 def run_batch(

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from app.terminal import warn
 from core.errors import InputError
+from core.inputs import open_cameras
 from core.scene.floor import NO_FLOOR, find_floor
 from core.sensors.camera import steady_depth
-from core.sensors.camera_folder import CameraFolder
 
 _FRAMES_A_TRY = 9
 _TRIES = 4
 
 
 def describe_floor(path: Path) -> dict[str, float]:
-    camera = CameraFolder(path)
+    camera = open_cameras(path)[0]
     frames = camera.frames()
     for _ in range(_TRIES):
         depths_mm = [frame.depth_mm for frame in itertools.islice(frames, _FRAMES_A_TRY)]

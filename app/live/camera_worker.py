@@ -3,17 +3,19 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.live.clock import SessionClock
 from app.live.worker import Worker
 from core.arrays import Array
+from core.errors import InputError
 from core.scene.empty_room import FRAME_COUNT, EmptyRoom
 from core.scene.pose import CameraPose
-from core.sensors.camera import Camera, Frame
+from core.sensors.camera import Camera, Frame, Intrinsics
+from core.sensors.cameras.live_camera import LiveCamera
 from core.storage.camera_setup import ignored_areas, tracker_for
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
@@ -29,6 +31,7 @@ _KEEP_EVERY_S = 0.1
 @dataclass(frozen=True, eq=False)
 class Picture:
     frame: Frame
+    intrinsics: Intrinsics
     sighting: Sighting
     pose: CameraPose | None
     foreground: Array | None
@@ -42,16 +45,19 @@ class CameraWorker(Worker):
         folder: HomeFolder | None,
         settings: TrackingSettings,
         clock: SessionClock,
-        deliver: Callable[[Sighting], None],
+        deliver: Callable[[Picture], None],
         stopping: threading.Event,
     ) -> None:
         super().__init__(camera.name, stopping)
         self.camera, self.home = camera, home
+        self._live = camera if isinstance(camera, LiveCamera) else None
+        if self._live:
+            self._live.stopping = stopping
         self.picture: Picture | None = None
         self.wants_foreground = False
         self._folder, self._settings, self._clock, self._deliver = folder, settings, clock, deliver
         self._tracker: CameraTracker | None = None
-        self._applied = home
+        self._applied, self._lacks_capture = home, False
         self._latest_s = -math.inf
         self._recent: deque[tuple[Frame, bool]] = deque(maxlen=FRAME_COUNT)
         self._path: deque[tuple[float, float, float]] = deque(maxlen=5000)
@@ -71,9 +77,7 @@ class CameraWorker(Worker):
 
     def _work(self) -> None:
         self._tracker, tracked_s = None, -math.inf
-        for frame in self.camera.frames(math.nextafter(self._latest_s, math.inf)):
-            if self.prepared.is_set() and not self._clock.wait_until(frame.time_s, self._stopping):
-                return
+        for frame in self._live_frames() if self._live else self._played_frames():
             self._latest_s = frame.time_s
             stale = self._clock.now_s() - frame.time_s > _STALE_S * self._clock.speed
             if stale and frame.time_s - tracked_s < 1 / _MIN_RATE_HZ:
@@ -83,36 +87,62 @@ class CameraWorker(Worker):
             self._process(frame, self._current_tracker())
             self.prepared.set()
 
+    def _live_frames(self) -> Iterator[Frame]:
+        self.prepared.set()
+        self._clock.wait_until(-math.inf, self._stopping)
+        return self.camera.frames(math.nextafter(self._latest_s, math.inf))
+
+    def _played_frames(self) -> Iterator[Frame]:
+        for frame in self.camera.frames(self._latest_s - self._clock.shift_s + 1e-5):
+            frame = replace(frame, time_s=round(frame.time_s + self._clock.shift_s, 6))
+            if self.prepared.is_set() and not self._clock.wait_until(frame.time_s, self._stopping):
+                return
+            yield frame
+
     def _process(self, frame: Frame, tracker: CameraTracker) -> None:
         tracks = tracker.process(frame)
         sighting = Sighting(self.name, frame.time_s, tracks, tracker.moved)
         foreground = tracker.foreground_mask() if self.wants_foreground else None
-        self.picture = Picture(frame, sighting, tracker.pose, foreground)
+        self.picture = Picture(frame, tracker.intrinsics, sighting, tracker.pose, foreground)
         if not self._recent or frame.time_s - self._recent[-1][0].time_s >= _KEEP_EVERY_S:
             self._recent.append((frame, bool(tracks)))
         if point := path_point(frame.time_s, tracks):
             self._path.append(point)
         if self._clock.is_running:
-            self._delivered()
-        self._deliver(sighting)
+            self._delivered(frame.time_s, self._clock.now_s())
+        self._deliver(self.picture)
 
     def _current_tracker(self) -> CameraTracker:
         home = self.home
         if self._tracker is None or self._basis(home) != self._basis(self._applied):
-            self._tracker = tracker_for(self.camera, home, self._folder, self._settings)
+            self._tracker = self._new_tracker(home)
             self._path.clear()
         elif home is not self._applied:
             self._tracker.ignore(ignored_areas(home, self.name))
         self._applied = home
         return self._tracker
 
+    def _new_tracker(self, home: Home) -> CameraTracker:
+        """It must keep running without its capture, or a new one could never be made."""
+        try:
+            self._lacks_capture = False
+            return tracker_for(self.camera, home, self._folder, self._settings)
+        except InputError:
+            self._lacks_capture = True
+            return tracker_for(self.camera, home, None, self._settings)
+
     def _basis(self, home: Home) -> object:
         camera = home.camera(self.name)
         return camera and (camera.pose, camera.empty_room)
+
+    def _drops(self) -> int:
+        return self.dropped + (self._live.dropped if self._live else 0)
 
     def _concern(self) -> str:
         if self.picture and self.picture.sighting.camera_moved:
             return "bumped or moved"
         if self.picture and self.picture.pose is None:
             return "no floor in view"
+        if self._lacks_capture:
+            return "capture its empty room again"
         return "some frames are unreadable" if self.camera.warnings else ""

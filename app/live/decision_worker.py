@@ -2,7 +2,10 @@
 
 import queue
 import threading
+import time
+from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -15,6 +18,8 @@ from core.sensors.phone import Samples
 from core.storage.home import Home
 from core.tracking.camera_tracker import CameraTracker
 from core.tracking.track import Sighting
+
+_WAIT_FOR_CAMERAS_S = 0.25
 
 
 class DecisionWorker(Worker):
@@ -31,6 +36,8 @@ class DecisionWorker(Worker):
         self.sensors: Sequence[Worker] = ()
         self._pipeline, self._clock, self._publish = Pipeline(settings), clock, publish
         self._inbox: queue.Queue[Sighting | Samples] = queue.Queue(maxsize=1000)
+        self._held: deque[tuple[Samples, float]] = deque()
+        self._seen: dict[str, tuple[float, float]] = {}
 
     def deliver(self, item: Sighting | Samples) -> None:
         """Makes the sender wait while the inbox is full, so that nothing is lost here."""
@@ -49,21 +56,32 @@ class DecisionWorker(Worker):
             self._clock.start()
         while not self._stopping.is_set():
             all_ended = all(sensor.ended for sensor in self.sensors)
-            try:
-                self._step(self._inbox.get(timeout=0.05))
-            except queue.Empty:
-                if all_ended:
-                    break
-            self._delivered()
+            with suppress(queue.Empty):
+                self._take(self._inbox.get(timeout=0.02))
+            while self._held and (all_ended or self._may_decide(*self._held[0])):
+                self._publish(self._pipeline.add_samples(self._held.popleft()[0]))
+            self._delivered_at = time.monotonic()
+            if all_ended and self._inbox.empty():
+                break
         self._publish(self._pipeline.finish())
 
-    def _step(self, item: Sighting | Samples) -> None:
-        home, pipeline = self.home, self._pipeline
-        pipeline.set_home(home.placements, home.zones, home.patient_height_m)
+    def _take(self, item: Sighting | Samples) -> None:
+        home = self.home
+        self._pipeline.set_home(home.placements, home.zones, home.patient_height_m)
         if isinstance(item, Sighting):
-            self._publish(pipeline.add_sighting(item))
+            self._seen[item.camera] = item.time_s, time.monotonic()
+            self._publish(self._pipeline.add_sighting(item))
         else:
-            self._publish(pipeline.add_samples(item))
+            self._held.append((item, time.monotonic()))
+
+    def _may_decide(self, samples: Samples, arrived_at: float) -> bool:
+        """Waits a moment for a camera that lags, so that live and replay see the same context."""
+        now, needed_s = (
+            time.monotonic(),
+            samples.time_s[-1] - self._pipeline.settings.context.in_flight_s,
+        )
+        lagging = any(t < needed_s and now - at < 1.0 for t, at in self._seen.values())
+        return not lagging or now - arrived_at > _WAIT_FOR_CAMERAS_S
 
 
 def _compile_kernels() -> None:

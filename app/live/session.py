@@ -1,72 +1,79 @@
-"""One run of the pipeline in real time: a thread a sensor, and one that decides."""
+"""One run of the pipeline in real time: a thread a sensor, one that decides, and those that act."""
 
 import threading
 from collections import deque
-from collections.abc import Mapping
 
-from app.live.camera_worker import CameraWorker
+from app.devices import Opened
+from app.live.camera_worker import CameraWorker, Picture
 from app.live.clock import SessionClock
+from app.live.cue_worker import CueWorker
 from app.live.decision_worker import DecisionWorker
-from app.live.phone_worker import PhoneWorker
+from app.live.journal import Journal
+from app.live.phone_worker import LinkWorker, PhoneWorker
+from app.live.recorder import Recorder
 from app.live.worker import Worker
 from core.freezing.episodes import Episode
-from core.pipeline import Event, Output, Settings
+from core.pipeline import Decision, Event, Output, Settings
 from core.sensors.health import Grade, Health
-from core.sensors.sources import Sources
+from core.sensors.phone import Samples
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
+from core.storage.recordings.settings import When
 
 
 class Session:
-    """`faults` says, by sensor name, why each sensor missing from `sources` could not be opened."""
+    """`speed` hurries a session in which nothing is live."""
 
-    def __init__(
-        self,
-        sources: Sources,
-        home: Home,
-        folder: HomeFolder | None = None,
-        faults: Mapping[str, str] | None = None,
-        speed: float = 1.0,
-    ) -> None:
+    def __init__(self, devices: Opened, home: Home, folder: HomeFolder, speed: float = 1.0) -> None:
         self.settings = Settings()
-        self.clock = SessionClock(sources.start_s, speed)
-        self._faults = faults or {}
-        self._stopping = stopping = threading.Event()
+        self.link = devices.link
+        self.clock = clock = SessionClock(devices.recorded_start_s, speed, live=devices.is_live)
+        self._faults = devices.faults
+        # The recorder and the journal stop last, so that they miss nothing.
+        self._stopping, self._closing = stopping, closing = threading.Event(), threading.Event()
         # Kept apart, so that a flood of frames can never push an alert out.
         self._routine: deque[Output] = deque(maxlen=5000)
         self._notable: deque[Output] = deque(maxlen=100_000)
-        self._decider = DecisionWorker(home, self.settings, self.clock, self._publish, stopping)
-        deliver, tracking = self._decider.deliver, self.settings.tracking
+        self._decider = DecisionWorker(home, self.settings, clock, self._publish, stopping)
+        self.cue = CueWorker(home, clock, self._publish, stopping)
+        self.recorder = Recorder(home, folder, clock, self._publish, threading.Event())
+        self.journal = Journal(folder.path, devices.source, clock, self._sensor_health, closing)
+        tracking = self.settings.tracking
         self.cameras = {
-            camera.name: CameraWorker(camera, home, folder, tracking, self.clock, deliver, stopping)
-            for camera in sources.cameras
+            one.name: CameraWorker(one, home, folder, tracking, clock, self._see, stopping)
+            for one in devices.cameras
         }
-        phone = sources.phone
-        self.phone = PhoneWorker(phone, self.clock, deliver, stopping) if phone else None
+        self.phone: Worker | None = None
+        if devices.link:
+            devices.link.beat = lambda: self.cue.cueing.beat
+            self.phone = LinkWorker(devices.link, clock, self._feel, stopping)
+        elif devices.phone:
+            self.phone = PhoneWorker(devices.phone, clock, self._feel, stopping)
         self._sensors: list[Worker] = [
             *self.cameras.values(),
             *([self.phone] if self.phone else []),
         ]
         self._decider.sensors = self._sensors
+        self._closer = threading.Thread(target=self._wind_down, name="fogwatch closer", daemon=True)
 
     @property
     def finished(self) -> bool:
         return self._decider.ended
 
     def start(self) -> None:
-        for worker in (*self._sensors, self._decider):
+        for worker in (self.journal, self.recorder, self.cue, *self._sensors, self._decider):
             worker.start()
+        self._closer.start()
 
     def stop(self) -> None:
         """Returns at once; `join` waits for the threads."""
         self._stopping.set()
 
     def join(self) -> None:
-        for worker in (*self._sensors, self._decider):
-            worker.join()
+        self._closer.join()
 
     def set_home(self, home: Home) -> None:
-        self._decider.home = home
+        self._decider.home = self.cue.home = self.recorder.home = home
         for camera in self.cameras.values():
             camera.home = home
 
@@ -75,11 +82,39 @@ class Session:
         return [box.popleft() for box in (self._routine, self._notable) for _ in range(len(box))]
 
     def health(self) -> list[Health]:
+        is_recording = self.recorder.home.recording.when is not When.NEVER and not self.finished
+        own = (worker.health() for worker in (self._decider, self.cue, self.journal))
+        troubled = [health for health in own if health.problem]
+        return [*self._sensor_health(), *([self.recorder.health()] * is_recording), *troubled]
+
+    def _sensor_health(self) -> list[Health]:
         unopened = [Health(name, Grade.DOWN, fault) for name, fault in self._faults.items()]
-        decider = self._decider.health()
-        own = [decider] if decider.problem else []
-        return [*(sensor.health() for sensor in self._sensors), *unopened, *own]
+        return [*(sensor.health() for sensor in self._sensors), *unopened]
+
+    def _see(self, picture: Picture) -> None:
+        self.recorder.offer(picture)
+        self._decider.deliver(picture.sighting)
+
+    def _feel(self, samples: Samples) -> None:
+        self.recorder.offer(samples)
+        self._decider.deliver(samples)
 
     def _publish(self, outputs: list[Output]) -> None:
         for output in outputs:
-            (self._notable if isinstance(output, Episode | Event) else self._routine).append(output)
+            if isinstance(output, Decision):
+                self.cue.hear(output)
+            self.recorder.offer(output)
+            if isinstance(output, Episode | Event):
+                self.journal.add(output)
+                self._notable.append(output)
+            else:
+                self._routine.append(output)
+
+    def _wind_down(self) -> None:
+        self._decider.join()
+        self.recorder.finish()
+        self._stopping.wait()
+        for worker in (*self._sensors, self.cue, self.recorder):
+            worker.join()
+        self._closing.set()
+        self.journal.join()

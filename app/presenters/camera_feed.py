@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from app.live.camera_worker import CameraWorker, Picture
+from app.live.camera_worker import Picture
 from app.workspace import Workspace
 from core.arrays import Array
 from core.sensors.camera import clip_to_front
@@ -49,7 +49,7 @@ class CameraFeed:
             self._view.people = scene.people if scene else ()
             if (home, worker, picture.pose) != self._zones_for:
                 self._zones_for = home, worker, picture.pose
-                self._view.zones = _zones_in_image(home, worker, picture)
+                self._view.zones = zones_in_image(home, picture)
                 self._view.update()
 
     def _notice(self, name: str | None, picture: Picture | None) -> str:
@@ -66,23 +66,23 @@ class CameraFeed:
         return "" if self._view.has_image else self._lacking
 
 
-def _zones_in_image(home: Home, worker: CameraWorker, picture: Picture) -> list[ZoneInImage]:
-    placement, lens = home.placements.get(worker.name), worker.camera.intrinsics
+def zones_in_image(home: Home, picture: Picture) -> list[ZoneInImage]:
+    placement, lens = home.placements.get(picture.sighting.camera), picture.intrinsics
     if placement is None or picture.pose is None:
         return []
     shown = []
     for zone in home.zones:
         on_floor = np.pad(placement.from_home(zone.outline_m), ((0, 0), (0, 1)))
         outline = clip_to_front(picture.pose.to_camera(on_floor))
-        if len(outline) > 2 and not _behind_a_wall(outline, worker, picture):
+        if len(outline) > 2 and not _behind_a_wall(outline, picture):
             shown.append(ZoneInImage(zone, lens.project(outline) / (lens.width, lens.height)))
     return shown
 
 
-def _behind_a_wall(outline: Array, worker: CameraWorker, picture: Picture) -> bool:
+def _behind_a_wall(outline: Array, picture: Picture) -> bool:
     """Whether even a person's chest would be hidden, all over the zone."""
     assert picture.pose is not None
-    lens = worker.camera.intrinsics
+    lens = picture.intrinsics
     chests = (outline + outline.mean(axis=0)) / 2 + 1.2 * picture.pose.rotation[2]
     chests = chests[chests[:, 2] > 0.1]
     columns, rows = (

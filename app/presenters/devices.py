@@ -1,16 +1,17 @@
 """Drives the Devices tab."""
 
 import time
-from dataclasses import replace
+from dataclasses import astuple
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QObject
 
-from app.devices import SIMULATED_CAMERAS, describe, open_camera, open_phone
+from app.devices import NEEDS_PAIRING, describe
 from app.homes import capture
 from app.live.camera_worker import Picture
 from app.presenters.camera_feed import CameraFeed
+from app.presenters.device_menus import DeviceMenus
 from app.workspace import Workspace
 from core.arrays import Array
 from core.scene.coverage import aiming_advice
@@ -18,9 +19,8 @@ from core.scene.floor import find_floor
 from core.scene.pose import CameraPose
 from core.sensors.camera import Intrinsics
 from core.sensors.sources import unused_name
-from core.storage.home import MAX_CAMERAS, Device, HomeCamera
+from core.storage.home import MAX_CAMERAS, HomeCamera
 from widgets.controls import show_text, silenced
-from widgets.dialogs import PHONE_FILES, choose_path
 from widgets.painting import depth_colours
 from widgets.setup.devices_tab import DevicesTab
 
@@ -33,14 +33,14 @@ class DevicesPresenter(QObject):
         self._workspace, self._document, self._tab = workspace, workspace.document, tab
         self._selected: str | None = None
         self._capturing: str | None = None
-        self._next_aim_at = 0.0
+        self._next_aim_at = self._captured_at = 0.0
         feed = partial(CameraFeed, workspace, overlays=False)
         self._feeds = (
             feed(tab.colour, lambda picture: picture.frame.colour, "This camera gives no colour."),
             feed(tab.distances, lambda picture: depth_colours(picture.frame.depth_mm[::2, ::2])),
-            feed(tab.foreground, _foreground, "Shown once the floor is found."),
+            feed(tab.foreground, _foreground, "Shown while the camera is running and has a floor."),
         )
-        self._fill_menus()
+        DeviceMenus(workspace, tab).camera_added.connect(self._select_named)
         tab.patient.edited.connect(self._edit_patient)
         tab.cameras.currentRowChanged.connect(self._select)
         tab.name.editingFinished.connect(self._rename)
@@ -50,48 +50,13 @@ class DevicesPresenter(QObject):
         workspace.ticked.connect(self._tick)
         self._show_home()
 
-    def add_camera(self, device: Device, name: str) -> None:
-        """Only once it has opened, so that a wrong folder never enters the home."""
-
-        def add(_: object) -> None:
-            home = self._document.home
-            self._selected = unused_name(name, [*(c.name for c in home.cameras), "Phone"])
-            self._document.edit("Add camera", home.adding_camera(self._selected, device))
-
-        self._workspace.tasks.run(
-            f"try {device}", lambda: open_camera(device, self._document.folder), add
-        )
-
-    def choose_phone(self, device: Device | None) -> None:
-        self._workspace.tasks.run(
-            "try phone",
-            lambda: device and open_phone(device, self._document.folder),
-            lambda _: self._document.edit(
-                "Choose phone", replace(self._document.home, phone=device)
-            ),
-        )
-
-    def _fill_menus(self) -> None:
-        cameras, phones = self._tab.add_menu, self._tab.phone_menu
-        cameras.addAction("Recorded camera folder…", self._add_folder)
-        for name in SIMULATED_CAMERAS:
-            add = partial(self.add_camera, Device("simulator", name), name)
-            cameras.addAction(f"Simulator: {name.lower()}", add)
-        phones.addAction("Recorded phone file…", self._choose_file)
-        phones.addAction("Simulator", partial(self.choose_phone, Device("simulator")))
-        phones.addAction("No phone", partial(self.choose_phone, None))
-
-    def _add_folder(self) -> None:
-        if path := choose_path(self._tab, "Choose the folder that holds depth.txt"):
-            self.add_camera(Device("folder", self._document.folder.address_of(path)), path.name)
-
-    def _choose_file(self) -> None:
-        if path := choose_path(self._tab, "Choose a phone file", PHONE_FILES):
-            self.choose_phone(Device("file", self._document.folder.address_of(path)))
-
     def _edit_patient(self, field: str) -> None:
         home = self._tab.patient.applied_to(self._document.home)
         self._document.edit(f"Change {field}", home, run=field)
+
+    def _select_named(self, name: str) -> None:
+        self._selected = name
+        self._show_home()
 
     def _select(self, index: int) -> None:
         self._selected = self._document.home.cameras[index].name if index >= 0 else None
@@ -118,7 +83,7 @@ class DevicesPresenter(QObject):
         worker = self._workspace.camera(self._capturing)
         room = worker.recent_room(even_with_people=even_with_people) if worker else None
         if worker and room:
-            self._capturing = None
+            self._capturing, self._captured_at = None, time.monotonic()
             self._workspace.tasks.run(
                 f"capture {worker.name}",
                 lambda: capture(self._document.folder, room),
@@ -134,13 +99,15 @@ class DevicesPresenter(QObject):
         if self._selected not in names:
             self._selected = names[-1] if names else None
         tab.patient.show_home(home)
+        marks = ("✓" if self._workspace.plan.has_capture(one) else "○" for one in home.cameras)
         lines = [
-            f"{'✓' if c.empty_room else '○'}  {c.name}  ·  {describe(c.device)}"
-            for c in home.cameras
+            f"{mark}  {c.name}  ·  {describe(c.device)}"
+            for mark, c in zip(marks, home.cameras, strict=True)
         ]
         tab.show_cameras(lines, names.index(self._selected) if self._selected else -1)
         tab.add.setEnabled(len(names) < MAX_CAMERAS)
         tab.phone.setText(describe(home.phone) if home.phone else "None yet")
+        tab.pair.setVisible(home.phone is not None and home.phone.kind in NEEDS_PAIRING)
         self._show_selected()
 
     def _show_selected(self) -> None:
@@ -151,6 +118,7 @@ class DevicesPresenter(QObject):
         tab.remove.setEnabled(self._selected is not None)
         tab.pose.show_pose(None)
         tab.advice.clear()
+        self._aims: list[tuple[float, ...]] = []
         self._next_aim_at = 0.0
 
     def _tick(self) -> None:
@@ -177,8 +145,11 @@ class DevicesPresenter(QObject):
             )
         elif picture and picture.sighting.camera_moved:
             text, role = "The camera has moved since. Capture again.", "alert"
-        elif camera and camera.empty_room:
-            text, role = "✓ Captured", "good"
+        elif camera and self._workspace.plan.has_capture(camera):
+            text, role = (
+                "✓ Captured" + " just now" * (time.monotonic() - self._captured_at < 5),
+                "good",
+            )
         show_text(self._tab.capture_state, text, role)
         self._tab.capture.setText("Capture now anyway" if waiting else "Capture the empty room")
         self._tab.capture.setEnabled(picture is not None and not saving)
@@ -187,12 +158,14 @@ class DevicesPresenter(QObject):
         worker = self._workspace.camera(self._selected)
         if worker and worker.picture and time.monotonic() >= self._next_aim_at:
             self._next_aim_at = time.monotonic() + _AIM_EVERY_S
-            work = partial(_aim, worker.picture.frame.depth_mm, worker.camera.intrinsics)
+            work = partial(_aim, worker.picture.frame.depth_mm, worker.picture.intrinsics)
             self._workspace.tasks.run("aim", work, lambda aim: self._show_aim(worker.name, *aim))
 
     def _show_aim(self, name: str, pose: CameraPose | None, advice: str | None) -> None:
         if name == self._selected:
-            self._tab.pose.show_pose(pose)
+            # One frame of a real camera is good to a degree or so; the eye wants it steadier.
+            self._aims = [*self._aims[-4:], astuple(pose)] if pose else []
+            self._tab.pose.show_pose(CameraPose(*np.median(self._aims, axis=0)) if pose else None)
             show_text(self._tab.advice, advice or "✓ Well aimed", "caution" if advice else "good")
 
 

@@ -6,13 +6,17 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QApplication
 
 from app.cloud_renderer import CloudRenderer
+from app.presenters.cue import CuePresenter
 from app.presenters.devices import DevicesPresenter
 from app.presenters.floor import FloorPresenter
+from app.presenters.log import LogPresenter
 from app.presenters.map import MapPresenter
 from app.presenters.monitor import MonitorPresenter
+from app.presenters.recording import RecordingPresenter
 from app.presenters.steps import STEPS
 from app.presenters.zones import ZonesPresenter
 from app.workspace import Workspace
+from core.storage.plan import Plan
 from widgets.controls import plain_tip, show_text
 from widgets.dialogs import tell
 from widgets.main_window import MainWindow
@@ -31,22 +35,28 @@ class HomePresenter(QObject):
         FloorPresenter(workspace, tabs.floor, renderer)
         MapPresenter(workspace, tabs.map)
         ZonesPresenter(workspace, tabs.zones)
-        MonitorPresenter(workspace, tabs.monitor).alarm_changed.connect(self._set_alarm)
+        MonitorPresenter(workspace, tabs.monitor.live).alarm_changed.connect(self._set_alarm)
+        CuePresenter(workspace, tabs.monitor.cue)
+        LogPresenter(workspace, tabs.monitor)
+        RecordingPresenter(workspace, tabs.monitor)
         workspace.document.changed.connect(self._show_home)
         workspace.document.save_state_changed.connect(self._show_save_state)
+        workspace.plan_changed.connect(self._show_home)
         workspace.ticked.connect(self._tick)
         workspace.tasks.failed.connect(lambda text: tell(window, text))
         window.play_again.clicked.connect(workspace.restart)
         self._show_home()
         self._show_save_state()
-        needed = [index for index, step in enumerate(STEPS[:3]) if not step(workspace.home).done]
+        needed = [
+            index for index, step in enumerate(STEPS[:3]) if not step(workspace.home, Plan()).done
+        ]
         is_scratch = workspace.document.opened.scratch is not None
         tabs.setCurrentIndex(needed[0] if needed and not is_scratch else tabs.indexOf(tabs.monitor))
 
     def _show_home(self) -> None:
         home, document = self._workspace.home, self._workspace.document
         for index, (name, tab) in enumerate(self._tabs.set_up.items()):
-            step = STEPS[index](home)
+            step = STEPS[index](home, self._workspace.plan)
             tab.step.show_step(step)
             self._tabs.setTabText(index, f"{name} ✓" if step.done else name)
         unnamed = "Recording" if document.opened.scratch else document.folder.path.name
@@ -68,7 +78,7 @@ class HomePresenter(QObject):
             QApplication.alert(self._window)
 
     def _tick(self) -> None:
-        self._tabs.alert.setVisible(self._alarm and not self._tabs.monitor.isVisible())
+        self._tabs.alert.setVisible(self._alarm and not self._tabs.monitor.live.isVisible())
         if time.monotonic() >= self._next_health_at:
             self._next_health_at = time.monotonic() + _HEALTH_EVERY_S
             session = self._workspace.session

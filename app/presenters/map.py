@@ -73,7 +73,11 @@ class MapPresenter(QObject):
         if grid and (
             path := choose_new_file(self._tab, "Export the map", Path.home() / f"map{suffix}")
         ):
-            self._workspace.tasks.run(f"export {path}", partial(write, grid, path))
+            self._workspace.tasks.run(
+                f"export {path}",
+                partial(write, grid, path),
+                lambda _: self._tab.show_hint(f"✓ Exported as {path.name}"),
+            )
 
     def _toggle_aligning(self) -> None:
         session = self._workspace.session

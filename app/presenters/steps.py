@@ -2,33 +2,38 @@
 
 from collections.abc import Callable
 
+from core.scene.coverage import area_m2
 from core.scene.zones import ZoneKind
 from core.storage.home import Home, HomeCamera
+from core.storage.plan import Plan
 from widgets.setup.step_bar import Step
 
 
-def devices_step(home: Home) -> Step:
+def devices_step(home: Home, plan: Plan) -> Step:
     if not home.cameras:
         return Step(False, "Add a camera. Mount it about 2.3 m high, tilted 25° down.")
-    if names := _lacking(home, lambda camera: camera.empty_room):
+    if names := _lacking(home, plan.has_capture):
         return Step(False, f"Aim {names}, step out of view, and capture the empty room.")
     if not home.phone:
         return Step(False, "Choose a phone. Without one, people are tracked but freezing is not.")
     return Step(True, "Every camera has seen the empty room, and a phone is chosen.")
 
 
-def floor_step(home: Home) -> Step:
-    if not home.cameras or _lacking(home, lambda camera: camera.empty_room):
+def floor_step(home: Home, plan: Plan) -> Step:
+    if not home.cameras or _lacking(home, plan.has_capture):
         return Step(False, "First add each camera and capture its empty room, in Devices.")
     if names := _lacking(home, lambda camera: camera.pose):
         return Step(
             False, f"No floor was found for {names}. Click on it, or aim and capture again."
         )
+    blind = [name for name, own in plan.cameras.items() if area_m2(own.tracking_area_m) < 1]
+    if names := _lacking(home, lambda camera: camera.name not in blind):
+        return Step(False, f"Above this surface, {names} could see nobody. Is it really the floor?")
     return Step(True, "Every camera has a floor. Check that the green patch really is the floor.")
 
 
-def map_step(home: Home) -> Step:
-    if not floor_step(home).done:
+def map_step(home: Home, plan: Plan) -> Step:
+    if not floor_step(home, plan).done:
         return Step(False, "First give each camera its floor.")
     if names := _lacking(home, lambda camera: camera.placement):
         return Step(
@@ -37,7 +42,7 @@ def map_step(home: Home) -> Step:
     return Step(True, "The map is drawn. Correct it if need be, and mark mirrors and curtains.")
 
 
-def zones_step(home: Home) -> Step:
+def zones_step(home: Home, plan: Plan) -> Step:
     count = sum(zone.kind is not ZoneKind.IGNORED for zone in home.zones)
     if not count:
         return Step(False, "Mark where this patient may freeze: add a suggestion, or draw a zone.")

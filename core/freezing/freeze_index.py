@@ -39,10 +39,15 @@ class FreezeIndex:
         return self.index / (self.index + settings.freeze_threshold)
 
 
+def vertical_of(acc_m_s2: Array) -> Array:
+    """A window's acceleration along its own mean, which is gravity, less that mean."""
+    gravity = acc_m_s2.mean(axis=0)
+    return ((acc_m_s2 - gravity) * gravity).sum(axis=1) / max(np.linalg.norm(gravity), 1e-9)
+
+
 def freeze_index(acc_m_s2: Array) -> FreezeIndex:
     """For one (n, 3) window of regular samples."""
-    gravity = acc_m_s2.mean(axis=0)
-    vertical = ((acc_m_s2 - gravity) * gravity).sum(axis=1) / max(np.linalg.norm(gravity), 1e-9)
+    vertical = vertical_of(acc_m_s2)
     count = len(vertical)
     power = 2 * np.abs(np.fft.rfft(vertical) / count) ** 2
     hz = np.arange(len(power)) * RATE_HZ / count

@@ -8,11 +8,16 @@ from core.arrays import Array
 from core.sensors.resampling import RATE_HZ, Run
 
 DECISIONS_PER_S = 4
+FIRST_DECISION_S = 2.5
+"""Of unbroken signal."""
 _TICKS_PER_DECISION = RATE_HZ // DECISIONS_PER_S
 
 
 class Windows:
-    """A window ends on every quarter second of the phone's clock, and never spans a gap."""
+    """A window ends on every quarter second of the phone's clock, and never spans a gap.
+
+    Until the signal is as long as a window, its mean stands in for what came before.
+    """
 
     def __init__(self, length_s: float) -> None:
         self._length = round(length_s * RATE_HZ)
@@ -25,10 +30,12 @@ class Windows:
         self._tail = signal[-self._length :]
         first_row = len(before) + -run.first_tick % _TICKS_PER_DECISION
         return (
-            (
-                (run.first_tick + row - len(before)) / RATE_HZ,
-                signal[row + 1 - self._length : row + 1],
-            )
+            ((run.first_tick + row - len(before)) / RATE_HZ, self._ending(signal[: row + 1]))
             for row in range(first_row, len(signal), _TICKS_PER_DECISION)
-            if row + 1 >= self._length
+            if row + 1 >= FIRST_DECISION_S * RATE_HZ
         )
+
+    def _ending(self, signal: Array) -> Array:
+        if len(signal) >= self._length:
+            return signal[-self._length :]
+        return np.pad(signal, ((self._length - len(signal), 0), (0, 0)), "mean")

@@ -47,7 +47,7 @@ def aiming_advice(floor: Plane | None, intrinsics: Intrinsics) -> str | None:
         return f"Tilt the camera down: only {floor.view_share:.0%} of the view is floor."
     if abs(pose.roll_deg) > 8:
         side = "right" if pose.roll_deg > 0 else "left"
-        return f"Level the camera: its {side} side is {abs(pose.roll_deg):.0f}° too low."
+        return f"Level the camera: its {side} side is too low."
     if pose.height_m < 1.9:
         return "Raise the camera to about 2.3 m, so that people do not hide each other."
     reach_m = tracking_area(intrinsics, pose)[:, 1].max(initial=0.0)

@@ -30,7 +30,7 @@ _Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
 
 
-class _Calibration(BaseModel):
+class Calibration(BaseModel):
     fx: _Positive
     fy: _Positive
     cx: _Positive
@@ -50,7 +50,7 @@ class CameraFolder:
         _require_camera_folder(self.path)
         self.name = name or self.path.resolve().name
         self.warnings: list[str] = []
-        self._calibration = _read_calibration(self.path / "camera.json")
+        self._calibration = read_calibration(self.path / "camera.json")
         self._depth = self._read_index("depth.txt")
         if not self._depth:
             raise InputError(self.path / "depth.txt", "it lists no frames", "Record again")
@@ -146,12 +146,12 @@ def _require_camera_folder(path: Path) -> None:
         )
 
 
-def _read_calibration(path: Path) -> _Calibration:
+def read_calibration(path: Path) -> Calibration:
     remedy = "It must be JSON with fx, fy, cx, cy in pixels and depth_scale in units per metre"
     if not path.exists():
         raise InputError(path, "the file is missing", remedy)
     try:
-        return _Calibration.model_validate_json("".join(read_lines(path)))
+        return Calibration.model_validate_json("".join(read_lines(path)))
     except ValidationError as error:
         first = error.errors()[0]
         cause = ": ".join([*map(str, first["loc"]), first["msg"]])

@@ -20,6 +20,9 @@ class Health:
     problem: str = ""
     rate_hz: float = 0.0
     dropped: int = 0
+    delay_s: float = 0.0
+    """From capture to arrival."""
+    gaps: int = 0
 
     @property
     def is_delivering(self) -> bool:

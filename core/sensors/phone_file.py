@@ -8,14 +8,11 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import InputError
-from core.sensors.phone import GRAVITY_M_S2, Samples
+from core.sensors.phone import MAX_ACCELERATION_M_S2, Samples, require_usable_signal
 from core.sensors.table import Table
 
 REQUIRED = ("time_s", "acc_x", "acc_y", "acc_z")
 GYROSCOPE = ("gyr_x", "gyr_y", "gyr_z")
-MIN_RATE_HZ, MAX_RATE_HZ = 20, 1000
-MAX_ACCELERATION_M_S2 = 2000
-"""Beyond any phone's range: such a cell is damage, not a reading."""
 MAX_BAD_SHARE = 0.2
 """With more rows than this unusable, what remains would misrepresent the recording."""
 
@@ -36,16 +33,7 @@ class PhoneFile:
         self._table = Table(self.path, REQUIRED)
         has_gyroscope = set(GYROSCOPE) <= set(self._table.columns)
         self._columns = REQUIRED + GYROSCOPE if has_gyroscope else REQUIRED
-        first = next(self.batches(), None)
-        if first is None or len(first) < 2:
-            raise InputError(
-                self.path,
-                "it holds no run of samples",
-                "It needs rows of numbers under the header, with time_s in seconds",
-            )
-        self._check_rate(first.time_s)
-        self._check_units(first.acc_m_s2)
-        self.start_s = float(first.time_s[0])
+        self.start_s = require_usable_signal(self.path, next(self.batches(), None))
 
     def batches(self) -> Iterator[Samples]:
         skipped: Counter[str] = Counter()
@@ -69,27 +57,6 @@ class PhoneFile:
         self.warnings = [
             f"{self.path}: skipped rows that {fault}: {count}" for fault, count in skipped.items()
         ]
-
-    def _check_rate(self, time_s: Array) -> None:
-        intervals_s = np.diff(time_s)
-        # A mean, because some phones stamp their samples in bursts; trimmed, because of gaps.
-        rate_hz = 1 / intervals_s[intervals_s <= np.quantile(intervals_s, 0.95)].mean()
-        if not 0.9 * MIN_RATE_HZ <= rate_hz <= 1.1 * MAX_RATE_HZ:
-            raise InputError(
-                self.path,
-                f"its rate is {rate_hz:.4g} Hz, and detecting freezing needs "
-                f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz",
-                "Check that time_s is in seconds, or record at 50 to 100 Hz",
-            )
-
-    def _check_units(self, acc_m_s2: Array) -> None:
-        typical = float(np.median(np.linalg.norm(acc_m_s2, axis=1)))
-        if not 0.6 * GRAVITY_M_S2 < typical < 1.6 * GRAVITY_M_S2:
-            raise InputError(
-                self.path,
-                f"its acceleration is typically {typical:.3g}, where gravity alone is 9.8",
-                "Export it in m/s² (not g), with gravity included",
-            )
 
 
 def _usable_rows(block: Array, latest_s: float, skipped: Counter[str]) -> Array:

@@ -6,11 +6,13 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from core.freezing.cueing import CueSettings
 from core.scene.home_map import Stroke
 from core.scene.occupancy import MapSettings
 from core.scene.pose import CameraPose, Placement
 from core.scene.zones import Zone
 from core.sensors.sources import unused_name
+from core.storage.recordings.settings import RecordingSettings
 
 MAX_CAMERAS = 8
 HEIGHT_RANGE_M = (1.0, 2.3)
@@ -52,6 +54,8 @@ class Home:
     map_settings: MapSettings = field(default_factory=MapSettings)
     strokes: tuple[Stroke, ...] = ()
     zones: tuple[Zone, ...] = ()
+    cue: CueSettings = field(default_factory=CueSettings)
+    recording: RecordingSettings = field(default_factory=RecordingSettings)
 
     def __post_init__(self) -> None:
         for what, items in (("cameras", self.cameras), ("zones", self.zones)):

@@ -93,6 +93,15 @@ class HomeFolder:
         self._rooms[name] = room
         return name
 
+    def copy_room(self, source: "HomeFolder", name: str) -> None:
+        origin, copy = (folder.path / "rooms" / Path(name).name for folder in (source, self))
+        try:
+            if origin.exists() and not copy.exists():
+                copy.parent.mkdir(exist_ok=True)
+                write_atomically(copy, origin.read_bytes())
+        except OSError as error:
+            raise InputError.unwritable(copy, error) from error
+
     def room(self, name: str) -> EmptyRoom:
         if name not in self._rooms:
             self._rooms[name] = _read_room(self.path / "rooms" / Path(name).name)

@@ -17,7 +17,8 @@ from core.pipeline import Decision, Event, Output, Scene
 COLUMNS = {
     "tracks": "time_s camera track_id person x_m y_m height_m speed_m_s heading_deg posture "
     "vx_m_s vy_m_s standing_height_m seen zone",
-    "freezing": "time_s freeze_index band_power moore_bachlin probability freezing held_back",
+    "freezing": "time_s freeze_index band_power moore_bachlin probability freezing held_back "
+    "cadence_per_min",
     "episodes": "start_s end_s alerted_s x_m y_m zone trigger",
     "activity": "time_s task activity",
     "events": "time_s kind detail",

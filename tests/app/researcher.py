@@ -29,7 +29,7 @@ class Researcher:
         return self.workspace.home
 
     def wait_for(self, condition):
-        self._qtbot.waitUntil(lambda: bool(condition()), timeout=90_000)
+        self._qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
         return condition()
 
     def wait_for_plan(self):

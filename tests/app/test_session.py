@@ -1,14 +1,22 @@
 import time
+from dataclasses import replace
 
+import pytest
+
+from app.devices import Opened
 from app.live.session import Session
+from core.errors import SensorLost
 from core.freezing.episodes import Episode
 from core.pipeline import Decision, Pipeline, Scene
+from core.sensors.cameras.drivers import CAMERA_KINDS, CameraKind
+from core.sensors.clocks import live_now_s
 from core.sensors.health import Grade
 from core.sensors.phone_file import PhoneFile, write_phone_file
-from core.sensors.sources import Sources
 from core.simulation.camera import SimulatedCamera
 from core.simulation.script import Script
-from core.storage.home import Home
+from core.storage.home import Device, Home
+from core.storage.home_folder import HomeFolder
+from tests.app.live import only, running, until
 from tests.filming import OFF_STAGE, SMALL, scenario_of
 from tests.signals import walk_freeze_walk
 
@@ -27,7 +35,7 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
     write_phone_file(tmp_path / "phone.csv", walk_freeze_walk())
     phone = PhoneFile(tmp_path / "phone.csv")
     camera = FailsOnce(scenario_of(Script(*OFF_STAGE).wait(30)), SMALL, 3)
-    session = Session(Sources((camera,), phone), Home(), speed=10)
+    session = Session(Opened((camera,), phone), Home(), HomeFolder(tmp_path), speed=10)
     session.start()
     problems, deadline = set(), time.monotonic() + 90
     while not session.finished and time.monotonic() < deadline:
@@ -45,3 +53,39 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
     assert any("unplugged" in problem for problem in problems)
     assert max(output.time_s for output in outputs if isinstance(output, Scene)) > 29
     assert {health.grade for health in session.health()} == {Grade.ENDED}
+
+
+class Unpluggable:
+    plugged_in = True
+
+    def __init__(self):
+        if not self.plugged_in:
+            raise SensorLost("it is unplugged")
+        self._camera = SimulatedCamera(scenario_of(Script(*OFF_STAGE).wait(1)), SMALL)
+        self.intrinsics = SMALL.intrinsics
+
+    def read(self):
+        time.sleep(0.05)
+        if not self.plugged_in:
+            raise SensorLost("it was unplugged")
+        return replace(self._camera.render(0), time_s=live_now_s())
+
+    def close(self):
+        pass
+
+
+def test_an_unplugged_camera_is_shown_as_down_and_reconnects_by_itself(tmp_path, monkeypatch):
+    monkeypatch.setitem(CAMERA_KINDS, "test", CameraKind("Test", list, lambda _: Unpluggable()))
+    home = Home(phone=Device("simulator")).adding_camera("Hall", Device("test"))
+    with running(HomeFolder(tmp_path), home) as session:
+        camera = session.cameras["Hall"]
+        until(lambda: camera.health().rate_hz > 5)
+        monkeypatch.setattr(Unpluggable, "plugged_in", False)
+        until(
+            lambda: camera.health().grade is Grade.DOWN and "unplugged" in camera.health().problem
+        )
+        monkeypatch.setattr(Unpluggable, "plugged_in", True)
+        until(lambda: camera.health().grade is Grade.GOOD)
+        assert camera.health().gaps == 1 and camera.picture.pose
+        decision = until(lambda: only(Decision, session.take_outputs()))[-1]
+        assert decision.time_s == pytest.approx(live_now_s(), abs=2)

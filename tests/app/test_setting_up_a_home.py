@@ -23,7 +23,8 @@ def add_cameras_and_phone(researcher):
         researcher.click(tab.capture)
         researcher.wait_for(lambda: researcher.home.cameras[-1].pose)
     researcher.type(tab.name, "Kitchen <b>& hall</b>")
-    researcher.type(tab.patient.height_m, "1.72")
+    researcher.type(tab.patient.height_m, "172")
+    assert researcher.home.patient_height_m == 1.72
     researcher.choose(tab.phone_menu, "Simulator")
     researcher.wait_for(lambda: researcher.home.phone and tab.foreground.has_image)
     researcher.wait_for(lambda: "Well aimed" in tab.advice.text())
@@ -109,7 +110,7 @@ def test_from_an_empty_window_to_a_monitored_home_that_reopens_and_undoes(resear
     align_and_correct_the_map(researcher)
     mark_zones(researcher)
 
-    monitor, finished = researcher.tabs.monitor, researcher.home
+    monitor, finished = researcher.tabs.monitor.live, researcher.home
     assert monitor.isVisible()
     assert all(researcher.tabs.tabText(index).endswith("✓") for index in range(4))
     status = lambda: monitor.banner.status  # noqa: E731
@@ -133,4 +134,4 @@ def test_from_an_empty_window_to_a_monitored_home_that_reopens_and_undoes(resear
     researcher.wait_for(lambda: researcher.tabs and researcher.workspace.plan.grid)
     assert researcher.home == finished
     assert np.array_equal(researcher.workspace.plan.grid.cells, cells)
-    researcher.wait_for(lambda: researcher.tabs.monitor.banner.status.level is Level.CALM)
+    researcher.wait_for(lambda: researcher.tabs.monitor.live.banner.status.level is Level.CALM)

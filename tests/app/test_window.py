@@ -1,12 +1,17 @@
 import math
 import shutil
 
+import cv2
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QImage
 
 from app import homes
+from core.sensors.phones.pairing import Pairing
 from core.storage.home_folder import HomeFolder
+from core.storage.pairing_file import save_pairing
+from tests import phones
 from tests.app.researcher import CTRL
 from widgets.monitor.alert_banner import Level
 
@@ -22,7 +27,7 @@ def at_home(researcher, doorway, tmp_path):
 
 
 def status(researcher):
-    return researcher.tabs.monitor.banner.status
+    return researcher.tabs.monitor.live.banner.status
 
 
 @pytest.mark.parametrize("mode", ["light", "dark"])
@@ -30,7 +35,7 @@ def test_the_demo_raises_a_red_alert_with_the_patient_on_the_map(researcher, mod
     researcher.choose(researcher.window.menuBar().actions()[2].menu(), mode.capitalize())
     researcher.click(researcher.window.start.demo)
     researcher.wait_for(lambda: researcher.tabs and status(researcher).level is Level.ALARM)
-    monitor, image = researcher.tabs.monitor, researcher.look(f"demo-{mode}")
+    monitor, image = researcher.tabs.monitor.live, researcher.look(f"demo-{mode}")
     banner = image.pixelColor(
         monitor.banner.mapTo(researcher.window, monitor.banner.rect().center())
     )
@@ -52,7 +57,7 @@ def test_a_recording_plays_to_its_end_and_then_is_plainly_not_monitoring(researc
     researcher.wait_for(
         lambda: researcher.tabs and status(researcher).headline == "Recording ended"
     )
-    assert researcher.tabs.monitor.episodes.rowCount() == 1
+    assert researcher.tabs.monitor.live.episodes.rowCount() == 1
     researcher.wait_for(researcher.window.play_again.isVisible)
     researcher.click(researcher.window.play_again)
     researcher.wait_for(lambda: status(researcher).level is Level.CALM)
@@ -142,3 +147,78 @@ def test_a_temporary_home_can_be_kept(doorway, tmp_path):
     camera = folder.load().cameras[1]
     assert folder.locate(camera.device.address) == doorway / "camera-2"
     assert folder.room(camera.empty_room).depth_mm.any() and not scratch.folder.path.exists()
+
+
+def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_seek(at_home):
+    tab = at_home.tabs.monitor
+    tab.live.side.setCurrentWidget(tab.recording)
+    at_home.press(tab.recording.when, Qt.Key.Key_Down)
+    at_home.wait_for(tab.acknowledge.isVisible)
+    at_home.wait_for(tab.recording.replay.isEnabled)
+    at_home.look("record")
+    at_home.wait_for(lambda: at_home.workspace.session.recorder.ended)
+    tab.live.side.setCurrentWidget(tab.log)
+    at_home.wait_for(lambda: tab.log.rowCount() and "● Freezing for" in tab.log.item(0, 1).text())
+    at_home.look("log")
+    at_home.click(tab.acknowledge)
+    at_home.wait_for(lambda: not tab.acknowledge.isVisible())
+
+    tab.live.side.setCurrentWidget(tab.recording)
+    at_home.click(tab.recording.replay)
+    page = at_home.wait_for(lambda: tab.currentWidget() is not tab.live and tab.currentWidget())
+    at_home.click(page.transport.play)
+    page.transport.position_ms.setValue(page.transport.position_ms.maximum() - 7000)
+    at_home.wait_for(lambda: page.view.banner.status.level is Level.ALARM)
+    at_home.look("replay")
+    assert (
+        page.view.cameras["Kitchen"].has_image
+        and page.view.episodes.item(0, 2).text() == "Kitchen door"
+    )
+    assert page.transport.position_ms.value() == page.transport.position_ms.maximum() - 7000
+    page.transport.speed.setCurrentText("4×")
+    at_home.click(page.transport.play)
+    at_home.wait_for(lambda: page.view.banner.status.level is Level.CALM)
+    at_home.click(page.transport.leave)
+    assert tab.currentWidget() is tab.live
+
+
+def test_a_phone_is_paired_from_the_dialog_and_the_cue_can_be_tested(researcher, tmp_path):
+    researcher.create_home(tmp_path)
+    save_pairing(tmp_path / "P01", Pairing(port=phones.free_port()))
+    researcher.choose(researcher.tabs.devices.phone_menu, "Fogwatch's page")
+    dialog = researcher.dialog()
+    researcher.wait_for(
+        lambda: (
+            researcher.workspace.session and researcher.workspace.session.link.listening.is_set()
+        )
+    )
+    assert not dialog.allow.isChecked() and status(researcher).level is not Level.CALM
+    first = dialog.address.currentText()
+    researcher.click(dialog.revoke)
+    assert (phones.request(first)[0], phones.request(dialog.address.currentText())[0]) == (403, 200)
+    dialog.show_addresses([first], is_open=True)
+    code = researcher.look("pairing", dialog.code).convertToFormat(QImage.Format.Format_Grayscale8)
+    grey = np.array(code.constBits()).reshape(code.height(), -1)
+    assert (
+        cv2.QRCodeDetectorAruco().detectAndDecode(np.pad(grey, 20, constant_values=255))[0] == first
+    )
+    researcher.look("pairing", dialog)
+    dialog.accept()
+
+    tab = researcher.go_to(researcher.tabs.monitor)
+    tab.live.side.setCurrentWidget(tab.cue)
+    assert status(researcher).level is Level.BLIND and not researcher.home.cue.enabled
+    researcher.click(tab.cue.test)
+    researcher.wait_for(lambda: "Playing" in tab.cue.state.text())
+    researcher.look("cue")
+
+
+def test_a_lost_capture_can_be_made_again(at_home, tmp_path):
+    at_home.presenter.close_home()
+    shutil.rmtree(tmp_path / "home/rooms")
+    at_home.presenter.open_home(tmp_path / "home")
+    at_home.wait_for(lambda: at_home.tabs and at_home.tabs.tabText(0) == "Devices")
+    tab = at_home.go_to(at_home.tabs.devices)
+    at_home.wait_for(lambda: tab.capture.isEnabled() and tab.colour.has_image)
+    at_home.click(tab.capture)
+    at_home.wait_for(lambda: "Kitchen" in at_home.workspace.plan.cameras)

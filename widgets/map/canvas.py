@@ -87,7 +87,15 @@ class MapCanvas(QWidget):
     def fit(self) -> None:
         points_m = [(at.x_m, at.y_m) for at in self.home.placements.values()] or [(0.0, 0.0)]
         left, near, right, far = self.plan.grid.bounds_m if self.plan.grid else (-3, 0, 3, 6)
-        corners_m = np.vstack([points_m, (left, near), (right, far), self.also_fit_m])
+        corners_m = np.vstack(
+            [
+                points_m,
+                (left, near),
+                (right, far),
+                self.also_fit_m,
+                *(zone.outline_m for zone in self.home.zones),
+            ]
+        )
         self.view.fit(corners_m, self.width(), self.height())
         self._follows_plan = True
         self.update()
@@ -105,13 +113,13 @@ class MapCanvas(QWidget):
             zones = self.home.zones if self.shows_zones else ()
             for zone in zones:
                 layers.draw_zone(painter, self.view, zone)
-            for zone in zones if self.shows_zone_names else ():
-                layers.draw_zone_name(painter, self.view, zone)
             for name, placement in self.home.placements.items():
                 if name in self.plan.cameras:
                     layers.draw_camera(painter, self.view, name, placement, theme().quiet)
             self.overlay(painter, self.view)
             self.tool.paint(painter, self.view)
+            for zone in zones if self.shows_zone_names else ():
+                layers.draw_zone_name(painter, self.view, zone)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._follows_plan:

@@ -171,7 +171,7 @@ class ZoneEditor(QObject, Tool):
     def paint_zones(self, painter: QPainter, view: Viewport) -> None:
         for zone in self.suggestions:
             layers.draw_zone(painter, view, zone, dashed=True)
-            layers.draw_zone_name(painter, view, zone, f"+ {zone.name}, {zone.width_m:.2f} m")
+            layers.draw_zone_name(painter, view, zone, f"+ {zone.width_m:.2f} m")
         shown = [self._preview or zone if zone == self.selected else zone for zone in self.zones]
         for zone in shown:
             layers.draw_zone(painter, view, zone, strong=zone in (self.selected, self._preview))

@@ -1,70 +1,34 @@
-"""Lays the Monitor tab out."""
+"""The Monitor tab: live, or replaying a recording while monitoring goes on behind it."""
 
-import math
-from collections.abc import Sequence
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGridLayout, QWidget
-
-from core.arrays import Array
-from core.patient.people import Person
-from widgets.camera_view import CameraView
-from widgets.controls import card, fill_page, label, row
-from widgets.map import layers
-from widgets.map.canvas import MapCanvas
-from widgets.map.viewport import Viewport
-from widgets.monitor.alert_banner import AlertBanner, Level
-from widgets.monitor.episode_table import EpisodeTable
-from widgets.monitor.index_plot import IndexPlot
+from widgets.controls import button, column, row
+from widgets.monitor.cue_panel import CuePanel
+from widgets.monitor.recording_panel import RecordingPanel
+from widgets.monitor.table import TextTable
+from widgets.monitor.transport import Transport
+from widgets.monitor.view import MonitorView
 
 
-class MonitorTab(QWidget):
+class MonitorTab(QStackedWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.banner = AlertBanner()
-        self.cameras: dict[str, CameraView] = {}
-        self.map = MapCanvas()
-        self.map.shows_zone_names = False
-        self.map.overlay = self._draw_people
-        self.plot = IndexPlot()
-        self.episodes = EpisodeTable()
-        self.totals = label(role="quiet")
-        self.people: Sequence[tuple[Person, Array]] = ()
-        """Each with the trail behind them."""
-        self.episode_places_m: list[tuple[float, float]] = []
-        self._grid = QGridLayout()
-        self._no_cameras = CameraView()
-        self._no_cameras.show_notice("No camera. The phone decides alone.")
-        self._grid.addWidget(self._no_cameras)
-        key = row(
-            label("Freeze index", "heading"),
-            None,
-            label("— too still to count", "quiet"),
-            label("▇ held back by the camera", "caution"),
-            label("▇ alert", "alert"),
-            spacing=16,
-        )
-        episodes = card("", row(label("Episodes", "heading"), None, self.totals), self.episodes)
-        episodes.setFixedWidth(330)
-        left = QGridLayout()
-        left.addWidget(card("Cameras", (self._grid, 1)), 0, 0)
-        left.addWidget(card("", key, (self.plot, 1)), 1, 0)
-        left.setRowStretch(0, 2)
-        left.setRowStretch(1, 1)
-        fill_page(self, self.banner, (row((left, 2), (card("Map", self.map), 1), episodes), 1))
+        self.live = MonitorView()
+        self.acknowledge = button("Acknowledge", role="primary")
+        self.acknowledge.setFixedSize(170, self.live.banner.height())
+        self.acknowledge.hide()
+        self.live.top.addWidget(self.acknowledge)
+        self.log = TextTable({"When": "00 Mmm 00:00", "What": ""}, "Nothing has happened yet.")
+        self.cue, self.recording = CuePanel(), RecordingPanel()
+        for panel, name in ((self.log, "Log"), (self.cue, "Cue"), (self.recording, "Record")):
+            self.live.side.addTab(panel, name)
+        self.addWidget(self.live)
 
-    def set_cameras(self, names: Sequence[str]) -> None:
-        for view in self.cameras.values():
-            self._grid.removeWidget(view)
-            view.deleteLater()
-        self.cameras = {name: CameraView(name) for name in names}
-        self._no_cameras.setVisible(not names)
-        columns = math.ceil(math.sqrt(len(names)))
-        for index, view in enumerate(self.cameras.values()):
-            self._grid.addWidget(view, *divmod(index, columns))
 
-    def _draw_people(self, painter: QPainter, view: Viewport) -> None:
-        layers.draw_episode_marks(painter, view, self.episode_places_m)
-        freezing = self.banner.status.level is Level.ALARM
-        for person, trail_m in self.people:
-            layers.draw_person(painter, view, person, trail_m, freezing=freezing)
+class ReplayPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.view, self.transport = MonitorView(), Transport()
+        bar = row(self.transport)
+        bar.setContentsMargins(12, 10, 12, 0)
+        self.setLayout(column(bar, (self.view, 1), spacing=0))

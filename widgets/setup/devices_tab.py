@@ -35,6 +35,7 @@ class DevicesTab(QWidget):
         self.phone = label(wrap=True)
         self.choose_phone = button("Choose")
         self.choose_phone.setMenu(self.phone_menu)
+        self.pair = button("Pair…", role="primary")
         self.colour, self.distances = CameraView("Colour"), CameraView("Depth")
         self.foreground = CameraView("Foreground")
         self.pose = PoseFigures()
@@ -47,7 +48,7 @@ class DevicesTab(QWidget):
         side = side_panel(
             card("Home", self.patient),
             (cameras, 1),
-            card("Phone", row((self.phone, 1), self.choose_phone)),
+            card("Phone", row((self.phone, 1), self.pair, self.choose_phone)),
         )
         views = card("", row((self.colour, 2), (column(self.distances, self.foreground), 1)))
         aim = card("Aim", row(self.pose, (self.advice, 1), spacing=16))

@@ -27,7 +27,7 @@ from widgets.map.zone_tools import ZoneDrawer
 from widgets.setup.step_bar import StepBar
 
 _TOOLS = (
-    ("Move", "V", "Drag the blue map to move its camera, or its knob to turn it"),
+    ("Move", "V", "Drag a further camera's blue map to move it, or its knob to turn it"),
     ("Brush", "B", "Paint in an obstacle that the cameras missed"),
     ("Eraser", "E", "Clear what is really open floor"),
     ("Ruler", "R", "Drag to measure a distance"),
@@ -75,6 +75,9 @@ class MapTab(QWidget):
             self.highest_m.setValue(settings.highest_m)
             self.range_m.setValue(settings.range_m)
 
+    def show_hint(self, text: str) -> None:
+        self._hint.setText(text)
+
     def show_placement(self, placement: Placement, *, movable: bool) -> None:
         boxes = (self.distance_m, self.bearing_deg, self.facing_deg)
         with silenced(*boxes):
@@ -85,7 +88,7 @@ class MapTab(QWidget):
             control.setEnabled(movable)
 
     def _placement_card(self) -> QWidget:
-        self.camera = QComboBox()
+        self.camera = QComboBox(placeholderText="No further camera")
         self.distance_m = number(0, 30, 0.05, " m")
         self.bearing_deg, self.facing_deg = (number(-180, 180, 1, "°", 1) for _ in range(2))
         self.distance_m.setToolTip("Along the floor, from the first camera")
@@ -95,6 +98,7 @@ class MapTab(QWidget):
             box.valueChanged.connect(self._emit_placement)
         self.align = button("Align from a walk")
         self.use_alignment = button("Use this", role="primary")
+        self.use_alignment.clicked.connect(self.canvas.setFocus)
         self.alignment = label(role="quiet", wrap=True)
         typed = form(
             ("Distance", self.distance_m),

@@ -1,12 +1,43 @@
 """The patient's code and height, and the home's time zone."""
 
+import re
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtGui import QValidator
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QWidget
 
 from core.storage.home import HEIGHT_RANGE_M, Home, time_zones
-from widgets.controls import form, number, silenced
+from widgets.controls import form, silenced
+
+
+class _HeightBox(QDoubleSpinBox):
+    """Takes centimetres too, since that is how many people know a height."""
+
+    def __init__(self) -> None:
+        low_m, high_m = HEIGHT_RANGE_M
+        super().__init__(minimum=low_m - 0.01, maximum=high_m, singleStep=0.01, suffix=" m")
+        self.setSpecialValueText("Not known")
+        self.setKeyboardTracking(False)
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        typed = self._typed(text)
+        if not re.fullmatch(r"\d{0,3}([.,]\d*)?", typed):
+            return super().validate(text, position)
+        is_whole = self.minimum() <= self.valueFromText(text) <= self.maximum()
+        state = QValidator.State.Acceptable if is_whole else QValidator.State.Intermediate
+        return state, text, position
+
+    def valueFromText(self, text: str) -> float:
+        try:
+            value = float(self._typed(text).replace(",", "."))
+        except ValueError:
+            return self.minimum()
+        return value / 100 if value >= 100 else value
+
+    @staticmethod
+    def _typed(text: str) -> str:
+        return text.strip().removesuffix("m").strip()
 
 
 class PatientForm(QWidget):
@@ -16,8 +47,7 @@ class PatientForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.code = QLineEdit(placeholderText="A code, not a name", maxLength=60)
-        self.height_m = number(HEIGHT_RANGE_M[0] - 0.01, HEIGHT_RANGE_M[1], 0.01, " m")
-        self.height_m.setSpecialValueText("Not known")
+        self.height_m = _HeightBox()
         self.time_zone = QComboBox(minimumContentsLength=12)
         self.time_zone.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon

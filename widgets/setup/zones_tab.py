@@ -57,6 +57,7 @@ class ZonesTab(QWidget):
         self.duplicate, self.delete = button("Duplicate"), button("Delete")
         self.camera, self.image = QComboBox(), CameraView()
         self.image.setFixedHeight(220)
+        self.form.name.returnPressed.connect(self.canvas.setFocus)
         self._add_shortcuts()
         bar = row(
             *self.tools.buttons(), self.new_kind, None, button("Fit", self.canvas.fit), spacing=4

@@ -66,7 +66,7 @@ def test_no_floor_in_view_is_an_answer(depth_mm):
         ((2.3, 25, 0), "None"),
         ((2.3, 45, 0), "Tilt the camera up"),
         ((2.3, 9, 0), "Tilt the camera down"),
-        ((2.3, 25, -12), "left side is 12° too low"),
+        ((2.3, 25, -12), "left side is too low"),
         ((1.2, 20, 0), "Raise"),
     ],
 )

@@ -1,0 +1,117 @@
+"""Adding a camera, and choosing and pairing the phone."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from app.devices import SIMULATED_CAMERAS, discover_cameras, open_camera, open_phone
+from app.presenters.pairing import PairingPresenter
+from app.workspace import Workspace
+from core.sensors.sources import unused_name
+from core.storage.home import Device
+from widgets import dialogs
+from widgets.controls import plain_action
+from widgets.setup.devices_tab import DevicesTab
+
+_PHYPHOX = (
+    "In phyphox, open “Acceleration with g”, choose “Allow remote access” from its menu and "
+    "press play. Type the address that it shows."
+)
+
+
+class DeviceMenus(QObject):
+    camera_added = Signal(str)
+
+    def __init__(self, workspace: Workspace, tab: DevicesTab) -> None:
+        super().__init__(workspace)
+        self._workspace, self._document, self._tab = workspace, workspace.document, tab
+        self._found: list[tuple[str, Device | str]] | None = None
+        self._fill_camera_menu()
+        tab.add_menu.aboutToShow.connect(self._discover)
+        tab.pair.clicked.connect(self._pair)
+        for text, device in (
+            ("Fogwatch's page: no app needed", Device("web")),
+            (
+                "Sensor Logger on Android, or with Standardise on",
+                Device("sensor-logger", "android"),
+            ),
+            ("Sensor Logger on an iPhone", Device("sensor-logger", "ios")),
+        ):
+            tab.phone_menu.addAction(text, partial(self._choose_phone, device, self._pair))
+        tab.phone_menu.addAction("phyphox…", self._ask_phyphox)
+        tab.phone_menu.addSeparator()
+        tab.phone_menu.addAction("Recorded phone file…", self._ask_file)
+        tab.phone_menu.addAction("Simulator", partial(self._choose_phone, Device("simulator")))
+        tab.phone_menu.addAction("No phone", partial(self._choose_phone, None))
+
+    def _discover(self) -> None:
+        self._workspace.tasks.run("discover", discover_cameras, self._fill_camera_menu)
+
+    def _fill_camera_menu(self, found: list[tuple[str, Device | str]] | None = None) -> None:
+        menu = self._tab.add_menu
+        if found == self._found and not menu.isEmpty():
+            return
+        self._found = found
+        menu.clear()
+        menu.addAction("Recorded camera folder…", partial(self._ask_recording, ""))
+        menu.addAction("ROS bag…", partial(self._ask_recording, dialogs.BAG_FILES))
+        for name in SIMULATED_CAMERAS:
+            menu.addAction(
+                f"Simulator: {name.lower()}", partial(self._add, Device("simulator", name), name)
+            )
+        menu.addSeparator()  # what is found goes below, so that nothing moves under the pointer
+        if found is None:
+            menu.addAction("Looking for cameras…").setEnabled(False)
+        for title, result in found or ():
+            if isinstance(result, Device):
+                menu.addAction(plain_action(title), partial(self._add, result, title))
+            else:
+                menu.addAction(
+                    f"{title}: not found. Why?", partial(dialogs.tell, self._tab, result, title)
+                )
+
+    def _ask_recording(self, file_filter: str) -> None:
+        title = "Choose a ROS bag" if file_filter else "Choose the folder that holds depth.txt"
+        if path := dialogs.choose_path(self._tab, title, file_filter):
+            self._add(Device("folder", self._document.folder.address_of(path)), path.stem)
+
+    def _add(self, device: Device, name: str) -> None:
+        """Only once it has opened, so that a wrong folder never enters the home."""
+
+        def add(_: object) -> None:
+            home = self._document.home
+            free = unused_name(name, [*(camera.name for camera in home.cameras), "Phone"])
+            self._document.edit("Add camera", home.adding_camera(free, device))
+            self.camera_added.emit(free)
+
+        self._workspace.tasks.run(
+            f"try {device}", partial(open_camera, device, self._document.folder), add
+        )
+
+    def _ask_file(self) -> None:
+        if path := dialogs.choose_path(self._tab, "Choose a phone file", dialogs.PHONE_FILES):
+            self._choose_phone(Device("file", self._document.folder.address_of(path)))
+
+    def _ask_phyphox(self) -> None:
+        phone = self._document.home.phone
+        known = phone.address if phone and phone.kind == "phyphox" else ""
+        dialog = dialogs.TextDialog(self._tab, "phyphox", _PHYPHOX, known)
+        dialog.accepted.connect(
+            lambda: self._choose_phone(Device("phyphox", dialog.text.text().strip()))
+        )
+        dialog.open()
+
+    def _choose_phone(self, device: Device | None, then: Callable[[], None] = lambda: None) -> None:
+        def choose(_: object) -> None:
+            self._document.edit("Choose phone", replace(self._document.home, phone=device))
+            then()
+
+        folder = self._document.folder
+        self._workspace.tasks.run(
+            "try phone", lambda: device and open_phone(device, folder), choose
+        )
+
+    def _pair(self) -> None:
+        PairingPresenter(self._workspace, self._tab)

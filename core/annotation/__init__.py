@@ -1,0 +1,1 @@
+"""Labels, and scoring a detector against them."""

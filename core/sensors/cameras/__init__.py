@@ -1,0 +1,1 @@
+"""Live depth cameras, each behind the small `Driver` interface."""

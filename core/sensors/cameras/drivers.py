@@ -1,0 +1,22 @@
+"""Every kind of live camera."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from core.sensors.cameras import kinect_v1, kinect_v2, realsense
+from core.sensors.cameras.live_camera import Driver
+
+
+@dataclass(frozen=True)
+class CameraKind:
+    title: str
+    discover: Callable[[], list[str]]
+    """The addresses of those plugged in."""
+    connect: Callable[[str], Driver]
+
+
+CAMERA_KINDS = {
+    "kinect-v2": CameraKind("Kinect v2", kinect_v2.discover, kinect_v2.KinectV2),
+    "kinect-v1": CameraKind("Kinect v1", kinect_v1.discover, kinect_v1.KinectV1),
+    "realsense": CameraKind("RealSense", realsense.discover, realsense.RealSense),
+}

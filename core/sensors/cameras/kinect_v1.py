@@ -1,0 +1,106 @@
+"""Kinect v1 through libfreenect's C API. Tried with fakenect, not on hardware."""
+
+import ctypes
+from ctypes import CFUNCTYPE, POINTER, byref, c_int8, c_int16, c_int32, c_uint32, c_void_p
+
+import numpy as np
+
+from core.arrays import Array
+from core.errors import InputError, SensorLost
+from core.sensors.camera import Frame, Intrinsics
+from core.sensors.clocks import live_now_s
+
+LIBRARY_NAMES = ("libfreenect.so.0.5", "libfreenect.so.0", "libfreenect.dylib", "freenect.dll")
+_WIDTH, _HEIGHT = 640, 480
+_CAMERA_ONLY = 2
+"""The motor fails to open on models 1473 and 1517."""
+_VGA, _RGB, _DEPTH_REGISTERED = 1, 0, 4
+_Callback = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32)
+
+
+class _Mode(ctypes.Structure):
+    """freenect_frame_mode. Built by hand, because fakenect aborts when asked to look it up."""
+
+    _fields_ = (
+        ("reserved", c_uint32),
+        *((name, c_int32) for name in ("resolution", "format", "bytes")),
+        *((name, c_int16) for name in ("width", "height")),
+        *((name, c_int8) for name in ("data_bits", "padding_bits", "framerate", "is_valid")),
+    )
+
+
+def _mode(pixel_format: int, bits: int) -> _Mode:
+    size = _WIDTH * _HEIGHT * bits // 8
+    return _Mode(
+        _VGA << 8 | pixel_format, _VGA, pixel_format, size, _WIDTH, _HEIGHT, bits, 0, 30, 1
+    )
+
+
+def _start() -> tuple[ctypes.CDLL, c_void_p]:
+    for name in LIBRARY_NAMES:
+        try:
+            library = ctypes.CDLL(name)
+        except OSError:
+            continue
+        context = c_void_p()
+        if library.freenect_init(byref(context), None) < 0:
+            raise SensorLost("USB cannot be opened")
+        library.freenect_select_subdevices(context, _CAMERA_ONLY)
+        return library, context
+    raise InputError("Kinect v1", "libfreenect is missing", "Run: sudo apt install libfreenect0.5")
+
+
+def discover() -> list[str]:
+    library, context = _start()
+    count = library.freenect_num_devices(context)
+    library.freenect_shutdown(context)
+    return [str(index + 1) for index in range(count)]
+
+
+class KinectV1:
+    intrinsics = Intrinsics(525.0, 525.0, 319.5, 239.5, _WIDTH, _HEIGHT)
+    """Nominal, for the colour camera, into whose view libfreenect moves the depth."""
+
+    def __init__(self, address: str) -> None:
+        self._library, self._context = library, context = _start()
+        self._device = device = c_void_p()
+        self._frame: Frame | None = None
+        self._colour: Array | None = None
+        index = int(address) - 1 if address.isdigit() else 0
+        if library.freenect_open_device(context, byref(device), index) < 0:
+            library.freenect_shutdown(context)
+            raise SensorLost("it is unplugged, in use, or this user may not open it")
+        self._callbacks = _Callback(self._on_depth), _Callback(self._on_colour)
+        library.freenect_set_depth_callback(device, self._callbacks[0])
+        library.freenect_set_video_callback(device, self._callbacks[1])
+        library.freenect_set_depth_mode(device, _mode(_DEPTH_REGISTERED, 16))
+        library.freenect_set_video_mode(device, _mode(_RGB, 24))
+        library.freenect_start_depth(device)
+        library.freenect_start_video(device)
+
+    def read(self) -> Frame | None:
+        timeout = (ctypes.c_long * 2)(0, 100_000)
+        interrupted = -10
+        result = self._library.freenect_process_events_timeout(self._context, timeout)
+        if result < 0 and result != interrupted:
+            raise SensorLost("it was unplugged")
+        frame, self._frame = self._frame, None
+        return frame
+
+    def close(self) -> None:
+        self._library.freenect_stop_depth(self._device)
+        self._library.freenect_stop_video(self._device)
+        self._library.freenect_close_device(self._device)
+        self._library.freenect_shutdown(self._context)
+
+    def _on_depth(self, device: int, pixels: int, ticks: int) -> None:
+        depth_mm = _copy(pixels, _WIDTH * 2).view(np.uint16)
+        self._frame = Frame(round(live_now_s(), 6), depth_mm, self._colour)
+
+    def _on_colour(self, device: int, pixels: int, ticks: int) -> None:
+        self._colour = _copy(pixels, _WIDTH * 3).reshape(_HEIGHT, _WIDTH, 3)
+
+
+def _copy(address: int, row_bytes: int) -> Array:
+    pointer = ctypes.cast(address, POINTER(ctypes.c_uint8))
+    return np.ctypeslib.as_array(pointer, (_HEIGHT, row_bytes)).copy()

@@ -1,0 +1,83 @@
+"""Makes a Camera of a driver."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import Protocol
+
+from core.errors import SensorLost
+from core.sensors.camera import Frame, Intrinsics
+from core.sensors.clocks import live_now_s
+
+_FIRST_FRAME_WITHIN_S = 8.0
+_SILENT_S = 2.5
+
+
+class Driver(Protocol):
+    """Opens the device when made. Raises SensorLost if it is absent, and InputError if its
+    software is."""
+
+    intrinsics: Intrinsics
+
+    def read(self) -> Frame | None:
+        """The next frame, unmirrored and undistorted, or None after a tenth of a second."""
+
+    def close(self) -> None: ...
+
+
+class LiveCamera:
+    """Each call of `frames` connects afresh, and raises SensorLost when the device goes."""
+
+    span_s = (math.inf, math.inf)
+
+    def __init__(self, name: str, connect: Callable[[], Driver]) -> None:
+        self.name = name
+        self.intrinsics = Intrinsics(1.0, 1.0, 0.0, 0.0, 1, 1)
+        """Known from the first frame on."""
+        self.warnings: list[str] = []
+        self.dropped = 0
+        self.stopping = threading.Event()
+        self._connect = connect
+
+    def frames(self, from_s: float = -math.inf) -> Iterator[Frame]:
+        """A thread of its own keeps the driver drained; only the newest frames wait."""
+        waiting: deque[Frame | Exception] = deque(maxlen=2)
+        arrived, done = threading.Event(), threading.Event()
+
+        def offer(item: Frame | Exception) -> None:
+            self.dropped += len(waiting) == waiting.maxlen
+            waiting.append(item)
+            arrived.set()
+
+        capture = threading.Thread(
+            target=self._capture, args=(offer, done), name="fogwatch capture", daemon=True
+        )
+        capture.start()
+        try:
+            while not self.stopping.is_set():
+                arrived.wait(0.1)
+                arrived.clear()
+                while waiting:
+                    if isinstance(item := waiting.popleft(), Exception):
+                        raise item
+                    if item.time_s >= from_s:
+                        from_s = math.nextafter(item.time_s, math.inf)
+                        yield item
+        finally:
+            done.set()
+            capture.join(5)
+
+    def _capture(self, offer: Callable[[Frame | Exception], None], done: threading.Event) -> None:
+        try:
+            with closing(self._connect()) as driver:
+                deadline_s = live_now_s() + _FIRST_FRAME_WITHIN_S
+                while not done.is_set():
+                    if frame := driver.read():
+                        self.intrinsics, deadline_s = driver.intrinsics, live_now_s() + _SILENT_S
+                        offer(frame)
+                    elif live_now_s() > deadline_s:
+                        raise SensorLost("it sends no frames; check its USB and power cables")
+        except Exception as error:
+            offer(error)

@@ -1,0 +1,1 @@
+"""Live phones: our own page, Sensor Logger and phyphox."""

@@ -1,0 +1,91 @@
+"""What every live phone has in common."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.arrays import Array
+from core.sensors.clocks import ClockMap, live_now_s
+from core.sensors.phone import MAX_ACCELERATION_M_S2, Samples
+from core.sensors.phones.pairing import Pairing
+
+MAX_SAMPLES_A_MESSAGE = 20_000
+
+
+@dataclass(frozen=True)
+class Beat:
+    per_min: float
+    vibrate: bool = True
+
+
+class Refused(ValueError):
+    """A message that is not what its protocol says. Nothing of it is used."""
+
+
+class PhoneLink:
+    """Delivers a phone's samples in order, once each, on our clock."""
+
+    can_cue = False
+
+    def __init__(self) -> None:
+        self.deliver: Callable[[Samples], None] = lambda samples: None
+        self.beat: Callable[[], Beat | None] = lambda: None
+        self.refused = 0
+        self.problem = ""
+        """What the researcher should do on the phone, if anything."""
+        self.clock = ClockMap()
+        self._stream: object = None
+        self._device_s = self._ours_s = -math.inf
+
+    def run(self, stopping: threading.Event) -> None:
+        """Until `stopping` is set. Raises SensorLost for what trying again may mend."""
+        raise NotImplementedError
+
+    def set_pairing(self, pairing: Pairing) -> None:
+        """For a link that the phone calls; it takes effect at once."""
+
+    def _follow(self, stream: object) -> bool:
+        """Whether this is a new run of the phone's clock, such as a reloaded page."""
+        is_new = stream != self._stream
+        if is_new:
+            self._stream, self.clock, self._device_s = stream, ClockMap(), -math.inf
+        return is_new
+
+    def _accept(self, samples: Samples) -> None:
+        """`samples` are on the phone's clock, in any order, and may have come before."""
+        samples = samples[np.argsort(samples.time_s, kind="stable")].after(self._device_s)
+        if not len(samples):
+            return
+        ours = replace(samples, time_s=self.clock.to_ours(samples.time_s))
+        # One stamp from the far future would otherwise shut out every true one after it.
+        plausible = ours.time_s < live_now_s() + 2
+        self._device_s = max(self._device_s, samples.time_s[plausible].max(initial=-math.inf))
+        if len(ours := ours[plausible].after(self._ours_s)):
+            self._ours_s = ours.time_s[-1]
+            self.deliver(ours)
+
+
+def checked_rows(rows: list[tuple[float, float, float, float]] | Array) -> Array:
+    """Rows of time, x, y and z."""
+    table = np.array(rows, float).reshape(-1, 4)
+    if not np.isfinite(table).all() or (np.abs(table[:, 1:]) > MAX_ACCELERATION_M_S2).any():
+        raise Refused("a reading is not a finite number within a phone's range")
+    return table[np.argsort(table[:, 0], kind="stable")]
+
+
+class SlowerSensor:
+    """Reads a sensor with its own rate at the accelerometer's times."""
+
+    def __init__(self) -> None:
+        self._rows = np.empty((0, 4))
+
+    def at(self, time_s: Array, new_rows: Array) -> Array | None:
+        """None until it has given a reading."""
+        rows = np.vstack([self._rows, new_rows])
+        self._rows = rows[-20:]
+        if not len(rows):
+            return None
+        return np.column_stack([np.interp(time_s, rows[:, 0], rows[:, i]) for i in (1, 2, 3)])

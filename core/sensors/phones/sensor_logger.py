@@ -1,0 +1,104 @@
+"""Sensor Logger's HTTP push."""
+
+from collections import defaultdict
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field, FiniteFloat
+
+from core.arrays import Array
+from core.sensors.clocks import live_now_s
+from core.sensors.phone import Samples
+from core.sensors.phones.link import MAX_SAMPLES_A_MESSAGE, Refused, SlowerSensor, checked_rows
+from core.sensors.phones.pairing import Pairing
+from core.sensors.phones.server import ServedLink
+
+_WANTED = ("totalacceleration", "accelerometer", "gravity", "gyroscope")
+_WAIT_FOR_MISSING_S = 1.5
+_MAX_WAITING = 200
+_OTHER_PHONE_AFTER_S = 5.0
+
+
+class _Vector(BaseModel):
+    x: FiniteFloat
+    y: FiniteFloat
+    z: FiniteFloat
+
+
+class _Reading(BaseModel):
+    time: Annotated[int, Field(ge=0, lt=2**63)]
+    values: _Vector
+
+
+class _Message(BaseModel):
+    messageId: int = 0
+    sessionId: Annotated[str, Field(max_length=200)] = ""
+    deviceId: Annotated[str, Field(max_length=200)] = ""
+    payload: Annotated[list[dict[str, Any]], Field(max_length=MAX_SAMPLES_A_MESSAGE)]
+
+
+class SensorLoggerLink(ServedLink):
+    """`negated` is for an iPhone without "Standardise", which its messages do not reveal."""
+
+    def __init__(self, pairing: Pairing, *, negated: bool) -> None:
+        super().__init__(pairing)
+        self._negated = negated
+        self._device, self._heard_s = "", 0.0
+        self._start_stream()
+
+    def _start_stream(self) -> None:
+        self._waiting: dict[int, tuple[float, dict[str, Array]]] = {}
+        self._next_id = 0
+        self._has_total = False
+        self._gravity, self._gyroscope = SlowerSensor(), SlowerSensor()
+
+    def _receive(self, body: bytes, arrived_s: float) -> dict[str, Any]:
+        message = _Message.model_validate_json(body)
+        sensors = _by_sensor(message.payload)
+        newest_s = max((rows[-1, 0] for rows in sensors.values() if len(rows)), default=None)
+        if newest_s is None and (message.deviceId, message.sessionId) != self._stream:
+            return {}  # the app's test button
+        if message.deviceId != self._device and arrived_s - self._heard_s < _OTHER_PHONE_AFTER_S:
+            raise Refused("another phone is sending")
+        self._device, self._heard_s = message.deviceId, arrived_s
+        if self._follow((message.deviceId, message.sessionId)):
+            self._start_stream()
+        if newest_s is not None:
+            self.clock.observe_arrival(newest_s, arrived_s)
+        self._waiting[message.messageId] = arrived_s, sensors
+        self._tick()
+        return {}
+
+    def _tick(self) -> None:
+        """Passes messages on in order, and gives a missing one a little while to turn up."""
+        while self._waiting:
+            first = min(self._waiting)
+            waited_s = live_now_s() - min(arrived_s for arrived_s, _ in self._waiting.values())
+            patient = waited_s < _WAIT_FOR_MISSING_S and len(self._waiting) < _MAX_WAITING
+            if first > self._next_id and patient:
+                return
+            self._next_id = max(self._next_id, first + 1)
+            self._combine(self._waiting.pop(first)[1])
+
+    def _combine(self, sensors: dict[str, Array]) -> None:
+        self._has_total |= len(sensors["totalacceleration"]) > 0  # only Android has it
+        rows = sensors["totalacceleration" if self._has_total else "accelerometer"]
+        time_s, acc = rows[:, 0], rows[:, 1:]
+        gravity = self._gravity.at(time_s, sensors["gravity"])
+        gyr = self._gyroscope.at(time_s, sensors["gyroscope"])
+        if not self._has_total:
+            if gravity is None:
+                self.problem = "turn on Gravity in Sensor Logger"
+                return
+            acc = -(acc + gravity) if self._negated else acc + gravity
+        self.problem = ""
+        self._accept(Samples(time_s, acc, gyr))
+
+
+def _by_sensor(payload: list[dict[str, Any]]) -> dict[str, Array]:
+    rows = defaultdict(list)
+    for entry in payload:
+        if entry.get("name") in _WANTED:
+            reading = _Reading.model_validate(entry)
+            values = reading.values
+            rows[entry["name"]].append((reading.time / 10**9, values.x, values.y, values.z))
+    return {name: checked_rows(rows[name]) for name in _WANTED}

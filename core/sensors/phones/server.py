@@ -1,0 +1,114 @@
+"""The web server to which a paired phone sends its samples."""
+
+import asyncio
+import ssl
+import threading
+import time
+from typing import Any
+
+from aiohttp import web
+from pydantic import ValidationError
+
+from core.errors import SensorLost
+from core.sensors.clocks import live_now_s
+from core.sensors.phones.link import PhoneLink, Refused
+from core.sensors.phones.pairing import Pairing
+
+MAX_BODY_BYTES = 2 * 2**20
+MAX_REQUESTS_PER_S = 60
+_BODY_WITHIN_S = 10.0
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'",
+}
+
+
+class ServedLink(PhoneLink):
+    """Everything lies under /<token>/."""
+
+    def __init__(self, pairing: Pairing, tls: ssl.SSLContext | None = None) -> None:
+        super().__init__()
+        self.pairing = pairing
+        self.listening = threading.Event()
+        self._tls = tls
+        self._allowance, self._counted_at = float(MAX_REQUESTS_PER_S), time.monotonic()
+
+    def set_pairing(self, pairing: Pairing) -> None:
+        self.pairing = pairing
+
+    def run(self, stopping: threading.Event) -> None:
+        while not stopping.is_set():
+            asyncio.run(self._serve(self.pairing.listen_on, self.pairing.port, stopping))
+
+    def _receive(self, body: bytes, arrived_s: float) -> dict[str, Any]:
+        """The reply to one POST. Raises Refused or ValidationError."""
+        raise NotImplementedError
+
+    def _page(self, name: str) -> web.Response:
+        raise web.HTTPNotFound
+
+    def _tick(self) -> None:
+        """Called twenty times a second."""
+
+    async def _serve(self, host: str, port: int, stopping: threading.Event) -> None:
+        app = web.Application(client_max_size=MAX_BODY_BYTES)
+        app.router.add_route("*", "/{token}{slash:/?}{name:.*}", self._handle)
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2, auto_decompress=False)
+        await runner.setup()
+        try:
+            await web.TCPSite(runner, host, port, ssl_context=self._tls).start()
+            self.listening.set()
+            while not stopping.is_set() and (self.pairing.listen_on, self.pairing.port) == (
+                host,
+                port,
+            ):
+                self._tick()
+                await asyncio.sleep(0.05)
+        except OSError as error:
+            raise SensorLost(f"port {port} is in use by another program") from error
+        finally:
+            self.listening.clear()
+            await runner.cleanup()
+
+    async def _handle(self, request: web.Request) -> web.Response:
+        try:
+            response = await self._answer(request)
+        except web.HTTPException as refusal:
+            self.refused += refusal.status != 404
+            response = web.Response(status=refusal.status, text=refusal.text)
+            response.force_close()
+        response.headers.update(_HEADERS)
+        return response
+
+    async def _answer(self, request: web.Request) -> web.Response:
+        # The token comes first, so that a stranger cannot use up the phone's allowance.
+        if not self.pairing.admits(request.match_info["token"]):
+            if request.match_info["token"] == "favicon.ico":
+                raise web.HTTPNotFound
+            raise web.HTTPForbidden(text="This phone is not paired. Scan the code in Fogwatch.")
+        self._spend_allowance()
+        if request.method == "GET":
+            return self._page(request.match_info["name"])
+        if request.method != "POST":
+            raise web.HTTPMethodNotAllowed(request.method, ("GET", "POST"))
+        if (request.content_length or 0) > MAX_BODY_BYTES:
+            raise web.HTTPRequestEntityTooLarge(MAX_BODY_BYTES, request.content_length or 0)
+        try:
+            body = await asyncio.wait_for(request.read(), _BODY_WITHIN_S)
+            return web.json_response(self._receive(body, live_now_s()))
+        except (TimeoutError, ConnectionError) as error:
+            raise web.HTTPRequestTimeout from error
+        except ValidationError as error:
+            raise web.HTTPBadRequest(text=error.errors()[0]["msg"]) from error
+        except Refused as error:
+            raise web.HTTPBadRequest(text=str(error)) from error
+
+    def _spend_allowance(self) -> None:
+        now = time.monotonic()
+        earned = (now - self._counted_at) * MAX_REQUESTS_PER_S
+        self._allowance, self._counted_at = min(self._allowance + earned, MAX_REQUESTS_PER_S), now
+        if self._allowance < 1:
+            raise web.HTTPTooManyRequests
+        self._allowance -= 1

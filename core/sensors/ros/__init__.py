@@ -1,0 +1,1 @@
+"""ROS messages, in bags and in our own recordings."""

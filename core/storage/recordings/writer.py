@@ -1,0 +1,119 @@
+"""Writes one recording."""
+
+import datetime
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from core.freezing.episodes import Episode
+from core.pipeline import Output
+from core.sensors.camera import Frame, Intrinsics
+from core.sensors.phone import Samples
+from core.sensors.ros import messages
+from core.storage.atomic import write_atomically
+from core.storage.home import Home
+from core.storage.home_folder import HomeFolder
+from core.storage.recordings import layout
+from core.storage.recordings.segment import Entry, SegmentWriter
+from core.storage.recordings.settings import Privacy
+from core.tracking.track import Sighting
+
+SEGMENT_S = 60.0
+
+
+def describe(home: Home, start_s: float = 0.0, start_utc_s: float = 0.0) -> layout.Description:
+    cameras = tuple(camera.name for camera in home.cameras)
+    privacy = home.recording.privacy
+    return layout.Description(
+        layout.FORMAT_VERSION, start_s, start_utc_s, home.time_zone, privacy, cameras
+    )
+
+
+def frame_entries(
+    recording: layout.Description, frame: Frame, lens: Intrinsics, sighting: Sighting
+) -> Iterator[Entry]:
+    """As much of the frame as the privacy level allows."""
+    time_s, frame_id = frame.time_s, recording.frame_id(sighting.camera)
+
+    def entry(stream: str, data: bytes) -> Entry:
+        return Entry(recording.topic(sighting.camera, stream), time_s, data)
+
+    yield entry("tracks", _json_message(sighting))
+    yield entry("info", messages.info_message(time_s, frame_id, lens))
+    if recording.privacy is Privacy.COLOUR and frame.colour is not None:
+        yield entry("colour", messages.colour_message(time_s, frame_id, frame.colour))
+    if recording.privacy is not Privacy.TRACKS:
+        yield entry("depth", messages.depth_message(time_s, frame_id, frame.depth_mm))
+
+
+def sample_entries(samples: Samples) -> Iterator[Entry]:
+    for row, time_s in enumerate(samples.time_s.tolist()):
+        gyr = None if samples.gyr_rad_s is None else samples.gyr_rad_s[row]
+        yield Entry(
+            layout.IMU_TOPIC, time_s, messages.imu_message(time_s, samples.acc_m_s2[row], gyr)
+        )
+
+
+def output_entry(output: Output) -> Entry:
+    time_s = (output.end_s or output.alerted_s) if isinstance(output, Episode) else output.time_s
+    return Entry(layout.OUTPUT_TOPICS[type(output)], time_s, _json_message(output))
+
+
+def _json_message(item: Output | Sighting) -> bytes:
+    return messages.text_message(layout.AS_JSON[type(item)].dump_json(item).decode())
+
+
+class RecordingWriter:
+    """Raises OSError or InputError when the disk fails it."""
+
+    def __init__(self, folder: HomeFolder, home: Home, start_s: float, start_utc_s: float) -> None:
+        self.description = describe(home, start_s, start_utc_s)
+        self.path = _new_folder(folder.path / "recordings", start_utc_s)
+        self._source = folder
+        self._copy = HomeFolder.create(self.path / "home", Home())
+        self._segment: SegmentWriter | None = None
+        self._segment_start_s = start_s
+        self._numbers = itertools.count(1)
+        self.keep_home(home)
+        text = layout.DESCRIPTION.dump_json(self.description, indent=2)
+        write_atomically(self.path / layout.DESCRIPTION_FILE, text)
+
+    def keep_home(self, home: Home) -> None:
+        self.home = home
+        for camera in home.cameras:
+            if camera.empty_room:
+                self._copy.copy_room(self._source, camera.empty_room)
+        self._copy.save(replace(home, phone=None))
+
+    def add(self, entry: Entry) -> None:
+        if self._segment is None:
+            path = self.path / f"{next(self._numbers):04}.mcap"
+            self._segment = SegmentWriter(path, self.description.topics())
+            self._segment_start_s = entry.time_s
+        self._segment.add(entry)
+
+    def flush(self, now_s: float) -> None:
+        if self._segment and now_s - self._segment_start_s >= SEGMENT_S:
+            segment, self._segment = self._segment, None
+            segment.close()
+        elif self._segment:
+            self._segment.flush()
+
+    def close(self) -> None:
+        try:
+            if self._segment:
+                self._segment.close()
+        finally:
+            self._segment = None
+            self._copy.close()
+
+
+def _new_folder(parent: Path, utc_s: float) -> Path:
+    stamp = datetime.datetime.fromtimestamp(utc_s, datetime.UTC).strftime("%Y-%m-%dT%H%M%SZ")
+    paths = (
+        parent / (f"{stamp}-{number}" if number > 1 else stamp) for number in itertools.count(1)
+    )
+    path = next(path for path in paths if not path.exists())
+    path.mkdir(parents=True)
+    return path

@@ -1,0 +1,167 @@
+import errno
+import os
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from mcap.reader import make_reader
+
+from core.freezing.episodes import Episode
+from core.pipeline import Decision, Event
+from core.sensors.camera_folder import CameraFolder
+from core.sensors.health import Grade
+from core.sensors.ros.bag import Bag
+from core.storage.home_folder import HomeFolder
+from core.storage.recordings import writer
+from core.storage.recordings.reader import Recording
+from core.storage.recordings.settings import Privacy, RecordingSettings, When
+from core.storage.recordings.shelf import apply_retention, list_recordings, protect
+from tests.app.commands import fogwatch, rows
+from tests.app.live import only, running, until
+
+
+@pytest.fixture
+def home_path(doorway, tmp_path):
+    for name in ("camera-1", "camera-2", "phone.csv"):
+        (tmp_path / name).symlink_to(doorway / name)
+    return shutil.copytree(doorway / "home", tmp_path / "home")
+
+
+def monitor(path, *settings, **more):
+    """Plays the visit through. Returns the live outputs."""
+    with HomeFolder.edit(path) as folder:
+        home = replace(folder.load(), recording=RecordingSettings(*settings, **more))
+        with running(folder, home, speed=3) as session:
+            until(lambda: session.finished)
+    return session.take_outputs()
+
+
+def the_recording(path):
+    (shelved,) = list_recordings(path)
+    return Recording(shelved.path)
+
+
+def decided(out):
+    return [
+        (float(r["time_s"]), r["freeze_index"], r["freezing"]) for r in rows(out / "freezing.csv")
+    ]
+
+
+@pytest.mark.parametrize("privacy", list(Privacy))
+def test_a_recording_holds_what_its_level_allows_and_reprocesses_to_the_live_decisions(
+    home_path, doorway, tmp_path, privacy, monkeypatch
+):
+    monkeypatch.setattr(writer, "SEGMENT_S", 6)
+    live = monitor(home_path, When.ALWAYS, privacy)
+    recording = the_recording(home_path)
+    assert recording.outputs(Decision) == only(Decision, live) and not recording.warnings
+    assert fogwatch("analyze", recording.path, "--out", tmp_path / "out") == 0
+    made = [(d.time_s, f"{d.freeze_index:.6g}", str(int(d.freezing))) for d in only(Decision, live)]
+    assert decided(tmp_path / "out") == made
+    assert [row["zone"] for row in rows(tmp_path / "out/episodes.csv")] == ["Kitchen door"]
+
+    segments = sorted(recording.path.glob("*.mcap"))
+    with segments[0].open("rb") as file:
+        kinds = {
+            schema.name.split("/")[-1]
+            for schema in make_reader(file).get_summary().schemas.values()
+        }
+    assert len(segments) > 1 and {"Imu", "CameraInfo", "String"} <= kinds
+    assert ("Image" in kinds, "CompressedImage" in kinds) == (
+        privacy != "tracks",
+        privacy == "colour",
+    )
+    if privacy is not Privacy.TRACKS:
+        filmed = {
+            frame.time_s: frame.depth_mm for frame in CameraFolder(doorway / "camera-1").frames()
+        }
+        frames = list(recording.frames("Living room"))
+        assert len(frames) > 40 and all(
+            np.array_equal(f.depth_mm, filmed[f.time_s]) for f in frames
+        )
+        assert (recording.frame_at("Kitchen", 9.0).colour is None) == (privacy is Privacy.DEPTH)
+        assert np.array_equal(
+            next(Bag(segments[0]).cameras()[0].frames()).depth_mm, frames[0].depth_mm
+        )
+
+
+def test_around_alerts_it_keeps_the_lead_in_and_little_else(home_path):
+    episode = only(Episode, monitor(home_path, When.AROUND_ALERTS, lead_s=3))[-1]
+    recording = the_recording(home_path)
+    assert 2 < recording.span_s[0] < episode.alerted_s - 1.5 and recording.span_s[1] > episode.end_s
+    assert recording.frame_at("Kitchen", episode.alerted_s - 1.5) is not None
+
+
+def test_while_someone_is_in_view_it_skips_the_empty_room(home_path):
+    monitor(home_path, When.SOMEONE_IN_VIEW, Privacy.TRACKS, lead_s=1)
+    assert the_recording(home_path).span_s[0] > 0.5
+
+
+def test_after_a_kill_at_most_the_last_two_seconds_are_missing(home_path, tmp_path):
+    with HomeFolder.edit(home_path) as folder:
+        folder.save(replace(folder.load(), recording=RecordingSettings(When.ALWAYS)))
+    command = [sys.executable, "main.py", "monitor", home_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        assert any("FREEZING at Kitchen door" in line for line in process.stdout)
+        process.kill()
+    assert fogwatch("analyze", home_path.parent / "phone.csv", "--out", tmp_path / "whole") == 0
+    killed_s = float(rows(tmp_path / "whole/episodes.csv")[0]["alerted_s"])
+    recording = the_recording(home_path)
+    assert (
+        recording.frame_times_s("Kitchen")[-1] > killed_s - 2 and "cut off" in recording.warnings[0]
+    )
+    (segment,) = recording.path.glob("*.mcap")
+    os.truncate(segment, segment.stat().st_size - 1000)
+    assert fogwatch("analyze", segment, "--out", tmp_path / "out") == 0
+    kept = decided(tmp_path / "out")
+    assert (
+        len(kept) > 8
+        and [row[0] for row in kept] == [row[0] for row in decided(tmp_path / "whole")][: len(kept)]
+    )
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_monitoring(home_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with HomeFolder.edit(home_path) as folder:
+        home = replace(folder.load(), recording=RecordingSettings(When.ALWAYS))
+        with running(folder, home, speed=3) as session:
+            until(lambda: session.recorder.current and session.clock.now_s() > 3)
+            monkeypatch.setattr(
+                "core.storage.recordings.segment.os",
+                type("os", (), {"fsync": full, "fstat": os.fstat}),
+            )
+            until(lambda: session.recorder.health().grade is Grade.DOWN)
+            until(lambda: session.finished)
+    outputs = session.take_outputs()
+    assert "No space" in next(
+        e.detail for e in only(Event, outputs) if e.kind == "recording_stopped"
+    )
+    assert only(Episode, outputs)[-1].end_s and the_recording(home_path).span_s[1] > 2
+
+
+def test_retention_deletes_the_oldest_but_never_a_protected_or_labelled_one(home_path):
+    with HomeFolder.edit(home_path) as folder:
+        made = [
+            writer.RecordingWriter(folder, folder.load(), 0, time.time() - 86400 * age)
+            for age in (9, 8, 7, 2, 1)
+        ]
+        for one in made:
+            one.close()
+    paths = [one.path for one in made]
+    protect(paths[0], True)
+    (paths[1] / "labels").mkdir()
+    (paths[1] / "labels/rater.json").touch()
+    (home_path / "recordings/my notes").mkdir()
+    assert apply_retention(home_path, RecordingSettings(keep_days=5), time.time(), None)[0] == [
+        paths[2]
+    ]
+    assert apply_retention(home_path, RecordingSettings(keep_gb=1e-9), time.time(), paths[4])[
+        0
+    ] == [paths[3]]
+    assert len(list((home_path / "recordings").iterdir())) == 4

@@ -1,0 +1,104 @@
+"""Against a stand-in with the API of pykinect2024 0.1.2024 and a mirrored, distorted view."""
+
+import ctypes
+import sys
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from core.errors import InputError
+from core.sensors.cameras import kinect_v2
+
+FOCAL, CX, CY, K1 = 365.0, 259.0, 205.0, 0.09
+COLUMNS, ROWS = np.meshgrid(np.arange(512.0), np.arange(424.0))
+
+
+def wall_depth_m(right, down):
+    """A wall that is nearer on the right."""
+    return 3 / (1 + 0.5 * right + 0.2 * down)
+
+
+def true_rays():
+    distorted = np.array([(COLUMNS - CX) / FOCAL, (ROWS - CY) / FOCAL])
+    ideal = distorted
+    for _ in range(20):
+        ideal = distorted / (1 + K1 * (ideal**2).sum(axis=0))
+    return -ideal[0], ideal[1]  # the SDK's x grows to the sensor's left
+
+
+class ColorSpacePoint(ctypes.Structure):
+    _fields_ = (("x", ctypes.c_float), ("y", ctypes.c_float))
+
+
+class Runtime:
+    color_frame_desc = SimpleNamespace(Width=1920, Height=1080)
+
+    def __init__(self, sources):
+        assert sources == 1 | 8
+        self._mapper, self._asked = self, 0
+
+    _last_depth_frame_time = property(lambda self: time.time() // 0.03)
+
+    def GetDepthCameraIntrinsics(self):
+        self._asked += 1
+        return SimpleNamespace(
+            FocalLengthX=FOCAL * (self._asked > 2),
+            FocalLengthY=FOCAL,
+            PrincipalPointX=CX,
+            PrincipalPointY=CY,
+            RadialDistortionSecondOrder=K1,
+            RadialDistortionFourthOrder=0,
+            RadialDistortionSixthOrder=0,
+        )
+
+    def get_last_depth_frame(self):
+        depth_mm = (1000 * wall_depth_m(*true_rays())).astype(np.uint16)
+        depth_mm[200:220, 250:270] = 0
+        return depth_mm.ravel()
+
+    def get_last_color_frame(self):
+        """Red on the room's right, blue on its left."""
+        bgra = np.zeros((1080, 1920, 4), np.uint8)
+        bgra[:, :960, 2] = bgra[:, 960:, 0] = 255
+        return bgra.ravel()
+
+    def MapDepthFrameToColorSpace(self, depth_count, depth, colour_count, points):
+        assert depth_count == colour_count == 512 * 424 and points._type_ is ColorSpacePoint
+        out = np.ctypeslib.as_array(
+            ctypes.cast(points, ctypes.POINTER(ctypes.c_float)), (424, 512, 2)
+        )
+        right, down = true_rays()
+        out[..., 0], out[..., 1] = 960 - 1060 * right, 540 + 1060 * down
+        out[np.ctypeslib.as_array(depth, (424, 512)) == 0] = -np.inf
+
+    def close(self):
+        pass
+
+
+def test_frames_come_out_unmirrored_undistorted_and_with_colour_in_place(monkeypatch):
+    api = SimpleNamespace(
+        FrameSourceTypes_Color=1, FrameSourceTypes_Depth=8, _ColorSpacePoint=ColorSpacePoint
+    )
+    monkeypatch.setitem(sys.modules, "pykinect2024.PyKinect2024", api)
+    monkeypatch.setitem(
+        sys.modules, "pykinect2024.PyKinectRuntime", SimpleNamespace(PyKinectRuntime=Runtime)
+    )
+    driver = kinect_v2.KinectV2(*kinect_v2.discover())
+    frame = next(filter(None, (driver.read() for _ in range(20))))
+    rays, known = driver.intrinsics.rays(), frame.depth_mm > 0
+    errors_m = frame.depth_mm / 1000 - wall_depth_m(rays[..., 0], rays[..., 1])
+    assert known.mean() > 0.85 and np.abs(errors_m[known]).max() < 0.02
+    assert frame.colour[150, 400].tolist() == [255, 0, 0] and frame.colour[150, 100].tolist() == [
+        0,
+        0,
+        255,
+    ]
+    assert not frame.colour[~known].any()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the driver may be installed")
+def test_a_missing_driver_says_what_to_install():
+    with pytest.raises(InputError, match="pip install pykinect2024"):
+        kinect_v2.discover()

@@ -1,0 +1,63 @@
+"""What to record, and the recordings made so far."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from core.storage.recordings.settings import Privacy, RecordingSettings, When
+from widgets.controls import button, column, form, label, number, row, silenced
+from widgets.monitor.table import TextTable
+
+_WHEN = ("Never", "All the time", "While someone is in view", "Around alerts")
+_WHAT = ("Tracks and phone only", "Depth too", "Depth and colour video too")
+
+
+class RecordingPanel(QWidget):
+    edited = Signal(RecordingSettings)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.when, self.privacy = QComboBox(), QComboBox()
+        self.when.addItems(_WHEN)
+        self.privacy.addItems(_WHAT)
+        self.lead_s = number(1, 60, 5, " s", 0)
+        self.keep_gb, self.keep_days = (
+            number(1, 100_000, 10, " GB", 0),
+            number(1, 3650, 1, " days", 0),
+        )
+        self.keep_gb.setToolTip(
+            "The oldest go first. Protected and labelled ones are never deleted"
+        )
+        self.estimate = label(role="quiet", wrap=True)
+        columns = {"Made": "00 Mmm 00:00:00", "Size": "000.0 GB", "Kept": ""}
+        self.recordings = TextTable(columns, "No recordings so far.")
+        self.replay, self.protect = button("Replay"), button("Protect")
+        self._numbers = self.lead_s, self.keep_gb, self.keep_days
+        for choice in (self.when, self.privacy):
+            choice.currentIndexChanged.connect(self._emit)
+        for box in self._numbers:
+            box.valueChanged.connect(self._emit)
+        fields = form(
+            ("When", self.when),
+            ("What", self.privacy),
+            ("Lead-in", self.lead_s),
+            ("Keep", row(self.keep_gb, self.keep_days)),
+        )
+        self.setLayout(
+            column(fields, self.estimate, (self.recordings, 1), row(self.replay, self.protect))
+        )
+
+    def show_settings(self, settings: RecordingSettings) -> None:
+        with silenced(self.when, self.privacy, *self._numbers):
+            self.when.setCurrentIndex(list(When).index(settings.when))
+            self.privacy.setCurrentIndex(list(Privacy).index(settings.privacy))
+            self.lead_s.setValue(settings.lead_s)
+            self.keep_gb.setValue(settings.keep_gb)
+            self.keep_days.setValue(settings.keep_days)
+        self.lead_s.setEnabled(settings.when in (When.SOMEONE_IN_VIEW, When.AROUND_ALERTS))
+
+    def _emit(self) -> None:
+        when, privacy = (
+            list(When)[self.when.currentIndex()],
+            list(Privacy)[self.privacy.currentIndex()],
+        )
+        self.edited.emit(RecordingSettings(when, privacy, *(box.value() for box in self._numbers)))

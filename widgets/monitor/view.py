@@ -1,0 +1,81 @@
+"""What live monitoring and a replay both show."""
+
+import math
+from collections.abc import Sequence
+
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
+
+from core.arrays import Array
+from core.patient.people import Person
+from widgets.camera_view import CameraView
+from widgets.controls import card, column, fill_page, label, row
+from widgets.map import layers
+from widgets.map.canvas import MapCanvas
+from widgets.map.viewport import Viewport
+from widgets.monitor.alert_banner import AlertBanner, Level
+from widgets.monitor.index_plot import IndexPlot
+from widgets.monitor.table import TextTable
+
+
+class MonitorView(QWidget):
+    """Cameras, map, plot and episodes: of the live session, or of a replay."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.banner = AlertBanner()
+        self.cameras: dict[str, CameraView] = {}
+        self.map = MapCanvas()
+        self.map.shows_zone_names = False
+        self.map.overlay = self._draw_people
+        self.plot = IndexPlot()
+        self.episodes = TextTable(
+            {"Start": "00:00:00", "Length": "000.0 s", "Where": ""}, "No episodes so far."
+        )
+        self.totals = label(role="quiet")
+        self.people: Sequence[tuple[Person, Array]] = ()
+        """Each with the trail behind them."""
+        self.episode_places_m: list[tuple[float, float]] = []
+        self._grid = QGridLayout()
+        self._no_cameras = CameraView()
+        self._no_cameras.show_notice("No camera. The phone decides alone.")
+        self._grid.addWidget(self._no_cameras)
+        key = row(
+            label("Freeze index", "heading"),
+            None,
+            label("— too still to count", "quiet"),
+            label("▇ held back by the camera", "caution"),
+            label("▇ alert", "alert"),
+            spacing=16,
+        )
+        self.side = QTabWidget()
+        self.side.setProperty("role", "compact")
+        self.side.setUsesScrollButtons(False)
+        episodes = QWidget()
+        episodes.setLayout(column((self.episodes, 1), self.totals))
+        self.side.addTab(episodes, "Episodes")
+        side = card("", self.side)
+        side.setFixedWidth(340)
+        self.top = row((self.banner, 1))
+        left = QGridLayout()
+        left.addWidget(card("Cameras", (self._grid, 1)), 0, 0)
+        left.addWidget(card("", key, (self.plot, 1)), 1, 0)
+        left.setRowStretch(0, 2)
+        left.setRowStretch(1, 1)
+        fill_page(self, self.top, (row((left, 3), (card("Map", self.map), 2), side), 1))
+
+    def set_cameras(self, names: Sequence[str]) -> None:
+        for view in self.cameras.values():
+            self._grid.removeWidget(view)
+            view.deleteLater()
+        self.cameras = {name: CameraView(name) for name in names}
+        self._no_cameras.setVisible(not names)
+        columns = math.ceil(math.sqrt(len(names)))
+        for index, view in enumerate(self.cameras.values()):
+            self._grid.addWidget(view, *divmod(index, columns))
+
+    def _draw_people(self, painter: QPainter, view: Viewport) -> None:
+        layers.draw_episode_marks(painter, view, self.episode_places_m)
+        freezing = self.banner.status.level is Level.ALARM
+        for person, trail_m in self.people:
+            layers.draw_person(painter, view, person, trail_m, freezing=freezing)
