@@ -3,13 +3,17 @@
 import json
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from core.errors import InputError
+
+if TYPE_CHECKING:
+    from app.commands.scoring import Request
 
 _PATH = click.Path(path_type=Path, readable=False)
 _OUT = click.option("--out", type=_PATH, required=True, metavar="DIR", help="Where to write.")
@@ -18,7 +22,7 @@ _OUT = click.option("--out", type=_PATH, required=True, metavar="DIR", help="Whe
 class _Range(click.FloatRange):
     def __init__(self, low: float, high: float, unit: str) -> None:
         super().__init__(low, high)
-        self._wanted = f"give a number from {low:g} to {high:g}, in {unit}."
+        self._wanted = f"give a number from {low:g} to {high:g} {unit}."
 
     def convert(
         self, value: float, param: click.Parameter | None, ctx: click.Context | None
@@ -31,9 +35,25 @@ class _Range(click.FloatRange):
 
 _PATIENT_HEIGHT = click.option(
     "--patient-height",
-    type=_Range(1.0, 2.3, "metres"),
+    type=_Range(1.0, 2.3, "m"),
     metavar="M",
     help="Standing height in metres, for when the camera has not seen the patient upright.",
+)
+
+
+_CAMERAS = click.option(
+    "--camera", "cameras", type=_PATH, multiple=True, help="A camera folder or bag."
+)
+_IMU = click.option("--imu", type=_PATH, metavar="FILE", help="A phone file.")
+_HOME = click.option("--home", type=_PATH, help="Take the set-up and the settings from it.")
+_DETECTOR = click.option(
+    "--detector", type=click.Choice(["learned", "moore-bachlin"]), help="Default: the home's."
+)
+_SENSITIVITY = click.option(
+    "--sensitivity",
+    type=_Range(0, 1, "inclusive"),
+    metavar="0..1",
+    help="Default: the home's, or 0.5.",
 )
 
 
@@ -92,9 +112,11 @@ def floor(camera: Path) -> None:
 
 @fogwatch.command()
 @click.argument("recording", type=_PATH, required=False)
-@click.option("--camera", "cameras", type=_PATH, multiple=True, help="A camera folder or bag.")
-@click.option("--imu", type=_PATH, metavar="FILE", help="A phone file.")
-@click.option("--home", type=_PATH, help="Take floors, backgrounds, places and zones from it.")
+@_CAMERAS
+@_IMU
+@_HOME
+@_DETECTOR
+@_SENSITIVITY
 @_PATIENT_HEIGHT
 @_OUT
 def analyze(
@@ -102,6 +124,8 @@ def analyze(
     cameras: tuple[Path, ...],
     imu: Path | None,
     home: Path | None,
+    detector: str | None,
+    sensitivity: float | None,
     patient_height: float | None,
     out: Path,
 ) -> None:
@@ -114,7 +138,9 @@ def analyze(
         raise click.UsageError("there is nothing to analyse: give a RECORDING, --camera or --imu.")
     from app.commands.analyze import analyze_recording
 
-    analyze_recording(recording, cameras, imu, home, patient_height, out)
+    analyze_recording(
+        recording, cameras, imu, home, patient_height, _detector_changes(detector, sensitivity), out
+    )
 
 
 @fogwatch.command()
@@ -137,7 +163,7 @@ def batch(
 @click.option("--pair", is_flag=True, help="Let the paired phone in from the network, from now on.")
 @click.option(
     "--duration",
-    type=_Range(0.1, 1e9, "seconds"),
+    type=_Range(0.1, 1e9, "s"),
     metavar="S",
     help="Stop after this many seconds.",
 )
@@ -151,7 +177,7 @@ def monitor(home: Path, pair: bool, duration: float | None) -> None:
 @fogwatch.command()
 @click.argument("scenario")
 @click.option(
-    "--rate", type=_Range(3, 30, "hertz"), default=15, metavar="HZ", help="Frames a second [15]."
+    "--rate", type=_Range(3, 30, "Hz"), default=15, metavar="HZ", help="Frames a second [15]."
 )
 @click.option("--seed", type=click.IntRange(0), default=0, help="For noise and the phone's angle.")
 @_OUT
@@ -168,6 +194,93 @@ def simulate(scenario: str, rate: float, seed: int, out: Path) -> None:
 
     with progress_bar("Simulating", 1.0) as progress:
         write_recording(replace(load_scenario(scenario), seed=seed), out, rate, progress)
+
+
+def _labelled(command: Callable[..., None]) -> Callable[..., None]:
+    """The arguments that `evaluate` and `tune` share."""
+    for decorate in (
+        click.argument("recordings", type=_PATH, nargs=-1),
+        _CAMERAS,
+        _IMU,
+        click.option(
+            "--labels", type=_PATH, help="ELAN, BORIS or CSV, unless the input has its own."
+        ),
+        click.option(
+            "--offset",
+            "offset_s",
+            type=_Range(-1e6, 1e6, "s"),
+            metavar="S",
+            help="How long after the sensors the labels' video began.",
+        ),
+        _HOME,
+        _DETECTOR,
+        _SENSITIVITY,
+    ):
+        command = decorate(command)
+    return command
+
+
+def _request(recordings: tuple[Path, ...], **options: Any) -> "Request":
+    from app.commands.scoring import Request
+
+    if not (recordings or options["imu"]):
+        raise click.UsageError("there is nothing to score: give a RECORDING or --imu.")
+    if len(recordings) > 1 and any(options[name] for name in ("labels", "imu", "cameras")):
+        raise click.UsageError("--labels, --imu and --camera go with one recording only.")
+    changes = _detector_changes(options.pop("detector"), options.pop("sensitivity"))
+    return Request(recordings, changes=changes, **options)
+
+
+def _detector_changes(detector: str | None, sensitivity: float | None) -> dict[str, Any]:
+    from core.freezing.detector import Method
+
+    changes = {
+        "method": detector and Method(detector.replace("-", "_")),
+        "sensitivity": sensitivity,
+    }
+    return {name: value for name, value in changes.items() if value is not None}
+
+
+@fogwatch.command()
+@_labelled
+def evaluate(**options: Any) -> None:
+    """Score the detector against labels, as JSON."""
+    from app.commands.scoring import evaluate_recordings
+
+    click.echo(json.dumps(evaluate_recordings(_request(**options)), indent=2))
+
+
+@fogwatch.command()
+@_labelled
+def tune(**options: Any) -> None:
+    """Fit the detector to one patient's labels.
+
+    Prints the scores before and after as JSON, and saves into --home whatever did better.
+    """
+    from app.commands.scoring import tune_detector
+
+    click.echo(json.dumps(tune_detector(_request(**options)), indent=2))
+
+
+@fogwatch.command()
+@click.argument("first", type=_PATH)
+@click.argument("second", type=_PATH)
+@click.option(
+    "--tolerance",
+    type=_Range(0, 60, "s"),
+    default=2,
+    metavar="S",
+    help="Longer disagreements are discussed [2].",
+)
+@click.option("--include/--exclude", default=True, help="What becomes of shorter ones [include].")
+@click.option(
+    "--out", type=_PATH, metavar="FILE", help="Write the merged labels: .eaf, .txt or .csv."
+)
+def agree(first: Path, second: Path, tolerance: float, include: bool, out: Path | None) -> None:
+    """Print two raters' agreement as JSON."""
+    from app.commands import scoring
+
+    click.echo(json.dumps(scoring.agree(first, second, tolerance, out, include=include), indent=2))
 
 
 def main(args: Sequence[str] | None = None) -> None:

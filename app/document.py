@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -24,6 +25,10 @@ class OpenedHome:
     """Holds the folder of a home that is not kept: the demo's, or a recording's."""
     replay: Recording | None = None
     """To show as soon as the home is open."""
+
+    def holds_for_now(self, path: Path) -> bool:
+        """Whether it goes when this home closes."""
+        return self.scratch is not None and path.is_relative_to(self.folder.path)
 
     def close(self) -> None:
         self.folder.close()

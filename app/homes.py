@@ -1,6 +1,7 @@
 """The ways to come by an open home. All of them may be slow."""
 
 import itertools
+import shutil
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +21,7 @@ from core.sensors.ros.bag import BagCamera, BagPhone
 from core.storage.home import MAX_CAMERAS, Device, Home
 from core.storage.home_folder import HomeFolder, is_home_folder
 from core.storage.recordings.reader import Recording
+from core.storage.recordings.shelf import labelled_in
 
 
 def new_home(path: Path, home: Home) -> OpenedHome:
@@ -59,6 +61,12 @@ def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
     folder = HomeFolder.create(path, Home())
     home = _copied(source, home, folder)
     folder.save(home)
+    try:
+        for labelled in labelled_in(source.path):
+            shutil.copytree(labelled, folder.path / labelled.relative_to(source.path))
+    except OSError as error:
+        folder.close()
+        raise InputError.unwritable(path, error) from error
     return OpenedHome(folder, home)
 
 

@@ -21,6 +21,14 @@ class Preferences:
         self._store.setValue("theme", mode)
 
     @property
+    def rater(self) -> str:
+        return str(self._store.value("rater", "Rater 1"))
+
+    @rater.setter
+    def rater(self, name: str) -> None:
+        self._store.setValue("rater", name)
+
+    @property
     def geometry(self) -> QByteArray:
         stored = self._store.value("geometry")
         return stored if isinstance(stored, QByteArray) else QByteArray()

@@ -7,7 +7,7 @@ from app.document import Document, OpenedHome
 from app.live.camera_worker import CameraWorker
 from app.live.session import Session
 from app.tasks import Tasks
-from core.pipeline import Scene
+from core.outputs import Scene
 from core.storage.home import Home
 from core.storage.plan import Plan, draw_plan
 
@@ -17,6 +17,7 @@ _TICK_MS = 33
 class Workspace(QObject):
     plan_changed = Signal()
     session_changed = Signal()
+    closing = Signal()
     ticked = Signal(list)
     """Thirty times a second, with the pipeline's new outputs."""
 
@@ -28,6 +29,8 @@ class Workspace(QObject):
         self.session: Session | None = None
         self.scenes: dict[str, Scene] = {}
         """The newest from each camera."""
+        self.label_error = ""
+        """Why labels could not be saved."""
         self._speed = speed
         self._devices: object = None
         self._retired: list[Session] = []
@@ -64,6 +67,7 @@ class Workspace(QObject):
 
     def close(self) -> None:
         """Stops every thread. The document is left open, for the caller to save and close."""
+        self.closing.emit()
         self._timer.stop()
         self._retire_session()
         self.tasks.close()

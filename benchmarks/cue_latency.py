@@ -12,8 +12,9 @@ from core.sensors.clocks import live_now_s
 from core.storage.home import Device, Home
 from tests.app.live import listening, only
 from tests.browser import browser_phone
+from tests.signals import REFERENCE
 
-HOME = Home(phone=Device("web"), cue=CueSettings(enabled=True))
+HOME = Home(phone=Device("web"), cue=CueSettings(enabled=True), detector=REFERENCE)
 
 
 def main():

@@ -8,7 +8,8 @@ from sklearn.metrics import roc_auc_score
 
 from benchmarks.datasets import data_folder, freezing_labels
 from core.freezing.freeze_index import MooreBachlinSettings
-from core.pipeline import Decision, Pipeline
+from core.outputs import Decision
+from core.pipeline import Pipeline
 from core.sensors.phone_file import PhoneFile
 from core.simulation.motion import label_at
 from core.simulation.phone import SimulatedPhone

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,15 +13,16 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError
+from core.freezing.detector import DetectorSettings
 from core.inputs import Inputs
-from core.pipeline import Output, Pipeline, Settings
+from core.outputs import Output
+from core.pipeline import Pipeline
 from core.scene.floor import NO_FLOOR
 from core.sensors.camera import Camera
 from core.sensors.phone import PhoneCursor, Samples
 from core.storage.camera_setup import tracker_for
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
-from core.storage.recordings.reader import Recording
 from core.storage.results import open_results
 from core.tracking.camera_tracker import CameraTracker
 from core.tracking.track import Sighting
@@ -33,7 +34,7 @@ def analyze(
     *,
     home: HomeFolder | None = None,
     patient_height_m: float | None = None,
-    settings: Settings | None = None,
+    detector: DetectorSettings | None = None,
     progress: Callable[[float], object] = lambda done_s: None,
 ) -> dict[str, Any]:
     """Writes the result files into `out`, and returns what summary.json holds.
@@ -41,47 +42,56 @@ def analyze(
     A camera takes its set-up from the `home` camera of the same name. `progress` is told
     how many seconds of the recording are done.
     """
-    recording = sources.recording
-    home = home or (recording.home if recording else None)
+    home = home or (sources.recording.home if sources.recording else None)
     set_up = home.load() if home else Home()
-    patient_height_m = patient_height_m or set_up.patient_height_m
-    pipeline = Pipeline(settings)
-    pipeline.set_home(set_up.placements, set_up.zones, patient_height_m)
-    cameras = [
-        _CameraRun(camera, tracker_for(camera, set_up, home, pipeline.settings.tracking))
-        for camera in sources.cameras
-    ]
-    phone = _PhoneTally()
-    start_s = sources.start_s
-    streams = [*(run.sightings() for run in cameras), *_recorded_tracks(recording)]
+    height_m, detector = patient_height_m or set_up.patient_height_m, detector or set_up.detector
+    analysis = Analysis(
+        sources, replace(set_up, patient_height_m=height_m, detector=detector), home
+    )
     with open_results(Path(out)) as results:
-        for item in _in_order(streams, sources):
-            outputs: list[Output]
-            if isinstance(item, Sighting):
-                outputs, time_s = pipeline.add_sighting(item), item.time_s
-            else:
-                outputs, time_s = pipeline.add_samples(item), float(item.time_s[-1])
-                phone.add(item)
-            results.add(outputs)
-            progress(time_s - start_s)
-        results.add(pipeline.finish())
-        if cameras and not sources.phone and all(run.tracker.pose is None for run in cameras):
-            raise InputError(cameras[0].camera.name, *NO_FLOOR)
-        summary = {
-            "version": version("fogwatch"),
-            "imu": phone.summary() if sources.phone else None,
-            "cameras": [run.summary() for run in cameras],
-            "start_utc_s": recording.utc_s(start_s) if recording else None,
-            "totals": results.totals(),
-            "warnings": [
-                *sources.warnings,
-                *(recording.warnings if recording else ()),
-                *_doubts(cameras, phone, set_up, results.totals()),
-            ],
-            "settings": _plain(pipeline.settings) | {"patient_height_m": patient_height_m},
-        }
+        results.add(analysis.outputs(progress))
+        summary = analysis.summary(results.totals())
         results.write_summary(summary)
     return summary
+
+
+class Analysis:
+    def __init__(self, sources: Inputs, home: Home, folder: HomeFolder | None) -> None:
+        self.pipeline = Pipeline(home.setup)
+        self._sources, self._home, self._phone = sources, home, _PhoneTally()
+        tracking = self.pipeline.settings.tracking
+        self._cameras = [
+            _CameraRun(one, tracker_for(one, home, folder, tracking)) for one in sources.cameras
+        ]
+
+    def outputs(self, progress: Callable[[float], object]) -> Iterator[Output]:
+        sources, cameras, start_s = self._sources, self._cameras, self._sources.start_s
+        streams = [*(run.sightings() for run in cameras), *_recorded_tracks(sources)]
+        for item in _in_order(streams, sources):
+            if isinstance(item, Sighting):
+                yield from self.pipeline.add_sighting(item)
+                progress(item.time_s - start_s)
+            else:
+                yield from self.pipeline.add_samples(item)
+                self._phone.add(item)
+                progress(self._phone.last_s - start_s)
+        yield from self.pipeline.finish()
+        if cameras and not sources.phone and all(run.tracker.pose is None for run in cameras):
+            raise InputError(cameras[0].camera.name, *NO_FLOOR)
+
+    def summary(self, totals: dict[str, float]) -> dict[str, Any]:
+        sources, home, recording = self._sources, self._home, self._sources.recording
+        doubts = _doubts(self._cameras, self._phone, home, totals)
+        own = {"patient_height_m": home.patient_height_m, "detector": _plain(home.detector)}
+        return {
+            "version": version("fogwatch"),
+            "imu": self._phone.summary() if sources.phone else None,
+            "cameras": [run.summary() for run in self._cameras],
+            "start_utc_s": recording.utc_s(sources.start_s) if recording else None,
+            "totals": totals,
+            "warnings": [*sources.warnings, *(recording.warnings if recording else ()), *doubts],
+            "settings": _plain(self.pipeline.settings) | own,
+        }
 
 
 class _CameraRun:
@@ -141,10 +151,14 @@ class _PhoneTally:
         }
 
 
-def _recorded_tracks(recording: Recording | None) -> Iterator[Iterator[Sighting]]:
-    for camera in recording.description.cameras if recording else ():
-        if recording and not recording.frame_times_s(camera):
-            yield recording.sightings(camera)
+def _recorded_tracks(sources: Inputs) -> list[Iterator[Sighting]]:
+    """For the cameras of one of our recordings whose depth is not being tracked afresh."""
+    recording, fresh = sources.recording, {camera.name for camera in sources.cameras}
+    return (
+        [recording.sightings(c) for c in recording.description.cameras if c not in fresh]
+        if recording
+        else []
+    )
 
 
 def _in_order(streams: list[Iterator[Sighting]], sources: Inputs) -> Iterator[Sighting | Samples]:

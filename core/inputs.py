@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from core.annotation.labels import TASK, TYPE, Label
 from core.errors import InputError
 from core.sensors.camera import Camera
 from core.sensors.camera_folder import CameraFolder, is_camera_folder
@@ -21,6 +22,14 @@ _PHONE_SUFFIXES = (".csv", ".csv.gz")
 class Inputs(Sources):
     recording: Recording | None = None
     """One of our own, which brings its home, and tracks for cameras whose depth it lacks."""
+
+    def own_labels(self) -> list[Label] | None:
+        """Those that the phone file carries, if it does."""
+        marks = self.phone.marks() if isinstance(self.phone, PhoneFile) else None
+        if marks is None:
+            return None
+        freezes = [Label(start_s, end_s, TYPE, "Freezing") for start_s, end_s in marks.frozen_s]
+        return freezes + [Label(start_s, end_s, TASK, "Rated") for start_s, end_s in marks.rated_s]
 
 
 def open_sources(

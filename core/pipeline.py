@@ -1,19 +1,25 @@
 """Joins the cameras' tracks and the phone's samples into freezing decisions.
 
 The same object serves the window and batch analysis. It is causal, runs on capture times alone,
-and gives the same output however its input is cut into batches.
+and gives the same output however the phone's samples are cut into batches.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from core.arrays import Array
+from core.freezing.akinesia import AkinesiaWatch
 from core.freezing.cadence import Cadence
-from core.freezing.context import ContextSettings, context_at
-from core.freezing.episodes import Episode, EpisodeFinder, EpisodeSettings
-from core.freezing.freeze_index import MooreBachlinSettings, freeze_index
-from core.freezing.windows import Windows
-from core.patient.people import People, Person
+from core.freezing.context import ContextRule, ContextSettings, ContextWeigher, narrow_place_ahead
+from core.freezing.detector import Detector, DetectorSettings, probability_of
+from core.freezing.episodes import EpisodeFinder
+from core.freezing.features import WINDOW_S, features
+from core.freezing.freeze_index import freeze_index
+from core.freezing.windows import DECISIONS_PER_S, Windows
+from core.outputs import Decision, Doing, Event, Output, Scene
+from core.patient.people import Patient, PatientSettings, People
+from core.patient.task import TaskTree
 from core.scene.pose import Placement
 from core.scene.zones import Zone
 from core.sensors.phone import Samples
@@ -23,81 +29,61 @@ from core.tracking.fusion import TrackFusion
 from core.tracking.track import Sighting
 
 _CAMERA_GAP_S = 2.0
+_PHONE_SILENT_S = 3.0
+"""After this the cameras keep time, and say what the patient is doing by themselves."""
 
 
 @dataclass(frozen=True)
 class Settings:
     tracking: TrackingSettings = field(default_factory=TrackingSettings)
-    moore_bachlin: MooreBachlinSettings = field(default_factory=MooreBachlinSettings)
     context: ContextSettings = field(default_factory=ContextSettings)
-    episodes: EpisodeSettings = field(default_factory=EpisodeSettings)
 
 
 @dataclass(frozen=True)
-class Scene:
-    """Everyone in one camera's frame."""
+class Setup:
+    """What the researcher has set up. It may be replaced at any time."""
 
-    time_s: float
-    camera: str
-    people: tuple[Person, ...]
-
-
-@dataclass(frozen=True)
-class Decision:
-    time_s: float
-    freeze_index: float
-    band_power_m2_s4: float
-    moore_bachlin: bool
-    probability: float
-    freezing: bool
-    """Whether the alert is on."""
-    held_back: str | None
-    """What the camera saw, where it overruled the phone."""
-    cadence_per_min: float | None = None
-    """Of the patient's recent walking."""
-
-
-@dataclass(frozen=True)
-class Event:
-    time_s: float
-    kind: str
-    detail: str
-
-
-Output = Scene | Decision | Episode | Event
+    placements: Mapping[str, Placement] = field(default_factory=dict)
+    zones: Sequence[Zone] = ()
+    patient: PatientSettings = field(default_factory=PatientSettings)
+    detector: DetectorSettings = field(default_factory=DetectorSettings)
 
 
 class Pipeline:
-    """Give it a moment's sightings before the phone samples that follow that moment."""
+    """Give it its input in the order of capture, as nearly as you can."""
 
-    def __init__(self, settings: Settings | None = None) -> None:
+    def __init__(self, setup: Setup | None = None, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
+        self.people = People()
         self._fusion = TrackFusion({})
-        self._people = People()
-        self._zones: Sequence[Zone] = ()
-        self._resampler = Resampler()
-        self._windows = Windows(self.settings.moore_bachlin.window_s)
-        self._episodes = EpisodeFinder(self.settings.episodes)
-        self._cadence = Cadence()
+        self._resampler, self._windows = Resampler(), Windows(WINDOW_S)
+        self._detector, self._tasks, self._cadence = Detector(), TaskTree(), Cadence()
+        self._context, self._akinesia = ContextWeigher(self.settings.context), AkinesiaWatch()
+        self._episodes = EpisodeFinder()
         self._latest: dict[str, Sighting] = {}
+        self._sampled_s: float | None = None
+        self._reported_s = -math.inf
+        self.set_up(setup or Setup())
 
-    def set_home(
-        self,
-        placements: Mapping[str, Placement],
-        zones: Sequence[Zone],
-        patient_height_m: float | None,
-    ) -> None:
-        """May be called again at any time, as the researcher edits the home."""
-        self._fusion.placements, self._zones = placements, zones
-        self._people.patient_height_m = patient_height_m
+    def set_up(self, setup: Setup) -> None:
+        self._setup, self._alert_rule = setup, setup.detector.alert_rule()
+        self._fusion.placements = setup.placements
+        self.people.configure(setup.patient)
+
+    def name_track(self, track_id: int, name: str) -> None:
+        """The researcher's word, which stands for as long as the track lasts."""
+        self.people.identity.tell(track_id, name)
 
     def add_sighting(self, sighting: Sighting) -> list[Output]:
         events = _camera_events(self._latest.get(sighting.camera), sighting)
         self._latest[sighting.camera] = sighting
-        zones = self._zones if sighting.camera in self._fusion.placements else ()
-        in_home = self._fusion.add(sighting)
-        people = self._people.describe(in_home, self._fusion.present(sighting.time_s), zones)
-        return [*events, Scene(sighting.time_s, sighting.camera, people)]
+        zones = self._setup.zones if sighting.camera in self._setup.placements else ()
+        people = self.people.describe(self._fusion.add(sighting), zones)
+        return [
+            *events,
+            *self._without_phone(sighting.time_s),
+            Scene(sighting.time_s, sighting.camera, people),
+        ]
 
     def add_samples(self, samples: Samples) -> list[Output]:
         outputs: list[Output] = []
@@ -107,8 +93,11 @@ class Pipeline:
                     *self.finish(),
                     _gap("phone", run.gap_s[1], run.gap_s[1] - run.gap_s[0]),
                 ]
+                self._detector = Detector()
+            self.people.phone.push(run)
             for time_s, window in self._windows.push(run):
                 outputs += self._decide(time_s, window)
+            self._sampled_s = float(samples.time_s[-1])
         return outputs
 
     def finish(self) -> list[Output]:
@@ -117,23 +106,56 @@ class Pipeline:
         return [episode] if episode else []
 
     def _decide(self, time_s: float, window: Array) -> Iterator[Output]:
-        index = freeze_index(window)
+        settings, zones, rule = self._setup.detector, self._setup.zones, self._alert_rule
+        index, described = freeze_index(window), features(window[None])[0]
         self._cadence.observe(window, index)
-        suspected = index.is_freezing(self.settings.moore_bachlin)
-        context = context_at(time_s, self._people, self.settings.context)
-        episode = self._episodes.step(time_s, suspected and not context.veto, context.patient)
+        task = self._tasks.step(window, described)
+        patient = self.people.patient_at(time_s, has_phone=True)
+        by_phone = self._detector.log_odds(described, index, settings)
+        context = self._context.weigh(patient, settings.context, zones, settings.confirmed_places_m)
+        probability = probability_of(by_phone + context.log_odds)
+        episode = self._episodes.step(
+            time_s, probability, rule, patient.person if patient else None, context.trigger
+        )
+        alerted = self._episodes.current is not None
+        yield from self._suspect(time_s, patient, alerted=alerted)
+        overruled = not alerted and probability_of(by_phone) > rule.on_above >= probability
         yield Decision(
             time_s=time_s,
             freeze_index=index.index,
             band_power_m2_s4=index.band_power_m2_s4,
-            moore_bachlin=suspected,
-            probability=0.0 if context.veto else index.score(self.settings.moore_bachlin),
-            freezing=self._episodes.current is not None,
-            held_back=context.veto if suspected else None,
+            moore_bachlin=index.log_odds(settings.moore_bachlin) > 0,
+            probability=probability,
+            freezing=alerted,
+            held_back=context.reason if overruled else None,
             cadence_per_min=self._cadence.per_min,
+            phone_probability=probability_of(by_phone),
+            raised_by=context.reason if context.log_odds > 0 else None,
+            suspected=self._akinesia.place is not None,
+            context_log_odds=context.log_odds,
         )
+        if time_s > self._reported_s:
+            self._reported_s = time_s
+            yield Doing(time_s, task, patient.activity if patient else None)
         if episode:
             yield episode
+
+    def _suspect(self, time_s: float, patient: Patient | None, *, alerted: bool) -> Iterator[Event]:
+        ahead = None
+        if patient and self._setup.detector.context is ContextRule.FUSED:
+            ahead = narrow_place_ahead(patient, self._setup.zones, self.settings.context)
+        if self._akinesia.step(time_s, patient, ahead, alerted=alerted):
+            yield Event(time_s, "suspected_freeze", f"stopped abruptly, facing {ahead}")
+
+    def _without_phone(self, time_s: float) -> Iterator[Doing]:
+        tick_s = math.floor(time_s * DECISIONS_PER_S) / DECISIONS_PER_S
+        is_silent = self._sampled_s is None or time_s - self._sampled_s > _PHONE_SILENT_S
+        if is_silent and tick_s > self._reported_s:
+            self._reported_s = tick_s
+            patient = self.people.patient_at(
+                tick_s, has_phone=False, expects_phone=self._sampled_s is not None
+            )
+            yield Doing(tick_s, None, patient.activity if patient else None)
 
 
 def _gap(sensor: str, time_s: float, silent_s: float) -> Event:

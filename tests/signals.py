@@ -2,7 +2,11 @@
 
 import numpy as np
 
+from core.freezing.detector import DetectorSettings, Method
 from core.sensors.phone import Samples
+
+REFERENCE = DetectorSettings(Method.MOORE_BACHLIN)
+"""Pure tones mean something to it, and little to a detector that learned from patients."""
 
 
 def vertical(time_s, *tones):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter, QPainterPath, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from core.arrays import Array
-from core.patient.people import Person
+from core.patient.trace import Person
 from core.scene.zones import Zone
 from widgets import painting
 from widgets.theme import pen, theme, tint
@@ -28,17 +28,17 @@ class CameraView(QWidget):
         self.people: Sequence[Person] = ()
         self.zones: Sequence[ZoneInImage] = ()
         self.freezing = False
-        self._image = QImage()
+        self.image = QImage()
         self._notice = ""
         self.setMinimumSize(120, 90)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     @property
     def has_image(self) -> bool:
-        return not self._image.isNull()
+        return not self.image.isNull()
 
     def show_image(self, rgb: Array | None) -> None:
-        self._image = QImage() if rgb is None else painting.to_image(rgb)
+        self.image = QImage() if rgb is None else painting.to_image(rgb)
         self.update()
 
     def show_notice(self, text: str) -> None:
@@ -49,7 +49,7 @@ class CameraView(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with painting.smooth_painter(self) as painter:
-            size = QSizeF(self._image.size()) if self.has_image else QSizeF(self.size())
+            size = QSizeF(self.image.size()) if self.has_image else QSizeF(self.size())
             frame = painting.fitted(size, QRectF(self.rect()))
             rounded = QPainterPath()
             rounded.addRoundedRect(frame, 6, 6)
@@ -57,7 +57,7 @@ class CameraView(QWidget):
             if self.has_image:
                 painter.setClipRect(frame)
                 painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-                painter.drawImage(frame, self._image)
+                painter.drawImage(frame, self.image)
                 self._draw_zones(painter, frame)
                 self._draw_people(painter, frame)
             if self._notice:

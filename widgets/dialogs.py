@@ -103,10 +103,12 @@ class RecordingDialog(Dialog):
 
 
 class TextDialog(Dialog):
-    def __init__(self, parent: QWidget, title: str, explanation: str, text: str) -> None:
+    def __init__(
+        self, parent: QWidget, title: str, explanation: str, text: str, verb: str = "Connect"
+    ) -> None:
         super().__init__(parent)
         self.text = QLineEdit(text)
-        self._lay_out(title, "Connect", label(explanation, wrap=True), self.text)
+        self._lay_out(title, verb, label(explanation, wrap=True), self.text)
 
 
 def choose_path(parent: QWidget, title: str, file_filter: str = "") -> Path | None:

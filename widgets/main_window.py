@@ -7,14 +7,18 @@ from PySide6.QtGui import QCloseEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget
 
 from resources import resource
+from widgets.annotate.tab import AnnotateTab
 from widgets.controls import button, label
 from widgets.health_bar import HealthBar
 from widgets.monitor.tab import MonitorTab
 from widgets.setup.devices_tab import DevicesTab
 from widgets.setup.floor_tab import FloorTab
 from widgets.setup.map_tab import MapTab
+from widgets.setup.people_tab import PeopleTab
 from widgets.setup.zones_tab import ZonesTab
 from widgets.start_page import StartPage
+
+_SetupTab = DevicesTab | FloorTab | MapTab | ZonesTab | PeopleTab
 
 
 class HomeTabs(QTabWidget):
@@ -22,7 +26,7 @@ class HomeTabs(QTabWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.set_up: dict[str, DevicesTab | FloorTab | MapTab | ZonesTab] = {}
+        self.set_up: dict[str, _SetupTab] = {}
         self.alert = button("FREEZING: go to Monitor", self._show_monitor, "alarm")
         self.setCornerWidget(self.alert)
         self.alert.hide()
@@ -44,11 +48,15 @@ class HomeTabs(QTabWidget):
         yield self._add_step("Map", self.map)
         self.zones = ZonesTab()
         yield self._add_step("Zones", self.zones)
+        self.people = PeopleTab()
+        yield self._add_step("People", self.people)
         self.monitor = MonitorTab()
         yield self.addTab(self.monitor, "Monitor")
+        self.annotate = AnnotateTab()
+        yield self.addTab(self.annotate, "Annotate")
         self._timer.stop()
 
-    def _add_step(self, name: str, tab: DevicesTab | FloorTab | MapTab | ZonesTab) -> int:
+    def _add_step(self, name: str, tab: _SetupTab) -> int:
         self.set_up[name] = tab
         tab.step.next.clicked.connect(lambda: self.setCurrentIndex(self.currentIndex() + 1))
         return self.addTab(tab, name)

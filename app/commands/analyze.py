@@ -1,12 +1,15 @@
 """`fogwatch analyze`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from app.devices import name_after_home
 from app.terminal import progress_bar, warn
 from core.analysis import analyze
 from core.inputs import open_sources
+from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 
 
@@ -16,16 +19,24 @@ def analyze_recording(
     imu: Path | None,
     home: Path | None,
     patient_height_m: float | None,
+    changes: dict[str, Any],
     out: Path,
 ) -> None:
     sources = open_sources(recording, cameras, imu)
     folder = HomeFolder(home) if home else None
     if folder:
         name_after_home(sources, folder.load(), folder)
+    known = folder or (sources.recording.home if sources.recording else None)
+    detector = replace((known.load() if known else Home()).detector, **changes)
     length_s = max((camera.span_s[1] - sources.start_s for camera in sources.cameras), default=None)
     with progress_bar("Analysing", length_s) as progress:
         summary = analyze(
-            sources, out, home=folder, patient_height_m=patient_height_m, progress=progress
+            sources,
+            out,
+            home=folder,
+            patient_height_m=patient_height_m,
+            detector=detector,
+            progress=progress,
         )
     warn(summary["warnings"])
     totals = summary["totals"]

@@ -11,7 +11,7 @@ from app.live.session import Session
 from app.local_time import local_text
 from core.errors import InputError
 from core.freezing.episodes import Episode
-from core.pipeline import Event
+from core.outputs import Event
 from core.sensors.health import Grade
 from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import load_pairing, save_pairing

@@ -7,7 +7,7 @@ from app.live.clock import SessionClock
 from app.live.speaker import Speaker
 from app.live.worker import Worker
 from core.freezing.cueing import Cueing
-from core.pipeline import Decision, Event, Output
+from core.outputs import Decision, Event, Output
 from core.storage.home import Home
 
 
@@ -26,7 +26,8 @@ class CueWorker(Worker):
         self._decided = threading.Event()
 
     def hear(self, decision: Decision) -> None:
-        self.cueing.decide(decision.time_s, decision.freezing, decision.cadence_per_min)
+        freezing = decision.freezing or (decision.suspected and self.home.cue.when_suspected)
+        self.cueing.decide(decision.time_s, freezing, decision.cadence_per_min)
         self._decided.set()
 
     def test(self) -> None:

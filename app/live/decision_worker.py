@@ -1,5 +1,6 @@
 """The one thread that runs the pipeline on what the sensors' threads deliver."""
 
+import importlib
 import queue
 import threading
 import time
@@ -11,7 +12,10 @@ import numpy as np
 
 from app.live.clock import SessionClock
 from app.live.worker import Worker
-from core.pipeline import Output, Pipeline, Settings
+from core.outputs import Output
+from core.patient.people import IN_FLIGHT_S
+from core.patient.phone_motion import Mounting
+from core.pipeline import Pipeline, Settings
 from core.scene.pose import CameraPose
 from core.sensors.camera import Frame, Intrinsics
 from core.sensors.phone import Samples
@@ -34,10 +38,19 @@ class DecisionWorker(Worker):
         super().__init__("Detector", stopping)
         self.home = home
         self.sensors: Sequence[Worker] = ()
-        self._pipeline, self._clock, self._publish = Pipeline(settings), clock, publish
+        self._pipeline, self._clock, self._publish = Pipeline(None, settings), clock, publish
         self._inbox: queue.Queue[Sighting | Samples] = queue.Queue(maxsize=1000)
+        self._applied: Home | None = None
+        self._names: deque[tuple[int, str]] = deque(maxlen=100)
         self._held: deque[tuple[Samples, float]] = deque()
         self._seen: dict[str, tuple[float, float]] = {}
+
+    def measured_bearing_deg(self, mounting: Mounting | None) -> float | None:
+        people = self._pipeline.people
+        return people.measured_bearing_deg if people.settings.mounting == mounting else None
+
+    def name_track(self, track_id: int, name: str) -> None:
+        self._names.append((track_id, name))
 
     def deliver(self, item: Sighting | Samples) -> None:
         """Makes the sender wait while the inbox is full, so that nothing is lost here."""
@@ -51,6 +64,8 @@ class DecisionWorker(Worker):
     def _work(self) -> None:
         if not self._clock.is_running:
             _compile_kernels()
+            if self.home.cameras:
+                importlib.import_module("sklearn.svm")  # a second that identity must not lose later
             for sensor in self.sensors:
                 sensor.prepared.wait()
             self._clock.start()
@@ -66,8 +81,11 @@ class DecisionWorker(Worker):
         self._publish(self._pipeline.finish())
 
     def _take(self, item: Sighting | Samples) -> None:
-        home = self.home
-        self._pipeline.set_home(home.placements, home.zones, home.patient_height_m)
+        if (home := self.home) is not self._applied:
+            self._applied = home
+            self._pipeline.set_up(home.setup)
+        while self._names:
+            self._pipeline.name_track(*self._names.popleft())
         if isinstance(item, Sighting):
             self._seen[item.camera] = item.time_s, time.monotonic()
             self._publish(self._pipeline.add_sighting(item))
@@ -78,7 +96,7 @@ class DecisionWorker(Worker):
         """Waits a moment for a camera that lags, so that live and replay see the same context."""
         now, needed_s = (
             time.monotonic(),
-            samples.time_s[-1] - self._pipeline.settings.context.in_flight_s,
+            samples.time_s[-1] - IN_FLIGHT_S,
         )
         lagging = any(t < needed_s and now - at < 1.0 for t, at in self._seen.values())
         return not lagging or now - arrived_at > _WAIT_FOR_CAMERAS_S

@@ -11,7 +11,7 @@ from pathlib import Path
 from app.live.clock import SessionClock
 from app.live.worker import Worker
 from core.freezing.episodes import Episode
-from core.pipeline import Event
+from core.outputs import Doing, Event
 from core.sensors.health import Grade, Health
 from core.storage.event_log import EventLog, Logged
 
@@ -38,12 +38,25 @@ class Journal(Worker):
         self._episode_row: int | None = None
         self._watch_row: int | None = None
         self._watch_marked_at = 0.0
+        self._doing = Doing(0.0, None, None)
+        self._logged_task: object = None
         self._logged_grades: dict[str, Grade] = {}
         self._changed_at: dict[str, float] = {}
 
     def add(self, item: Episode | Event) -> None:
         self.dropped += len(self._waiting) == self._waiting.maxlen
         self._waiting.append(item)
+
+    def note_task(self, doing: Doing) -> None:
+        """Logs a task once it has lasted, from when it began. It runs until the next."""
+        if doing.task != self._doing.task:
+            self._doing = doing
+        if (
+            doing.task not in (None, self._logged_task)
+            and doing.time_s - self._doing.time_s >= _SETTLE_S
+        ):
+            self._logged_task = doing.task
+            self.add(Event(self._doing.time_s, "task", str(doing.task)))
 
     def acknowledge(self) -> None:
         """Every alert that has been shown so far."""

@@ -17,7 +17,7 @@ from app.live.clock import SessionClock
 from app.live.worker import Worker
 from core.errors import InputError
 from core.freezing.episodes import Episode
-from core.pipeline import Decision, Event, Output, Scene
+from core.outputs import Decision, Event, Output, Scene
 from core.sensors.health import Grade, Health
 from core.sensors.phone import Samples
 from core.storage.home import Home
@@ -30,7 +30,7 @@ from core.storage.recordings.shelf import apply_retention
 _Item = TypeVar("_Item")
 STOP_BELOW_GB, WARN_BELOW_GB = 0.5, 5.0
 _FLUSH_EVERY_S = 0.7
-_LONGEST_S = 600.0
+_LONGEST_S = 3600.0
 """A longer run becomes several recordings, so that retention can delete the oldest part."""
 _TIDY_EVERY_S = 30.0
 _RETRY_AFTER_S = 30.0

@@ -13,7 +13,8 @@ from app.live.phone_worker import LinkWorker, PhoneWorker
 from app.live.recorder import Recorder
 from app.live.worker import Worker
 from core.freezing.episodes import Episode
-from core.pipeline import Decision, Event, Output, Settings
+from core.outputs import Decision, Doing, Event, Output
+from core.pipeline import Settings
 from core.sensors.health import Grade, Health
 from core.sensors.phone import Samples
 from core.storage.home import Home
@@ -34,7 +35,7 @@ class Session:
         # Kept apart, so that a flood of frames can never push an alert out.
         self._routine: deque[Output] = deque(maxlen=5000)
         self._notable: deque[Output] = deque(maxlen=100_000)
-        self._decider = DecisionWorker(home, self.settings, clock, self._publish, stopping)
+        self.decider = DecisionWorker(home, self.settings, clock, self._publish, stopping)
         self.cue = CueWorker(home, clock, self._publish, stopping)
         self.recorder = Recorder(home, folder, clock, self._publish, threading.Event())
         self.journal = Journal(folder.path, devices.source, clock, self._sensor_health, closing)
@@ -53,15 +54,15 @@ class Session:
             *self.cameras.values(),
             *([self.phone] if self.phone else []),
         ]
-        self._decider.sensors = self._sensors
+        self.decider.sensors = self._sensors
         self._closer = threading.Thread(target=self._wind_down, name="fogwatch closer", daemon=True)
 
     @property
     def finished(self) -> bool:
-        return self._decider.ended
+        return self.decider.ended
 
     def start(self) -> None:
-        for worker in (self.journal, self.recorder, self.cue, *self._sensors, self._decider):
+        for worker in (self.journal, self.recorder, self.cue, *self._sensors, self.decider):
             worker.start()
         self._closer.start()
 
@@ -73,7 +74,7 @@ class Session:
         self._closer.join()
 
     def set_home(self, home: Home) -> None:
-        self._decider.home = self.cue.home = self.recorder.home = home
+        self.decider.home = self.cue.home = self.recorder.home = home
         for camera in self.cameras.values():
             camera.home = home
 
@@ -83,7 +84,7 @@ class Session:
 
     def health(self) -> list[Health]:
         is_recording = self.recorder.home.recording.when is not When.NEVER and not self.finished
-        own = (worker.health() for worker in (self._decider, self.cue, self.journal))
+        own = (worker.health() for worker in (self.decider, self.cue, self.journal))
         troubled = [health for health in own if health.problem]
         return [*self._sensor_health(), *([self.recorder.health()] * is_recording), *troubled]
 
@@ -93,16 +94,18 @@ class Session:
 
     def _see(self, picture: Picture) -> None:
         self.recorder.offer(picture)
-        self._decider.deliver(picture.sighting)
+        self.decider.deliver(picture.sighting)
 
     def _feel(self, samples: Samples) -> None:
         self.recorder.offer(samples)
-        self._decider.deliver(samples)
+        self.decider.deliver(samples)
 
     def _publish(self, outputs: list[Output]) -> None:
         for output in outputs:
             if isinstance(output, Decision):
                 self.cue.hear(output)
+            elif isinstance(output, Doing):
+                self.journal.note_task(output)
             self.recorder.offer(output)
             if isinstance(output, Episode | Event):
                 self.journal.add(output)
@@ -111,7 +114,7 @@ class Session:
                 self._routine.append(output)
 
     def _wind_down(self) -> None:
-        self._decider.join()
+        self.decider.join()
         self.recorder.finish()
         self._stopping.wait()
         for worker in (*self._sensors, self.cue, self.recorder):

@@ -7,7 +7,7 @@ import numpy as np
 from app.live.camera_worker import Picture
 from app.workspace import Workspace
 from core.arrays import Array
-from core.sensors.camera import clip_to_front
+from core.sensors.camera import Frame, clip_to_front
 from core.sensors.health import Grade
 from core.storage.home import Home
 from widgets.camera_view import CameraView, ZoneInImage
@@ -16,10 +16,10 @@ from widgets.painting import depth_colours
 _DARK = 20
 
 
-def colour_or_depth(picture: Picture) -> Array:
-    colour = picture.frame.colour
+def colour_or_depth(frame: Frame) -> Array:
+    colour = frame.colour
     is_lit = colour is not None and colour[::32, ::32].mean() > _DARK
-    return colour if colour is not None and is_lit else depth_colours(picture.frame.depth_mm)
+    return colour if colour is not None and is_lit else depth_colours(frame.depth_mm)
 
 
 class CameraFeed:
@@ -27,7 +27,7 @@ class CameraFeed:
         self,
         workspace: Workspace,
         view: CameraView,
-        image_of: Callable[[Picture], Array | None] = colour_or_depth,
+        image_of: Callable[[Picture], Array | None] = lambda one: colour_or_depth(one.frame),
         lacking: str = "",
         *,
         overlays: bool = True,

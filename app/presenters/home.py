@@ -3,8 +3,10 @@
 import time
 
 from PySide6.QtCore import QObject
+from PySide6.QtGui import QUndoGroup
 from PySide6.QtWidgets import QApplication
 
+from app.annotate.presenter import AnnotatePresenter
 from app.cloud_renderer import CloudRenderer
 from app.presenters.cue import CuePresenter
 from app.presenters.devices import DevicesPresenter
@@ -12,6 +14,7 @@ from app.presenters.floor import FloorPresenter
 from app.presenters.log import LogPresenter
 from app.presenters.map import MapPresenter
 from app.presenters.monitor import MonitorPresenter
+from app.presenters.people import PeoplePresenter
 from app.presenters.recording import RecordingPresenter
 from app.presenters.steps import STEPS
 from app.presenters.zones import ZonesPresenter
@@ -25,7 +28,9 @@ _HEALTH_EVERY_S = 0.4
 
 
 class HomePresenter(QObject):
-    def __init__(self, workspace: Workspace, window: MainWindow, renderer: CloudRenderer) -> None:
+    def __init__(
+        self, workspace: Workspace, window: MainWindow, renderer: CloudRenderer, history: QUndoGroup
+    ) -> None:
         super().__init__(workspace)
         self._workspace, self._window = workspace, window
         self._tabs = tabs = window.show_fresh_tabs()
@@ -35,10 +40,12 @@ class HomePresenter(QObject):
         FloorPresenter(workspace, tabs.floor, renderer)
         MapPresenter(workspace, tabs.map)
         ZonesPresenter(workspace, tabs.zones)
-        MonitorPresenter(workspace, tabs.monitor.live).alarm_changed.connect(self._set_alarm)
+        MonitorPresenter(workspace, tabs.monitor).alarm_changed.connect(self._set_alarm)
+        PeoplePresenter(workspace, tabs.people)
         CuePresenter(workspace, tabs.monitor.cue)
         LogPresenter(workspace, tabs.monitor)
         RecordingPresenter(workspace, tabs.monitor)
+        AnnotatePresenter(workspace, tabs.annotate, history)
         workspace.document.changed.connect(self._show_home)
         workspace.document.save_state_changed.connect(self._show_save_state)
         workspace.plan_changed.connect(self._show_home)

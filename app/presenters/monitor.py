@@ -1,6 +1,7 @@
 """Shows the live session."""
 
 import math
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
@@ -9,9 +10,11 @@ from app.presenters.camera_feed import CameraFeed
 from app.presenters.monitor_display import MonitorDisplay
 from app.presenters.monitor_status import monitor_status
 from app.workspace import Workspace
-from core.pipeline import Output, Settings
+from core.freezing.detector import DetectorSettings
+from core.outputs import Output
+from core.scene.zones import Point
 from widgets.monitor.alert_banner import Level
-from widgets.monitor.view import MonitorView
+from widgets.monitor.tab import MonitorTab
 
 _PRESENT_S = 1.0
 
@@ -19,9 +22,16 @@ _PRESENT_S = 1.0
 class MonitorPresenter(QObject):
     alarm_changed = Signal(bool)
 
-    def __init__(self, workspace: Workspace, view: MonitorView) -> None:
+    def __init__(self, workspace: Workspace, tab: MonitorTab) -> None:
         super().__init__(workspace)
-        self._workspace, self._view = workspace, view
+        view = tab.live
+        self._workspace, self._tab, self._view = workspace, tab, view
+        tab.confirm.clicked.connect(self._confirm)
+        tab.detector.edited.connect(self._edit_detector)
+        tab.detector.show_settings(workspace.home.detector)
+        workspace.document.changed.connect(
+            lambda: tab.detector.show_settings(workspace.home.detector)
+        )
         workspace.session_changed.connect(self._reset)
         workspace.plan_changed.connect(lambda: view.map.show_home(workspace.home, workspace.plan))
         workspace.ticked.connect(self._tick)
@@ -39,17 +49,34 @@ class MonitorPresenter(QObject):
         since_s = math.inf
         if session and not session.finished:
             since_s = session.clock.now_s() - _PRESENT_S * session.clock.speed
-        people, episode = display.people(since_s), next(iter(display.episodes), None)
+        people = display.people(since_s)
         was_alarm = banner.status.level is Level.ALARM
-        banner.show_status(
-            monitor_status(self._workspace.home, session, display.decision, episode, people)
-        )
+        banner.show_status(monitor_status(self._workspace.home, session, display, people))
         if (banner.status.level is Level.ALARM) != was_alarm:
             self.alarm_changed.emit(not was_alarm)
         if self._view.isVisible():
-            display.redraw(people, (session.settings if session else Settings()).moore_bachlin)
+            display.redraw(people, self._workspace.home.detector.moore_bachlin)
+            self._tab.confirm.setEnabled(self._unconfirmed_place() is not None)
             for name, feed in self._feeds.items():
                 feed.refresh(name)
+
+    def _unconfirmed_place(self) -> Point | None:
+        """Of the selected episode, or else the newest."""
+        row, episodes = max(self._view.episodes.currentRow(), 0), self._display.episodes
+        x_m, y_m = (episodes[row].x_m, episodes[row].y_m) if row < len(episodes) else (None, None)
+        place = None if x_m is None or y_m is None else (round(x_m, 2), round(y_m, 2))
+        return None if place in self._workspace.home.detector.confirmed_places_m else place
+
+    def _confirm(self) -> None:
+        settings = self._workspace.home.detector
+        if place := self._unconfirmed_place():
+            places_m = (*settings.confirmed_places_m, place)
+            self._edit_detector(
+                replace(settings, confirmed_places_m=places_m), "Confirm an episode"
+            )
+
+    def _edit_detector(self, settings: DetectorSettings, verb: str = "Change the detector") -> None:
+        self._workspace.document.edit(verb, replace(self._workspace.home, detector=settings))
 
     def _clock_text(self, time_s: float) -> str:
         session = self._workspace.session

@@ -9,8 +9,8 @@ from core.arrays import Array
 from core.freezing.episodes import Episode
 from core.freezing.freeze_index import MooreBachlinSettings
 from core.freezing.windows import DECISIONS_PER_S
-from core.patient.people import Person
-from core.pipeline import Decision, Output, Scene
+from core.outputs import Decision, Doing, Output, Scene
+from core.patient.trace import Person
 from widgets.monitor.alert_banner import Level
 from widgets.monitor.index_plot import SPAN_S
 from widgets.monitor.view import MonitorView
@@ -25,6 +25,7 @@ class MonitorDisplay:
         self.decisions: deque[Decision] = deque(maxlen=SPAN_S * DECISIONS_PER_S)
         self.episodes: deque[Episode] = deque(maxlen=_MAX_EPISODES)
         """Newest first."""
+        self.doing: Doing | None = None
         self.scenes: dict[str, Scene] = {}
         self._view, self._clock_text = view, clock_text
         self._trails: dict[int, deque[Person]] = {}
@@ -45,6 +46,8 @@ class MonitorDisplay:
             match output:
                 case Decision():
                     self.decisions.append(output)
+                case Doing():
+                    self.doing = output
                 case Episode():
                     self._add_episode(output)
                 case Scene():
@@ -107,7 +110,8 @@ class MonitorDisplay:
     def _row(self, episode: Episode) -> tuple[str, ...]:
         length = "now" if episode.end_s is None else f"{episode.end_s - episode.start_s:.1f} s"
         where = "Not known" if episode.x_m is None else f"{episode.x_m:.1f}, {episode.y_m:.1f} m"
-        return self._clock_text(episode.start_s), length, episode.zone or where
+        trigger = f" · {episode.trigger.replace('_', ' ')}" if episode.trigger else ""
+        return self._clock_text(episode.start_s), length, (episode.zone or where) + trigger
 
 
 def _box_area(person: Person) -> float:

@@ -4,21 +4,31 @@ from collections.abc import Sequence
 
 from app.live.phone_worker import TOO_SLOW
 from app.live.session import Session
-from core.freezing.episodes import Episode
-from core.patient.people import PATIENT, Person
-from core.pipeline import Decision
+from app.presenters.monitor_display import MonitorDisplay
+from core.outputs import Decision, Doing
+from core.patient.activity import Activity
+from core.patient.posture import Posture
+from core.patient.task import Task
+from core.patient.trace import PATIENT, Person
 from core.sensors.health import Grade
 from core.storage.home import Home
 from widgets.monitor.alert_banner import Level, Status
 
 DECISION_STALE_S = 2.0
+_ACTIVITIES: dict[Activity | None, str] = {
+    Activity.FORWARD_WALK: "walking",
+    Activity.NON_FORWARD: "stepping back or sideways",
+    Activity.WIDE_TURN: "walking round a turn",
+    Activity.SPOT_TURN: "turning on the spot",
+    Activity.BEND: "bending",
+}
+_TASKS: dict[Task | None, str] = {Task.STAIRS: "on the stairs", Task.TRANSITION: "changing posture"}
 
 
 def monitor_status(
     home: Home,
     session: Session | None,
-    decision: Decision | None,
-    episode: Episode | None,
+    display: MonitorDisplay,
     people: Sequence[Person],
 ) -> Status:
     """Calm only while decisions are really being made."""
@@ -32,23 +42,32 @@ def monitor_status(
         return Status(Level.BLIND, "Tracking only", "Without a phone, freezing cannot be detected.")
     if any(TOO_SLOW in health.problem for health in session.health()):
         return _without_decisions(session)
-    now_s = session.clock.now_s()
+    now_s, decision = session.clock.now_s(), display.decision
     if decision is None or now_s - decision.time_s > DECISION_STALE_S * session.clock.speed:
         return _without_decisions(session)
-    return decision_status(home, decision, episode, people, _camera_trouble(session))
+    return decision_status(home, decision, display, people, _camera_trouble(session))
 
 
 def decision_status(
     home: Home,
     decision: Decision,
-    episode: Episode | None,
+    display: MonitorDisplay,
     people: Sequence[Person],
     note: str = "",
 ) -> Status:
+    episode = next((one for one in display.episodes if one.start_s <= decision.time_s), None)
     if decision.freezing and episode:
+        why = f"The patient is {decision.raised_by}" if decision.raised_by else "Felt by the phone"
         where = f" · {episode.zone}" if episode.zone else ""
-        return Status(Level.ALARM, "FREEZING", f"{decision.time_s - episode.start_s:.0f} s{where}")
-    return Status(Level.CALM, "No freezing", note or _why_calm(home, decision, people))
+        return Status(
+            Level.ALARM, "FREEZING", f"{decision.time_s - episode.start_s:.0f} s{where}\n{why}"
+        )
+    if decision.suspected:
+        why = "The patient stopped abruptly before a narrow place. The phone cannot feel this kind."
+        return Status(Level.SUSPECTED, "Freeze suspected", why)
+    if decision.held_back:
+        note = f"Alert held back: it felt like a freeze, but the patient is {decision.held_back}."
+    return Status(Level.CALM, "No freezing", note or _whereabouts(home, display.doing, people))
 
 
 def _without_decisions(session: Session) -> Status:
@@ -72,15 +91,15 @@ def _camera_trouble(session: Session) -> str:
     return ""
 
 
-def _why_calm(home: Home, decision: Decision, people: Sequence[Person]) -> str:
-    if decision.held_back:
-        return f"Alert held back: the phone shakes, but the patient is {decision.held_back}."
+def _whereabouts(home: Home, doing: Doing | None, people: Sequence[Person]) -> str:
     patient = next((person for person in people if person.name == PATIENT), None)
     if patient:
-        doing = "walking" if patient.track.speed_m_s > 0.35 else patient.posture.value
-        return f"The patient is {doing}" + (f" · {patient.zone.name}" if patient.zone else "")
+        activity = _ACTIVITIES.get(doing.activity) if doing else None
+        posture = patient.posture.replace("_", " ")
+        words = activity if activity and patient.posture is Posture.STANDING else posture
+        return f"The patient is {words}" + (f" · {patient.zone.name}" if patient.zone else "")
+    task = _TASKS.get(doing.task, doing.task) if doing else None
+    by_phone = f"By the phone alone, the patient is {task}." if task else ""
     if any(person.camera not in home.placements for person in people) and len(home.cameras) > 1:
-        return "A camera is not placed on the Map, so one person may count as two."
-    if people:
-        return "More than one person is in view, so the phone decides alone."
-    return "The patient is out of view, so the phone decides alone." if home.cameras else ""
+        return f"A camera is not placed on the Map, so one person may count as two. {by_phone}"
+    return f"Nobody in view is known to be the patient. {by_phone}" if people else by_phone

@@ -15,7 +15,7 @@ from app.presenters.monitor_display import TRAIL_S, MonitorDisplay
 from app.presenters.monitor_status import DECISION_STALE_S, decision_status
 from app.workspace import Workspace
 from core.freezing.episodes import Episode
-from core.pipeline import Decision, Output, Scene, Settings
+from core.outputs import Decision, Doing, Output, Scene
 from core.sensors.camera import Intrinsics
 from core.storage.home import Home
 from core.storage.plan import Plan, draw_plan
@@ -116,17 +116,16 @@ class ReplayPresenter(QObject):
             display.forget_recent()
         display.add(moment.outputs)
         people, decision = display.people(moment.time_s - 1), display.decision
-        episode = next((one for one in display.episodes if one.start_s <= moment.time_s), None)
         status = Status(Level.WAITING, "No decisions", "The phone gave no signal at this moment.")
         if decision and moment.time_s - decision.time_s < DECISION_STALE_S:
-            status = decision_status(home, decision, episode, people)
+            status = decision_status(home, decision, display, people)
         view.banner.show_status(replace(status, detail=f"Replay · {status.detail}"))
-        display.redraw(people, Settings().moore_bachlin)
+        display.redraw(people, home.detector.moore_bachlin)
         for name, camera in view.cameras.items():
             picture, scene = moment.pictures.get(name), display.scenes.get(name)
             camera.people = scene.people if scene else ()
             camera.zones = zones_in_image(home, picture) if picture else ()
-            camera.show_image(colour_or_depth(picture) if picture else None)
+            camera.show_image(colour_or_depth(picture.frame) if picture else None)
             camera.show_notice("" if picture else "No picture was recorded.")
 
     def _clock_text(self, time_s: float, layout: str = "%H:%M:%S") -> str:
@@ -138,6 +137,7 @@ def _load(prepared: Prepared, shown_s: float, time_s: float) -> _Moment:
     recording, follows_on = prepared.recording, 0 < time_s - shown_s < TRAIL_S
     outputs: list[Output] = [
         *recording.outputs(Decision, shown_s + 5e-7 if follows_on else time_s - SPAN_S, time_s),
+        *recording.outputs(Doing, time_s - 1, time_s),
         *recording.outputs(Scene, shown_s + 5e-7 if follows_on else time_s - TRAIL_S, time_s),
     ]
     pictures = {}

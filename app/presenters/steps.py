@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from core.patient.trace import PATIENT
 from core.scene.coverage import area_m2
 from core.scene.zones import ZoneKind
 from core.storage.home import Home, HomeCamera
@@ -49,7 +50,21 @@ def zones_step(home: Home, plan: Plan) -> Step:
     return Step(True, f"Zones marked: {count}. Each episode will name the zone it began in.")
 
 
-STEPS = (devices_step, floor_step, map_step, zones_step)
+def people_step(home: Home, plan: Plan) -> Step:
+    if home.phone:
+        return Step(
+            True, "The patient is found by the phone's movement. Enrol others to see their names."
+        )
+    if any(member.name == PATIENT for member in home.household):
+        return Step(
+            True, "The patient is known by their clothes. Enrol them again when they change."
+        )
+    return Step(
+        False, "Without a phone, enrol the patient, or anyone who is alone is taken for them."
+    )
+
+
+STEPS = (devices_step, floor_step, map_step, zones_step, people_step)
 
 
 def _lacking(home: Home, has: Callable[[HomeCamera], object]) -> str:

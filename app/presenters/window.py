@@ -20,6 +20,7 @@ from app.workspace import Workspace
 from core.errors import InputError
 from core.storage.home import Home, time_zones
 from core.storage.home_folder import HomeFolder
+from core.storage.recordings.shelf import labelled_in
 from widgets import dialogs
 from widgets.controls import plain_action
 from widgets.main_window import MainWindow
@@ -94,7 +95,7 @@ class WindowPresenter(QObject):
     def show_home(self, opened: OpenedHome) -> None:
         self._close_workspace()
         self.workspace = Workspace(opened, self, self._speed)
-        HomePresenter(self.workspace, self.window, self._renderer)
+        HomePresenter(self.workspace, self.window, self._renderer, self.history)
         self.history.addStack(self.workspace.document.history)
         self.history.setActiveStack(self.workspace.document.history)
         if not opened.scratch:
@@ -134,7 +135,11 @@ class WindowPresenter(QObject):
 
     def _may_close(self) -> bool:
         document = self.workspace.document if self.workspace else None
-        if document and document.opened.scratch and document.history.canUndo():
+        if self.workspace and self.workspace.label_error:
+            text = f"Your last labels are not saved.\n\n{self.workspace.label_error}"
+            return dialogs.confirm(self.window, text, "Discard labels")
+        is_edited = document and (document.history.canUndo() or labelled_in(document.folder.path))
+        if document and document.opened.scratch and is_edited:
             text = (
                 "This home is temporary, and your changes will be lost. File ▸ Save as keeps them."
             )
@@ -156,8 +161,9 @@ class WindowPresenter(QObject):
         except InputError as error:
             dialogs.tell(self.window, f"Your last changes could not be saved.\n\n{error}").exec()
         workspace.document.opened.close()
-        self.history.removeStack(workspace.document.history)
         self.window.show_start_page()
+        for stack in self.history.stacks():
+            self.history.removeStack(stack)
         workspace.deleteLater()
 
     def _show_availability(self) -> None:

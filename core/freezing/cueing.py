@@ -18,6 +18,8 @@ class CueSettings:
     slower_by: float = 0.1
     """Than the patient's own cadence: a slower beat lengthens the stride."""
     max_s: float = 30.0
+    when_suspected: bool = False
+    """Also for an akinetic freeze, which is never more than suspected."""
 
     def __post_init__(self) -> None:
         if not (-0.3 <= self.slower_by <= 0.5 and 1 <= self.max_s <= 600):

@@ -3,6 +3,7 @@
 As in Takač (2014), 3.2.1 and 9.1, but along gravity, so that the phone may be turned any way.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,16 +11,20 @@ import numpy as np
 from core.arrays import Array
 from core.sensors.resampling import RATE_HZ
 
+WINDOW_SAMPLES = round(2.5 * RATE_HZ)
 LOCOMOTOR_BAND_HZ = (0.5, 3.0)
 FREEZE_BAND_HZ = (3.0, 8.0)
 
 
 @dataclass(frozen=True)
 class MooreBachlinSettings:
-    window_s: float = 2.5
     freeze_threshold: float = 2.5
     power_threshold_m2_s4: float = 0.03
     """Standing still has a high index too, but next to no power."""
+
+    def __post_init__(self) -> None:
+        if self.freeze_threshold <= 0 or self.power_threshold_m2_s4 < 0:
+            raise ValueError("the freeze threshold must be above zero, and the power not below")
 
 
 @dataclass(frozen=True)
@@ -29,14 +34,11 @@ class FreezeIndex:
     band_power_m2_s4: float
     """The variance of vertical acceleration in both bands together."""
 
-    def is_freezing(self, settings: MooreBachlinSettings) -> bool:
-        return self.score(settings) > 0.5
-
-    def score(self, settings: MooreBachlinSettings) -> float:
-        """From 0 to 1, and one half at the threshold. It ranks, but is not calibrated."""
-        if self.band_power_m2_s4 <= settings.power_threshold_m2_s4:
-            return 0.0
-        return self.index / (self.index + settings.freeze_threshold)
+    def log_odds(self, settings: MooreBachlinSettings) -> float:
+        """Zero at the threshold and minus infinity below the gate. Not calibrated."""
+        if self.band_power_m2_s4 <= settings.power_threshold_m2_s4 or self.index <= 0:
+            return -math.inf
+        return math.log(self.index / settings.freeze_threshold)
 
 
 def vertical_of(acc_m_s2: Array) -> Array:
@@ -46,8 +48,8 @@ def vertical_of(acc_m_s2: Array) -> Array:
 
 
 def freeze_index(acc_m_s2: Array) -> FreezeIndex:
-    """For one (n, 3) window of regular samples."""
-    vertical = vertical_of(acc_m_s2)
+    """For the last 2.5 s of an (n, 3) window of regular samples."""
+    vertical = vertical_of(acc_m_s2[-WINDOW_SAMPLES:])
     count = len(vertical)
     power = 2 * np.abs(np.fft.rfft(vertical) / count) ** 2
     hz = np.arange(len(power)) * RATE_HZ / count

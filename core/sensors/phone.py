@@ -24,13 +24,20 @@ class Samples:
     acc_m_s2: Array
     """(n, 3), with gravity."""
     gyr_rad_s: Array | None = None
+    mag_ut: Array | None = None
 
     def __len__(self) -> int:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Array) -> "Samples":
-        gyr = None if self.gyr_rad_s is None else self.gyr_rad_s[rows]
-        return Samples(self.time_s[rows], self.acc_m_s2[rows], gyr)
+        gyr, mag = (None if one is None else one[rows] for one in (self.gyr_rad_s, self.mag_ut))
+        return Samples(self.time_s[rows], self.acc_m_s2[rows], gyr, mag)
+
+    def channels(self) -> Array:
+        """(n, 9): acceleration, rotation and magnetic field, with NaN for what is not measured."""
+        absent = np.full_like(self.acc_m_s2, np.nan, float)
+        others = (absent if one is None else one for one in (self.gyr_rad_s, self.mag_ut))
+        return np.hstack([self.acc_m_s2, *others])
 
     def after(self, time_s: float) -> "Samples":
         """Those later than `time_s` and than every sample before them."""

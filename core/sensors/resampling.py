@@ -13,8 +13,10 @@ RATE_HZ = 64
 MAX_GAP_S = 0.5
 """A shorter silence is bridged; a longer one ends the run."""
 
+LAG_S = 0.06
+"""Of the regular samples behind the truth, at 50 Hz or more."""
 _LOBES = 3
-_SHORTEST_LOBE_S = 0.02
+_SHORTEST_LOBE_S = LAG_S / _LOBES
 """Puts the anti-aliasing cut-off at 25 Hz or below."""
 _RATE_OVER_S = 1.0
 
@@ -24,9 +26,14 @@ class Run:
     """Unbroken regular samples: row i belongs to time (first_tick + i) / RATE_HZ."""
 
     first_tick: int
-    acc_m_s2: Array
+    channels: Array
+    """As `Samples.channels`."""
     gap_s: tuple[float, float] | None
     """Start and end of the silence just before this run, if there was one."""
+
+    @property
+    def acc_m_s2(self) -> Array:
+        return self.channels[:, :3]
 
 
 class Resampler:
@@ -38,21 +45,21 @@ class Resampler:
 
     def __init__(self) -> None:
         self._time_s = np.empty(0)
-        self._acc_m_s2 = np.empty((0, 3))
+        self._channels = np.empty((0, 9))
         self._next_tick = 0
 
     def push(self, samples: Samples) -> list[Run]:
         breaks = np.flatnonzero(np.diff(samples.time_s) > MAX_GAP_S) + 1
         pieces = zip(
-            np.split(samples.time_s, breaks), np.split(samples.acc_m_s2, breaks), strict=True
+            np.split(samples.time_s, breaks), np.split(samples.channels(), breaks), strict=True
         )
-        return [self._extend(time_s, acc) for time_s, acc in pieces if len(time_s)]
+        return [self._extend(time_s, rows) for time_s, rows in pieces if len(time_s)]
 
-    def _extend(self, time_s: Array, acc_m_s2: Array) -> Run:
+    def _extend(self, time_s: Array, channels: Array) -> Run:
         gap_s = None
         if len(self._time_s) and time_s[0] - self._time_s[-1] <= MAX_GAP_S:
             time_s = np.concatenate([self._time_s, time_s])
-            acc_m_s2 = np.concatenate([self._acc_m_s2, acc_m_s2])
+            channels = np.concatenate([self._channels, channels])
         else:
             if len(self._time_s):
                 gap_s = (float(self._time_s[-1]), float(time_s[0]))
@@ -60,12 +67,12 @@ class Resampler:
         first_tick, self._next_tick = self._next_tick, math.floor(time_s[-1] * RATE_HZ) + 1
         regular = _interpolate(
             np.ascontiguousarray(time_s, float),
-            np.ascontiguousarray(acc_m_s2, float),
+            np.ascontiguousarray(channels, float),
             first_tick,
             self._next_tick - first_tick,
         )
         needed = time_s > time_s[-1] - 6 * _RATE_OVER_S
-        self._time_s, self._acc_m_s2 = time_s[needed], acc_m_s2[needed]
+        self._time_s, self._channels = time_s[needed], channels[needed]
         return Run(first_tick, regular, gap_s)
 
 

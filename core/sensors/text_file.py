@@ -4,7 +4,8 @@ import codecs
 import gzip
 import io
 import zlib
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, cast
 
@@ -22,15 +23,34 @@ _BYTE_ORDER_MARKS = {
 
 def read_lines(path: Path) -> Generator[str, None, None]:
     """The file's lines, read as they are needed. Raises InputError for anything but text."""
+    with _opened(path) as (stream, encoding), io.TextIOWrapper(stream, encoding, "replace") as text:
+        while line := text.readline(MAX_LINE_CHARACTERS):
+            yield _checked(path, line)
+
+
+def read_text(path: Path, max_characters: int) -> str:
+    """The whole file. What is not Unicode is taken for Windows' Western code page."""
+    with _opened(path) as (stream, encoding):
+        data = stream.read(4 * max_characters + 1)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if len(text) > max_characters or len(data) > 4 * max_characters:
+        raise InputError(path, f"it is longer than {max_characters:,} characters", "Split it")
+    _checked(path, text[:1000])
+    return text
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[IO[bytes], str]]:
     try:
         with path.open("rb") as stored:
             zipped = stored.peek(2)[:2] == b"\x1f\x8b"
             stream = cast(IO[bytes], gzip.GzipFile(fileobj=stored)) if zipped else stored
             encoding = _encoding(stream.read(256))
             stream.seek(0)
-            with io.TextIOWrapper(stream, encoding, errors="replace") as text:
-                while line := text.readline(MAX_LINE_CHARACTERS):
-                    yield _checked(path, line)
+            yield stream, encoding
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
             path, "the compressed file is truncated or damaged", "Copy it again from its source"

@@ -46,7 +46,7 @@ def write_recording(
         if any(out.glob("camera-*")) or (out / "phone.csv").exists():
             raise InputError(out, "it already holds a recording", "Choose a new folder")
         _write_truth(scenario, out / "truth", rate_hz)
-        write_phone_file(out / "phone.csv", SimulatedPhone(scenario).samples)
+        write_phone_file(out / "phone.csv", [SimulatedPhone(scenario).samples])
         with HomeFolder.create(out / "home", Home()) as home:
             names = map(_folder_name, range(len(scenario.mounts)))
             devices = [Device("folder", f"../{name}") for name in names]

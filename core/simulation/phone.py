@@ -18,6 +18,8 @@ from core.simulation.scenario import Scenario
 _RATE_HZ = 100
 _ON_BELT_M = (0.03, -0.15, 0.05)
 """Forward, left and up from the pelvis: the right hip."""
+_FIELD_UT = (-12.0, 16.0, -44.0)
+"""The Earth's, in the home's frame: north is 127° from +x."""
 _RATTLE_SHARE = 0.35
 """Soft tissue and a loose clip add broadband vibration in proportion to the movement."""
 
@@ -37,8 +39,13 @@ class SimulatedPhone:
             yield replace(self.samples, time_s=self.samples.time_s + lap * self._duration_s)
 
 
-def worn_by(motion: Motion, duration_s: float, seed: int) -> Samples:
-    """What a phone measures as it moves and turns with the pelvis."""
+def worn_by(
+    motion: Motion, duration_s: float, seed: int, mounting: Rotation | None = None
+) -> Samples:
+    """What a phone measures as it moves and turns with the pelvis.
+
+    `mounting` turns the phone's axes into forward, left and up. Without one it is random.
+    """
     random = np.random.default_rng(seed)
     time_s = np.arange(int(duration_s * _RATE_HZ)) / _RATE_HZ
     joints_m = _smooth_joints(motion, time_s)
@@ -46,14 +53,18 @@ def worn_by(motion: Motion, duration_s: float, seed: int) -> Samples:
     position_m = joints_m[:, JOINT["pelvis"]] + axes @ _ON_BELT_M
     acceleration = np.pad(np.diff(position_m, 2, axis=0), ((1, 1), (0, 0)), "edge") * _RATE_HZ**2
     acceleration += _rattle(acceleration, random)
-    phone = Rotation.from_matrix(axes) * Rotation.random(random_state=random)
+    phone = Rotation.from_matrix(axes) * (
+        Rotation.random(random_state=random) if mounting is None else mounting
+    )
     turned = (phone[:-1].inv() * phone[1:]).as_rotvec() * _RATE_HZ
+    field_ut = phone.inv().apply(_FIELD_UT) + random.normal(0, 0.6, (len(time_s), 3))
     acc = phone.inv().apply(acceleration + np.array([0, 0, GRAVITY_M_S2]))
     gyr = np.vstack([turned[:1], turned])
     return Samples(
         time_s,
         acc + random.normal(0, 0.04, 3) + random.normal(0, 0.02, acc.shape),
         gyr + random.normal(0, 0.004, 3) + random.normal(0, 0.005, gyr.shape),
+        field_ut + random.normal(0, 1.0, 3),
     )
 
 

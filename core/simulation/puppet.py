@@ -44,6 +44,8 @@ class _Gait:
     strides: Array
     """Strides taken so far; the left heel strikes at each whole number."""
     step_m: Array
+    course: Array
+    """The direction of travel from straight ahead, in radians."""
     stepping: Array
     bounce_m: Array
     quiver_m: Array
@@ -91,7 +93,15 @@ def _gait(controls: Controls, random: np.random.Generator) -> _Gait:
     size_m = size_m * (1 - controls.shuffle) + 0.0011 * controls.shuffle
     lurch = _band_noise(count, 1.0, 2.8, random)
     quiver_m = controls.tremble * (0.0007 * _band_noise(count, 3.0, 6.0, random) + 0.0016 * lurch)
-    return _Gait(strides, step_m, stepping, size_m * wave, quiver_m)
+    travel = np.arctan2(np.gradient(controls.y_m), np.gradient(controls.x_m))
+    return _Gait(
+        strides,
+        step_m,
+        travel - np.radians(controls.heading_deg),
+        stepping,
+        size_m * wave,
+        quiver_m,
+    )
 
 
 def _spine(controls: Controls) -> Array:
@@ -134,8 +144,10 @@ def _leg(
     lift_m = gait.stepping * (0.015 + 0.12 * gait.step_m) * np.sin(np.pi * swing)
     hip = pelvis + (0, sign * 0.052 * size, 0)
     ankle = _vectors(
-        ahead_m + 0.4 * controls.seated + (0.48 * size - 0.4) * controls.reclined,
-        sign * 0.052 * size,
+        ahead_m * np.cos(gait.course)
+        + 0.4 * controls.seated
+        + (0.48 * size - 0.4) * controls.reclined,
+        sign * 0.052 * size + 0.5 * ahead_m * np.sin(gait.course),
         _ANKLE_M + lift_m + (_SEATED_PELVIS_M - _ANKLE_M) * controls.reclined,
     )
     reach = ankle - hip

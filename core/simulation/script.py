@@ -7,6 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from core.scene.pose import Placement
 from core.simulation.motion import Interval, Motion
 from core.simulation.puppet import RATE_HZ, Controls, animate
 
@@ -56,6 +57,11 @@ class Script:
     def now_s(self) -> float:
         return self._times_s[-1]
 
+    @property
+    def place(self) -> tuple[float, float, float]:
+        """x, y and heading."""
+        return self._keys[-1].x_m, self._keys[-1].y_m, self._keys[-1].heading_deg
+
     def wait(self, duration_s: float) -> Self:
         key = self._keys[-1]
         activity = "lie" if key.toppled or key.reclined else "sit" if key.seated else "stand"
@@ -79,6 +85,22 @@ class Script:
             heading_deg=self._nearest(direction_deg),
         )
         return self._move((1 - share) * duration_s, "forward_walk", x_m=x_m, y_m=y_m)
+
+    def step(self, ahead_m: float, left_m: float, speed_m_s: float = 0.4) -> Self:
+        """Backwards or sideways, without turning."""
+        key = self._keys[-1]
+        x_m, y_m = Placement(key.x_m, key.y_m, key.heading_deg).to_home(np.array([ahead_m, left_m]))
+        return self._move(math.hypot(ahead_m, left_m) / speed_m_s, "non_forward", x_m=x_m, y_m=y_m)
+
+    def curve(self, angle_deg: float, radius_m: float) -> Self:
+        """Walks round an arc; a positive angle is to the left."""
+        for _ in range(pieces := math.ceil(abs(angle_deg) / 10)):
+            length_m = math.radians(abs(angle_deg)) / pieces * radius_m
+            heading_deg = self._keys[-1].heading_deg + angle_deg / pieces
+            self._advance(
+                length_m / self._speed_m_s, "wide_turn", length_m, heading_deg=heading_deg
+            )
+        return self
 
     def turn_to(self, heading_deg: float, rate_deg_s: float = 90.0) -> Self:
         target_deg = self._nearest(heading_deg)

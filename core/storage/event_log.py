@@ -86,7 +86,7 @@ class EventLog:
     def newest(self, count: int) -> list[Logged]:
         rows = self._db.execute(
             "SELECT utc_s, end_utc_s, kind, detail, is_alert AND acknowledged_utc_s IS NULL "
-            "FROM events ORDER BY id DESC LIMIT ?",
+            "FROM events WHERE kind != 'task' ORDER BY id DESC LIMIT ?",
             (count,),
         )
         return [Logged(*row) for row in rows]

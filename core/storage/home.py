@@ -6,7 +6,14 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from core.annotation.vocabulary import VOCABULARY, Term, check_keys
 from core.freezing.cueing import CueSettings
+from core.freezing.detector import DetectorSettings
+from core.patient.activity_training import Example
+from core.patient.appearance import Member
+from core.patient.people import PatientSettings
+from core.patient.phone_motion import Mounting
+from core.pipeline import Setup
 from core.scene.home_map import Stroke
 from core.scene.occupancy import MapSettings
 from core.scene.pose import CameraPose, Placement
@@ -54,13 +61,24 @@ class Home:
     map_settings: MapSettings = field(default_factory=MapSettings)
     strokes: tuple[Stroke, ...] = ()
     zones: tuple[Zone, ...] = ()
+    household: tuple[Member, ...] = ()
+    mounting: Mounting | None = None
+    bearing_deg: float | None = None
+    detector: DetectorSettings = field(default_factory=DetectorSettings)
+    activity_examples: tuple[Example, ...] = ()
+    vocabulary: tuple[Term, ...] = VOCABULARY
     cue: CueSettings = field(default_factory=CueSettings)
     recording: RecordingSettings = field(default_factory=RecordingSettings)
 
     def __post_init__(self) -> None:
-        for what, items in (("cameras", self.cameras), ("zones", self.zones)):
+        for what, items in (
+            ("cameras", self.cameras),
+            ("zones", self.zones),
+            ("people", self.household),
+        ):
             if len({item.name for item in items}) < len(items):
                 raise ValueError(f"two {what} have the same name")
+        check_keys(self.vocabulary)
         if len(self.cameras) > MAX_CAMERAS:
             raise ValueError(f"a home has at most {MAX_CAMERAS} cameras")
         low_m, high_m = HEIGHT_RANGE_M
@@ -74,6 +92,17 @@ class Home:
     @property
     def placements(self) -> dict[str, Placement]:
         return {camera.name: camera.placement for camera in self.cameras if camera.placement}
+
+    @property
+    def setup(self) -> Setup:
+        patient = PatientSettings(
+            self.patient_height_m,
+            self.household,
+            self.mounting,
+            self.bearing_deg,
+            self.activity_examples,
+        )
+        return Setup(self.placements, self.zones, patient, self.detector)
 
     def camera(self, name: str | None) -> HomeCamera | None:
         return next((camera for camera in self.cameras if camera.name == name), None)

@@ -11,14 +11,15 @@ from typing import Any
 
 from core.errors import InputError
 from core.freezing.episodes import Episode
-from core.patient.people import Person
-from core.pipeline import Decision, Event, Output, Scene
+from core.outputs import Decision, Doing, Event, Output, Scene
+from core.patient.trace import Person
+from core.storage.spreadsheet import as_text
 
 COLUMNS = {
     "tracks": "time_s camera track_id person x_m y_m height_m speed_m_s heading_deg posture "
-    "vx_m_s vy_m_s standing_height_m seen zone",
+    "vx_m_s vy_m_s standing_height_m seen zone heading_sd_deg",
     "freezing": "time_s freeze_index band_power moore_bachlin probability freezing held_back "
-    "cadence_per_min",
+    "cadence_per_min phone_probability raised_by suspected context_log_odds",
     "episodes": "start_s end_s alerted_s x_m y_m zone trigger",
     "activity": "time_s task activity",
     "events": "time_s kind detail",
@@ -56,6 +57,8 @@ class Results:
                 case Episode(end_s=float(end_s)):
                     self._frozen_s += end_s - output.start_s
                     self._write("episodes", vars(output))
+                case Doing():
+                    self._write("activity", vars(output))
                 case Event():
                     self._write("events", vars(output))
 
@@ -104,14 +107,15 @@ def cell(column: str, value: object) -> str:
             return repr(round(float(value), 6))
         case float():
             return f"{value:.6g}"
-        case str() if value.lstrip().startswith(("=", "+", "-", "@")):
-            return f"'{value}"
+        case str():
+            return as_text(value)
     return str(value)
 
 
 def _person_row(person: Person) -> dict[str, Any]:
     row = dict(vars(person.track))
     seen = row.pop("box") is not None
+    del row["body"]
     return row | {
         "time_s": person.time_s,
         "camera": person.camera,
@@ -119,5 +123,7 @@ def _person_row(person: Person) -> dict[str, Any]:
         "speed_m_s": person.track.speed_m_s,
         "posture": person.posture,
         "seen": seen,
+        "heading_deg": person.heading_deg,
+        "heading_sd_deg": person.heading_sd_deg,
         "zone": person.zone and person.zone.name,
     }

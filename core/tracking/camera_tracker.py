@@ -88,7 +88,7 @@ class CameraTracker:
         background = projector.background
         foreground, maps = projector.project(frame, elapsed_s)
         labels, count = segment(maps, self._settings.segmentation)
-        detections = detect(foreground, maps, labels, count, background.depth_m.shape)
+        detections = detect(foreground, maps, labels, count, projector.working_colour(frame))
         look = partial(
             look_at,
             depth_mm=frame.depth_mm,

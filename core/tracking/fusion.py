@@ -62,11 +62,6 @@ class TrackFusion:
             view.track = replace(track, track_id=number)
         return replace(sighting, tracks=tuple(self._views[key].track for key in keys))
 
-    def present(self, time_s: float) -> set[int]:
-        """The numbers of everyone whom some camera tracks now."""
-        views = self._views.values()
-        return {view.track.track_id for view in views if time_s - view.time_s <= _PRESENT_S}
-
     def _elders(self, view: _View, within_s: float) -> list[_View]:
         """Other cameras' recent views that began earlier, and so have first claim to a number."""
         if view.camera not in self.placements:
@@ -113,4 +108,5 @@ class TrackFusion:
 def _in_home(track: Track, placement: Placement) -> Track:
     x_m, y_m = placement.to_home(np.array([track.x_m, track.y_m])).tolist()
     vx_m_s, vy_m_s = (placement.rotation @ (track.vx_m_s, track.vy_m_s)).tolist()
-    return replace(track, x_m=x_m, y_m=y_m, vx_m_s=vx_m_s, vy_m_s=vy_m_s)
+    body = track.body and replace(track.body, view_deg=track.body.view_deg + placement.yaw_deg)
+    return replace(track, x_m=x_m, y_m=y_m, vx_m_s=vx_m_s, vy_m_s=vy_m_s, body=body)

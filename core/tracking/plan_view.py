@@ -80,12 +80,19 @@ class PlanViewProjector:
         self._foreground = Foreground.room_for(self.background.depth_m.size)
         self._maps = PlanView(*(np.zeros(s, np.float32) for s in (SHAPE, SHAPE, (*SHAPE, 4))))
         self._colour_refreshed_s = -np.inf
+        self._black = np.zeros((*self.background.depth_m.shape, 4), np.uint8)[..., :3]
 
     def ignore(self, outlines_m: Sequence[Array]) -> None:
         self._geometry.ignored.fill(0)
         for outline_m in outlines_m:
             cells = np.floor((outline_m - (LEFT_M, NEAR_M)) / CELL_M).astype(np.int32)
             cv2.fillPoly(self._geometry.ignored, [cells], 1)
+
+    def working_colour(self, frame: Frame) -> Array:
+        """At the working resolution, and black where the frame has none."""
+        if frame.colour is None:
+            return self._black
+        return frame.colour[:: self.stride, :: self.stride]
 
     def project(self, frame: Frame, elapsed_s: float) -> tuple[Foreground, PlanView]:
         for image in self._maps:

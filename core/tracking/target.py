@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from core.tracking.body import describe_body
 from core.tracking.detection import Detection
 from core.tracking.kalman import PositionFilter
 from core.tracking.stature import Stature
@@ -100,7 +101,19 @@ class Target:
         assert self.track_id is not None
         x_m, y_m = self.filter.position_m.tolist()
         vx_m_s, vy_m_s = self.filter.velocity_m_s.tolist()
-        box = self.detection.box if self.seen_s == time_s else None
+        box, body = (
+            (self.detection.box, describe_body(self.detection))
+            if self.seen_s == time_s
+            else (None, None)
+        )
         return Track(
-            self.track_id, x_m, y_m, vx_m_s, vy_m_s, self.height_m, self._stature.height_m, box
+            self.track_id,
+            x_m,
+            y_m,
+            vx_m_s,
+            vy_m_s,
+            self.height_m,
+            self._stature.height_m,
+            box,
+            body,
         )

@@ -3,6 +3,27 @@
 import math
 from dataclasses import dataclass
 
+Colour = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Body:
+    """What one frame shows of a person's shape and clothes."""
+
+    top_m: float | None
+    """Unfiltered, so that it bobs with each step. None where the image cuts the head off."""
+    length_m: float
+    """Across the floor, of the upper part: long for someone who bends or lies."""
+    lean_m: float
+    """From the torso's centre to the head, across the floor."""
+    view_deg: float
+    """The direction from the camera to the person."""
+    outline: tuple[float, ...]
+    """Moments of five slices from head to feet, along and across that direction."""
+    shirt: Colour | None = None
+    shirt_contrast: float | None = None
+    trousers: Colour | None = None
+
 
 @dataclass(frozen=True)
 class Track:
@@ -18,6 +39,7 @@ class Track:
     """None until the person has been seen upright with their head in view."""
     box: tuple[float, float, float, float] | None
     """Left, top, right and bottom, as shares of the image. None while the person is hidden."""
+    body: Body | None = None
 
     @property
     def speed_m_s(self) -> float:

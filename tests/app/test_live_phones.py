@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 from benchmarks.datasets import freezing_labels
+from core.freezing.detector import DetectorSettings
 from core.freezing.episodes import Episode
-from core.pipeline import Pipeline
+from core.pipeline import Pipeline, Setup
 from core.sensors.clocks import live_now_s
 from core.sensors.health import Grade
 from core.sensors.phone_file import PhoneFile
@@ -18,7 +19,7 @@ from core.sensors.phones.server import MAX_BODY_BYTES
 from core.storage.home import Device, Home
 from tests import phones
 from tests.app.live import listening, only, until
-from tests.signals import vertical, walk_freeze_walk
+from tests.signals import REFERENCE, vertical, walk_freeze_walk
 
 PAGE, LOGGER = Home(phone=Device("web")), Home(phone=Device("sensor-logger", "ios"))
 
@@ -43,9 +44,10 @@ def first_long_freeze(path):
 
 
 def test_each_protocol_gives_the_episodes_of_the_file_despite_delay_disorder_and_a_drop(
-    signal, tmp_path
+    signal, tmp_path, request
 ):
-    offline = Pipeline()
+    detector = DetectorSettings() if request.node.callspec.id == "real" else REFERENCE
+    offline = Pipeline(Setup(detector=detector))
     expected = [e for e in only(Episode, offline.add_samples(signal) + offline.finish()) if e.end_s]
     playback = phones.Playback(signal, math.inf, down_s=(6, 9))
     with ExitStack() as stack:
@@ -56,7 +58,8 @@ def test_each_protocol_gives_the_episodes_of_the_file_despite_delay_disorder_and
             "phyphox": Home(phone=Device("phyphox", phyphox.address)),
         }
         live = [
-            stack.enter_context(listening(tmp_path / name, home)) for name, home in homes.items()
+            stack.enter_context(listening(tmp_path / name, replace(home, detector=detector)))
+            for name, home in homes.items()
         ]
         playback.start_s = math.ceil(live_now_s())
         with ThreadPoolExecutor() as pool:

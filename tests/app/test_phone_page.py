@@ -10,9 +10,10 @@ from core.storage.home import Device, Home
 from tests.app.live import listening, until
 from tests.app.test_live_phones import heard
 from tests.browser import browser_phone
+from tests.signals import REFERENCE
 
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-HOME = Home(phone=Device("web"), cue=CueSettings(enabled=True))
+HOME = Home(phone=Device("web"), cue=CueSettings(enabled=True), detector=REFERENCE)
 WALKING, TREMBLING = ((1.8, 2.0),), ((5.5, 1.2), (1.2, 0.2))
 
 

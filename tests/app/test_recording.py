@@ -11,7 +11,7 @@ import pytest
 from mcap.reader import make_reader
 
 from core.freezing.episodes import Episode
-from core.pipeline import Decision, Event
+from core.outputs import Decision, Event
 from core.sensors.camera_folder import CameraFolder
 from core.sensors.health import Grade
 from core.sensors.ros.bag import Bag

@@ -7,7 +7,8 @@ from app.devices import Opened
 from app.live.session import Session
 from core.errors import SensorLost
 from core.freezing.episodes import Episode
-from core.pipeline import Decision, Pipeline, Scene
+from core.outputs import Decision, Scene
+from core.pipeline import Pipeline
 from core.sensors.cameras.drivers import CAMERA_KINDS, CameraKind
 from core.sensors.clocks import live_now_s
 from core.sensors.health import Grade
@@ -32,7 +33,7 @@ class FailsOnce(SimulatedCamera):
 
 
 def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tmp_path):
-    write_phone_file(tmp_path / "phone.csv", walk_freeze_walk())
+    write_phone_file(tmp_path / "phone.csv", [walk_freeze_walk()])
     phone = PhoneFile(tmp_path / "phone.csv")
     camera = FailsOnce(scenario_of(Script(*OFF_STAGE).wait(30)), SMALL, 3)
     session = Session(Opened((camera,), phone), Home(), HomeFolder(tmp_path), speed=10)

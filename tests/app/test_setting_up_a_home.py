@@ -109,6 +109,7 @@ def test_from_an_empty_window_to_a_monitored_home_that_reopens_and_undoes(resear
     check_the_floor(researcher)
     align_and_correct_the_map(researcher)
     mark_zones(researcher)
+    researcher.click(researcher.tabs.people.step.next)
 
     monitor, finished = researcher.tabs.monitor.live, researcher.home
     assert monitor.isVisible()

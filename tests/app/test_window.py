@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QImage
+from PySide6.QtWidgets import QPushButton
 
 from app import homes
 from core.sensors.phones.pairing import Pairing
@@ -139,6 +140,29 @@ def test_without_opengl_the_floor_tab_falls_back_to_a_flat_view(at_home, monkeyp
     at_home.look("floor-flat")
 
 
+def test_someone_is_enrolled_from_a_walk_and_a_track_is_corrected_with_one_click(researcher):
+    researcher.presenter.open_demo()
+    tab = researcher.go_to(researcher.wait_for(lambda: researcher.tabs).people)
+    researcher.wait_for(tab.enrol.isEnabled)
+    researcher.click(tab.enrol)
+    (member,) = researcher.wait_for(lambda: researcher.home.household)
+    assert member.name == "patient" and "Patient" in tab.household.item(0).text()
+
+    def names():
+        return {p.name for scene in researcher.workspace.scenes.values() for p in scene.people}
+
+    researcher.wait_for(lambda: names() == {"patient"})
+    researcher.look("people")
+    buttons = researcher.wait_for(lambda: tab.in_view.findChildren(QPushButton))
+    researcher.click(next(one for one in buttons if one.text() == "Someone else"))
+    researcher.wait_for(lambda: names() == {None})
+    monitor = researcher.go_to(researcher.tabs.monitor)
+    monitor.live.side.setCurrentWidget(monitor.detector)
+    researcher.press(monitor.detector.sensitivity, Qt.Key.Key_End)
+    assert researcher.home.detector.sensitivity == 1
+    researcher.look("detector")
+
+
 def test_a_temporary_home_can_be_kept(doorway, tmp_path):
     scratch = homes.open_recording(doorway)
     homes.copy_home(scratch.folder, scratch.home, tmp_path / "kept").close()
@@ -172,7 +196,7 @@ def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_see
     at_home.look("replay")
     assert (
         page.view.cameras["Kitchen"].has_image
-        and page.view.episodes.item(0, 2).text() == "Kitchen door"
+        and page.view.episodes.item(0, 2).text() == "Kitchen door · narrow place"
     )
     assert page.transport.position_ms.value() == page.transport.position_ms.maximum() - 7000
     page.transport.speed.setCurrentText("4×")

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -6,26 +7,33 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.freezing.context import ContextRule
+from core.freezing.detector import DetectorSettings
 from core.freezing.episodes import Episode
-from core.pipeline import Decision, Event, Pipeline, Scene
+from core.outputs import Decision, Event, Scene
+from core.patient.trace import PATIENT
+from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind
 from core.tracking.track import Sighting, Track
-from tests.signals import walk_freeze_walk
+from tests.signals import REFERENCE, walk_freeze_walk
 
 SIGNAL = walk_freeze_walk()
 STANDING = Track(1, 0.5, 4.0, 0.0, 0.0, 1.7, 1.7, (0.4, 0.1, 0.6, 0.9))
 
 
-def run(batches, people=None, until_s=30):
-    """`people(time)` gives a camera's tracks. All of its frames arrive before the phone's."""
-    pipeline = Pipeline()
+def run(batches, people=None, until_s=30, detector=REFERENCE, named=True):
+    """`people(time)` gives a camera's tracks, of which the researcher has `named` the first."""
     door = Zone("Door", ZoneKind.DOORWAY, Shape.RECTANGLE, 0.5, 4.2, 1, 1)
-    pipeline.set_home({"camera": Placement()}, [door], None)
-    outputs = []
-    for time_s in np.arange(0, until_s if people else 0, 0.1):
-        outputs += pipeline.add_sighting(Sighting("camera", time_s, people(time_s)))
-    outputs += [output for batch in batches for output in pipeline.add_samples(batch)]
+    pipeline, outputs = Pipeline(Setup({"camera": Placement()}, [door], detector=detector)), []
+    if people:
+        batches = [batches[0][start : start + 10] for start in range(0, len(batches[0]), 10)]
+    for batch in batches:
+        if people and (time_s := batch.time_s[0]) < until_s:
+            outputs += pipeline.add_sighting(Sighting("camera", time_s, people(time_s)))
+            if named:
+                pipeline.name_track(1, PATIENT)
+        outputs += pipeline.add_samples(batch)
     return outputs + pipeline.finish()
 
 
@@ -52,7 +60,7 @@ def test_an_upright_patient_who_does_not_advance_freezes_in_a_named_place():
     [
         (lambda _: (replace(STANDING, height_m=1.28),), "sitting"),
         (lambda _: (replace(STANDING, height_m=0.4),), "lying"),
-        (lambda time_s: (replace(STANDING, x_m=0.6 * time_s),), "walking"),
+        (lambda time_s: (replace(STANDING, x_m=0.7 * time_s, vx_m_s=0.7),), "walking"),
     ],
 )
 def test_the_camera_holds_the_alert_back_and_says_why(people, reason):
@@ -61,13 +69,38 @@ def test_the_camera_holds_the_alert_back_and_says_why(people, reason):
     assert {d.held_back for d in only(Decision, outputs) if d.moore_bachlin} == {reason}
 
 
-def test_with_company_or_a_silent_camera_the_phone_decides_alone():
+def test_slow_shuffling_forward_is_no_veto():
+    shuffling = run([SIGNAL], lambda time_s: (replace(STANDING, x_m=0.22 * time_s, vx_m_s=0.22),))
+    assert len(only(Episode, shuffling)) == 2
+
+
+def test_the_cameras_can_be_ignored_or_used_as_a_mask():
+    def episodes(rule):
+        seated = (replace(STANDING, height_m=1.28),)
+        settings = replace(REFERENCE, context=rule)
+        return only(Episode, run([SIGNAL], lambda _: seated, detector=settings))
+
+    assert episodes(ContextRule.NONE) and not episodes(ContextRule.MASK)
+
+
+def test_only_a_confirmed_place_raises_the_odds():
+    def raised_by(settings):
+        away = (replace(STANDING, x_m=3.0),)
+        return {d.raised_by for d in only(Decision, run([SIGNAL], lambda _: away, 30, settings))}
+
+    confirmed = replace(REFERENCE, confirmed_places_m=((3.1, 4.0),))
+    assert raised_by(confirmed) - raised_by(REFERENCE) == {"where they have frozen before"}
+
+
+@pytest.mark.parametrize("detector", [REFERENCE, DetectorSettings()])
+def test_with_the_patient_unknown_or_a_silent_camera_the_phone_decides_alone(detector):
     seated = replace(STANDING, height_m=1.28)
-    alone = only(Decision, run([SIGNAL]))
-    in_company = run([SIGNAL], lambda _: (seated, replace(seated, track_id=2, x_m=2.0)))
+    alone = only(Decision, run([SIGNAL], detector=detector))
+    pair = (seated, replace(seated, track_id=2, x_m=2.0))
+    in_company = run([SIGNAL], lambda _: pair, detector=detector, named=False)
     assert only(Decision, in_company) == alone
     assert {person.name for scene in only(Scene, in_company) for person in scene.people} == {None}
-    assert only(Decision, run([SIGNAL], lambda _: (seated,), until_s=5))[20:] == alone[20:]
+    assert only(Decision, run([SIGNAL], lambda _: (seated,), 5, detector))[20:] == alone[20:]
 
 
 def test_a_long_gap_ends_the_episode_and_is_reported_but_a_short_one_is_bridged():
@@ -89,7 +122,8 @@ def test_cutting_the_input_short_or_into_other_batches_changes_nothing(cuts, rat
     signal = replace(signal, time_s=signal.time_s + random.uniform(0, 0.6 / rate_hz, len(signal)))
     signal = signal[(random.random(len(signal)) > 0.05) & (np.abs(signal.time_s - 6) > 0.5)]
     edges = [0, *sorted({cut for cut in cuts if cut < len(signal)}), len(signal)]
-    whole = run([signal])
-    assert run([signal[a:b] for a, b in pairwise(edges)]) == whole
-    short = only(Decision, run([signal[: edges[1]]]))
+    run_learned = partial(run, detector=DetectorSettings())
+    whole = run_learned([signal])
+    assert run_learned([signal[a:b] for a, b in pairwise(edges)]) == whole
+    short = only(Decision, run_learned([signal[: edges[1]]]))
     assert short == [d for d in only(Decision, whole) if d.time_s <= signal.time_s[edges[1] - 1]]

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from core.arrays import Array
-from core.patient.people import Person
+from core.patient.trace import Person
 from core.scene.occupancy import CELL_M, OccupancyMap
 from core.scene.pose import Placement
 from core.scene.zones import Zone, ZoneKind
@@ -105,11 +105,13 @@ def draw_person(
         painter.setPen(pen(tint(colour, 0.18 + 0.18 * age), 2.5))
         painter.drawPolyline(painting.polygon(trail_px[start : end + 1]))
     centre, radius = view.point(person.track.x_m, person.track.y_m), max(0.17 * view.px_per_m, 7)
+    if person.heading_deg is not None:
+        draw_arrow(painter, centre, person.heading_deg, radius + 15, colour)
     painter.setPen(pen("white", 2, dashed=person.track.box is None))
     painter.setBrush(tint(colour, 1 if person.track.box else 0.5))
     painter.drawEllipse(centre, radius, radius)
     painting.draw_tag(
-        painter, centre - QPointF(0, radius + 13), painting.person_name(person), colour
+        painter, centre - QPointF(0, radius + 27), painting.person_name(person), colour
     )
 
 

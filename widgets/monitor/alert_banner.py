@@ -16,6 +16,7 @@ class Level(Enum):
     CALM = auto()
     BLIND = auto()
     """Freezing would go unnoticed."""
+    SUSPECTED = auto()
     ALARM = auto()
 
 
@@ -44,6 +45,7 @@ class AlertBanner(QWidget):
             Level.WAITING: (colours.map_unknown, colours.quiet, "…"),
             Level.CALM: (colours.good_wash, colours.good, "✓"),
             Level.BLIND: (colours.caution_wash, colours.caution, "?"),
+            Level.SUSPECTED: (colours.caution, colours.card, "!"),
             Level.ALARM: (ALARM, "white", "!"),
         }[self.status.level]
         with painting.smooth_painter(self) as painter:
@@ -59,13 +61,14 @@ class AlertBanner(QWidget):
 
     def _draw_words(self, painter: QPainter, colour: str) -> None:
         is_alarm = self.status.level is Level.ALARM
+        is_loud = is_alarm or self.status.level is Level.SUSPECTED
         area = QRectF(self.rect()).adjusted(96, 0, -24, 0)
         self._set_text(painter, colour, 68 if is_alarm else 30, bold=True)
         painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.status.headline)
         area.setLeft(
             area.left() + painter.fontMetrics().horizontalAdvance(self.status.headline) + 32
         )
-        self._set_text(painter, colour if is_alarm else theme().text, 26 if is_alarm else 16)
+        self._set_text(painter, colour if is_loud else theme().text, 20 if is_alarm else 16)
         flags = (
             Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap
         )

@@ -15,13 +15,14 @@ class CuePanel(QWidget):
         self.enabled = QCheckBox("Play a beat during a freeze")
         self.vibrate = QCheckBox("Vibrate too, where the phone can")
         self.on_computer = QCheckBox("Play it on this computer too")
+        self.when_suspected = QCheckBox("Also when a freeze is only suspected")
         self.slower = number(-30, 50, 5, " % slower", 0)
         self.slower.setToolTip("Than the patient's own cadence")
         self.max_s = number(1, 600, 5, " s", 0)
         self.test, self.pause = button("Test"), button("Pause")
         self.pause.setCheckable(True)
         self.state = label(role="quiet", wrap=True)
-        self._checks = self.enabled, self.vibrate, self.on_computer
+        self._checks = self.enabled, self.vibrate, self.on_computer, self.when_suspected
         for check in self._checks:
             check.toggled.connect(self._emit)
         for box in (self.slower, self.max_s):
@@ -34,11 +35,14 @@ class CuePanel(QWidget):
             self.enabled.setChecked(settings.enabled)
             self.vibrate.setChecked(settings.vibrate)
             self.on_computer.setChecked(settings.on_computer)
+            self.when_suspected.setChecked(settings.when_suspected)
             self.slower.setValue(100 * settings.slower_by)
             self.max_s.setValue(settings.max_s)
         self.pause.setEnabled(settings.enabled)
 
     def _emit(self) -> None:
-        enabled, vibrate, on_computer = (check.isChecked() for check in self._checks)
+        enabled, vibrate, on_computer, suspected = (check.isChecked() for check in self._checks)
         slower_by = self.slower.value() / 100
-        self.edited.emit(CueSettings(enabled, vibrate, on_computer, slower_by, self.max_s.value()))
+        self.edited.emit(
+            CueSettings(enabled, vibrate, on_computer, slower_by, self.max_s.value(), suspected)
+        )

@@ -1,4 +1,4 @@
-"""The last minute of the freeze index, against its threshold."""
+"""The last minute of the freeze index, against its threshold, and of the probability."""
 
 import math
 from collections.abc import Sequence
@@ -8,13 +8,18 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QWidget
 
+from core.arrays import Array
 from core.freezing.freeze_index import MooreBachlinSettings
-from core.pipeline import Decision
+from core.outputs import Decision
 from widgets.controls import column
 from widgets.theme import ALARM, pen, theme, tint
 
 SPAN_S = 60
 _LOG_RANGE = (-1.2, 1.8)
+
+
+def _on_plot(probability: Array | float) -> Array:
+    return np.interp(np.asarray(probability), (0, 1), _LOG_RANGE)
 
 
 class IndexPlot(QWidget):
@@ -31,6 +36,11 @@ class IndexPlot(QWidget):
         self._alerts, self._held_back, self._resting, self._moving = (
             pg.PlotCurveItem(antialias=True) for _ in range(4)
         )
+        self._probability = pg.PlotCurveItem(antialias=True, fillLevel=_LOG_RANGE[0])
+        self._plot.addItem(self._probability)
+        self._plot.showAxis("right")
+        percents = [(float(_on_plot(share)), f"{share:.0%}") for share in (0.1, 0.5, 0.9)]
+        self._plot.getAxis("right").setTicks([percents])
         self.threshold = pg.InfiniteLine(
             angle=0, label="", labelOpts={"position": 0.01, "anchors": [(0, 1), (0, 1)]}
         )
@@ -51,6 +61,7 @@ class IndexPlot(QWidget):
         )
         self._resting.setData(ago_s, index, connect=unbroken)
         self._moving.setData(ago_s, index, connect=unbroken & moving & np.roll(moving, -1))
+        self._probability.setData(ago_s, _on_plot(np.array([d.probability for d in decisions])))
         edges_s = np.column_stack([ago_s - 0.25, ago_s - 0.25, ago_s, ago_s]).ravel()
         for band, shown in (
             (self._alerts, [d.freezing for d in decisions]),
@@ -66,7 +77,7 @@ class IndexPlot(QWidget):
     def _recolour(self) -> None:
         colours = theme()
         self._plot.setBackground(colours.card)
-        for side in ("left", "bottom"):
+        for side in ("left", "right", "bottom"):
             self._plot.getAxis(side).setPen(colours.line)
             self._plot.getAxis(side).setTextPen(colours.quiet)
         for item, line in (
@@ -76,6 +87,8 @@ class IndexPlot(QWidget):
         ):
             line.setCosmetic(True)
             item.setPen(line)
+        self._probability.setPen(None)
+        self._probability.setBrush(tint(colours.quiet, 0.3))
         self.threshold.label.setColor(colours.quiet)
         for band, colour in ((self._alerts, ALARM), (self._held_back, colours.caution)):
             band.setPen(None)

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from widgets.controls import button, column, row
 from widgets.monitor.cue_panel import CuePanel
+from widgets.monitor.detector_panel import DetectorPanel
 from widgets.monitor.recording_panel import RecordingPanel
 from widgets.monitor.table import TextTable
 from widgets.monitor.transport import Transport
@@ -20,7 +21,17 @@ class MonitorTab(QStackedWidget):
         self.live.top.addWidget(self.acknowledge)
         self.log = TextTable({"When": "00 Mmm 00:00", "What": ""}, "Nothing has happened yet.")
         self.cue, self.recording = CuePanel(), RecordingPanel()
-        for panel, name in ((self.log, "Log"), (self.cue, "Cue"), (self.recording, "Record")):
+        self.detector = DetectorPanel()
+        self.confirm = button("Confirm this episode")
+        self.confirm.setToolTip("It really was a freeze: its place will make the next one likelier")
+        self.live.under_episodes.addWidget(self.confirm)
+        panels = {
+            "Log": self.log,
+            "Cue": self.cue,
+            "Record": self.recording,
+            "Detector": self.detector,
+        }
+        for name, panel in panels.items():
             self.live.side.addTab(panel, name)
         self.addWidget(self.live)
 

@@ -14,7 +14,7 @@ class TextTable(QTableWidget):
     def __init__(self, columns: dict[str, str], when_empty: str) -> None:
         """`columns` gives each heading a sample of its widest text. The last takes what is left."""
         super().__init__(0, len(columns))
-        self._when_empty = when_empty
+        self.when_empty = when_empty
         self.setHorizontalHeaderLabels(list(columns))
         header = self.horizontalHeader()
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
@@ -47,4 +47,4 @@ class TextTable(QTableWidget):
         super().paintEvent(event)
         if not self.rowCount():
             with QPainter(self.viewport()) as painter:
-                draw_placeholder(painter, self._when_empty)
+                draw_placeholder(painter, self.when_empty)

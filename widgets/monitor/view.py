@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
 
 from core.arrays import Array
-from core.patient.people import Person
+from core.patient.trace import Person
 from widgets.camera_view import CameraView
 from widgets.controls import card, column, fill_page, label, row
 from widgets.map import layers
@@ -43,8 +43,8 @@ class MonitorView(QWidget):
         key = row(
             label("Freeze index", "heading"),
             None,
-            label("— too still to count", "quiet"),
-            label("▇ held back by the camera", "caution"),
+            label("▇ probability", "quiet"),
+            label("▇ held back", "caution"),
             label("▇ alert", "alert"),
             spacing=16,
         )
@@ -52,7 +52,8 @@ class MonitorView(QWidget):
         self.side.setProperty("role", "compact")
         self.side.setUsesScrollButtons(False)
         episodes = QWidget()
-        episodes.setLayout(column((self.episodes, 1), self.totals))
+        self.under_episodes = column((self.episodes, 1), self.totals)
+        episodes.setLayout(self.under_episodes)
         self.side.addTab(episodes, "Episodes")
         side = card("", self.side)
         side.setFixedWidth(340)

@@ -37,7 +37,7 @@ class ZonesTab(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.step = StepBar("Monitor")
+        self.step = StepBar("People")
         self.editor = ZoneEditor(self)
         self.canvas = MapCanvas()
         self.canvas.shows_zones = False

@@ -13,6 +13,8 @@ from core.sensors.phone import MAX_ACCELERATION_M_S2, Samples
 from core.sensors.phones.pairing import Pairing
 
 MAX_SAMPLES_A_MESSAGE = 20_000
+MAX_FIELD_UT = 1e5
+"""Wide, since a belt clip may hold a magnet."""
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,12 @@ class PhoneLink:
             self.deliver(ours)
 
 
-def checked_rows(rows: list[tuple[float, float, float, float]] | Array) -> Array:
+def checked_rows(
+    rows: list[tuple[float, float, float, float]] | Array, limit: float = MAX_ACCELERATION_M_S2
+) -> Array:
     """Rows of time, x, y and z."""
     table = np.array(rows, float).reshape(-1, 4)
-    if not np.isfinite(table).all() or (np.abs(table[:, 1:]) > MAX_ACCELERATION_M_S2).any():
+    if not np.isfinite(table).all() or (np.abs(table[:, 1:]) > limit).any():
         raise Refused("a reading is not a finite number within a phone's range")
     return table[np.argsort(table[:, 0], kind="stable")]
 

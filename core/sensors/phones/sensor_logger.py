@@ -8,11 +8,17 @@ from pydantic import BaseModel, Field, FiniteFloat
 from core.arrays import Array
 from core.sensors.clocks import live_now_s
 from core.sensors.phone import Samples
-from core.sensors.phones.link import MAX_SAMPLES_A_MESSAGE, Refused, SlowerSensor, checked_rows
+from core.sensors.phones.link import (
+    MAX_FIELD_UT,
+    MAX_SAMPLES_A_MESSAGE,
+    Refused,
+    SlowerSensor,
+    checked_rows,
+)
 from core.sensors.phones.pairing import Pairing
 from core.sensors.phones.server import ServedLink
 
-_WANTED = ("totalacceleration", "accelerometer", "gravity", "gyroscope")
+_WANTED = ("totalacceleration", "accelerometer", "gravity", "gyroscope", "magnetometer")
 _WAIT_FOR_MISSING_S = 1.5
 _MAX_WAITING = 200
 _OTHER_PHONE_AFTER_S = 5.0
@@ -49,7 +55,7 @@ class SensorLoggerLink(ServedLink):
         self._waiting: dict[int, tuple[float, dict[str, Array]]] = {}
         self._next_id = 0
         self._has_total = False
-        self._gravity, self._gyroscope = SlowerSensor(), SlowerSensor()
+        self._others = {name: SlowerSensor() for name in _WANTED[2:]}
 
     def _receive(self, body: bytes, arrived_s: float) -> dict[str, Any]:
         message = _Message.model_validate_json(body)
@@ -83,15 +89,14 @@ class SensorLoggerLink(ServedLink):
         self._has_total |= len(sensors["totalacceleration"]) > 0  # only Android has it
         rows = sensors["totalacceleration" if self._has_total else "accelerometer"]
         time_s, acc = rows[:, 0], rows[:, 1:]
-        gravity = self._gravity.at(time_s, sensors["gravity"])
-        gyr = self._gyroscope.at(time_s, sensors["gyroscope"])
+        gravity, gyr, mag = (one.at(time_s, sensors[name]) for name, one in self._others.items())
         if not self._has_total:
             if gravity is None:
                 self.problem = "turn on Gravity in Sensor Logger"
                 return
             acc = -(acc + gravity) if self._negated else acc + gravity
         self.problem = ""
-        self._accept(Samples(time_s, acc, gyr))
+        self._accept(Samples(time_s, acc, gyr, mag))
 
 
 def _by_sensor(payload: list[dict[str, Any]]) -> dict[str, Array]:
@@ -101,4 +106,5 @@ def _by_sensor(payload: list[dict[str, Any]]) -> dict[str, Array]:
             reading = _Reading.model_validate(entry)
             values = reading.values
             rows[entry["name"]].append((reading.time / 10**9, values.x, values.y, values.z))
-    return {name: checked_rows(rows[name]) for name in _WANTED}
+    motion = {name: checked_rows(rows[name]) for name in _WANTED[:-1]}
+    return motion | {"magnetometer": checked_rows(rows["magnetometer"], MAX_FIELD_UT)}

@@ -13,7 +13,7 @@ from core.sensors.phone import Samples
 
 IMAGE, COMPRESSED = "sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"
 CAMERA_INFO, IMU = "sensor_msgs/msg/CameraInfo", "sensor_msgs/msg/Imu"
-STRING = "std_msgs/msg/String"
+MAGNETIC_FIELD, STRING = "sensor_msgs/msg/MagneticField", "std_msgs/msg/String"
 
 _DEPTH_TYPES = {"16uc1": "u2", "mono16": "u2", "32fc1": "f4"}
 _COLOUR_ORDERS = {
@@ -137,6 +137,15 @@ def imu_message(time_s: float, acc: Array, gyr: Array | None) -> bytes:
         _make("geometry_msgs/msg/Vector3", *acc.tolist()),
         np.zeros(9),
     )
+
+
+def field_message(time_s: float, mag_ut: Array) -> bytes:
+    tesla = _make("geometry_msgs/msg/Vector3", *(mag_ut * 1e-6).tolist())
+    return _serialise(MAGNETIC_FIELD, _header(time_s, "phone"), tesla, np.zeros(9))
+
+
+def field_of(message: Any) -> tuple[float, ...]:
+    return tuple(1e6 * getattr(message.magnetic_field, axis) for axis in "xyz")
 
 
 def text_message(text: str) -> bytes:

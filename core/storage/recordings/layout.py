@@ -7,17 +7,18 @@ from pydantic import TypeAdapter, ValidationError
 
 from core.errors import InputError
 from core.freezing.episodes import Episode
-from core.pipeline import Decision, Event, Scene
+from core.outputs import Decision, Doing, Event, Scene
 from core.sensors.ros import messages
 from core.storage.recordings.settings import Privacy
 from core.tracking.track import Sighting
 
 FORMAT_VERSION = 1
 DESCRIPTION_FILE = "recording.json"
-IMU_TOPIC = "/phone/imu"
+IMU_TOPIC, FIELD_TOPIC = "/phone/imu", "/phone/mag"
 OUTPUT_TOPICS: dict[type, str] = {
     Scene: "/people",
     Decision: "/freezing",
+    Doing: "/activity",
     Episode: "/episodes",
     Event: "/events",
 }
@@ -58,7 +59,7 @@ class Description:
         return (
             topics
             | dict.fromkeys(OUTPUT_TOPICS.values(), messages.STRING)
-            | {IMU_TOPIC: messages.IMU}
+            | {IMU_TOPIC: messages.IMU, FIELD_TOPIC: messages.MAGNETIC_FIELD}
         )
 
 

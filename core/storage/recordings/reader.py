@@ -3,10 +3,14 @@
 import bisect
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from core.errors import InputError
 from core.sensors.camera import Frame, Intrinsics
@@ -84,7 +88,7 @@ class Recording:
                 rgb = messages.colour_of(_decode(jpeg, messages.COMPRESSED))
             yield Frame(entry.time_s, messages.depth_of(_decode(entry, messages.IMAGE)), rgb)
 
-    def frame_times_s(self, camera: str) -> list[float]:
+    def frame_times_s(self, camera: str) -> Sequence[float]:
         return self.times_s(self.description.topic(camera, "depth"))
 
     def frame_at(self, camera: str, time_s: float) -> Frame | None:
@@ -102,10 +106,16 @@ class Recording:
             for _, run in itertools.groupby(
                 decoded, lambda one: one[0].angular_velocity_covariance[0]
             ):
-                yield messages.samples_of(*map(list, zip(*run, strict=True)))
+                yield self._with_field(messages.samples_of(*map(list, zip(*run, strict=True))))
 
-    def _times_s(self, topic: str) -> list[float]:
-        return [time_s for segment in self._segments for time_s in segment.times_s(topic)]
+    def _with_field(self, samples: Samples) -> Samples:
+        entries = self.read([layout.FIELD_TOPIC], samples.time_s[0], samples.time_s[-1])
+        found = {e.time_s: messages.field_of(_decode(e, messages.MAGNETIC_FIELD)) for e in entries}
+        rows = [found.get(time_s, (math.nan,) * 3) for time_s in samples.time_s.tolist()]
+        return replace(samples, mag_ut=np.array(rows)) if found else samples
+
+    def _times_s(self, topic: str) -> Sequence[float]:
+        return array("d", (time_s for one in self._segments for time_s in one.times_s(topic)))
 
 
 class RecordedCamera:
@@ -131,8 +141,8 @@ class RecordedPhone:
         return self._recording.samples()
 
 
-def _ends(times_s: list[float]) -> list[float]:
-    return times_s[:1] + times_s[-1:]
+def _ends(times_s: Sequence[float]) -> list[float]:
+    return [*times_s[:1], *times_s[-1:]]
 
 
 def _decode(entry: Entry, kind: str) -> Any:

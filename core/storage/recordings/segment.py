@@ -3,7 +3,8 @@
 import io
 import os
 import struct
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -77,11 +78,11 @@ class SegmentWriter:
         self._writer.add_message(self._channels[entry.topic], time_ns, entry.data, time_ns)
 
 
-@dataclass
+@dataclass(slots=True)
 class _ChunkPlace:
     offset: int
     length: int
-    times_s: dict[int, list[float]] = field(default_factory=dict)
+    times_s: dict[int, Sequence[float]] = field(default_factory=dict)
     """Of its messages, by channel."""
 
 
@@ -95,6 +96,8 @@ class Segment:
             self._chunks, self.is_closed = _walk(file)
         first = self._records(self._chunks[0]) if self._chunks else []
         self._channels = {one.topic: one.id for one in first if isinstance(one, Channel)}
+        times_s = [one for chunk in self._chunks for one in chunk.times_s.values() if one]
+        self._span_s = min(map(min, times_s), default=0.0), max(map(max, times_s), default=0.0)
 
     def times_s(self, topic: str) -> list[float]:
         channel = self._channels.get(topic, -1)
@@ -102,6 +105,8 @@ class Segment:
 
     def read(self, topics: Iterable[str], start_s: float, end_s: float) -> Iterator[Entry]:
         """In the order written, which within one topic is the order of capture."""
+        if end_s < self._span_s[0] or self._span_s[1] < start_s:
+            return
         wanted = {self._channels[topic]: topic for topic in topics if topic in self._channels}
         for chunk in self._chunks:
             times_s = (time_s for channel in wanted for time_s in chunk.times_s.get(channel, ()))
@@ -144,7 +149,7 @@ def _walk(file: BinaryIO) -> tuple[list[_ChunkPlace], bool]:
         elif opcode == Opcode.MESSAGE_INDEX and chunks and length % 16 == 6:
             body = file.read(length)
             pairs = struct.iter_unpack("<QQ", body[6:])
-            times_s = [messages.to_seconds(time_ns) for time_ns, _ in pairs]
+            times_s = array("d", (messages.to_seconds(time_ns) for time_ns, _ in pairs))
             chunks[-1].times_s[int.from_bytes(body[:2], "little")] = times_s
         file.seek(start + length)
     return chunks, False

@@ -32,6 +32,11 @@ def list_recordings(home: Path) -> list[Shelved]:
     return sorted(found, key=lambda one: one.description.start_utc_s)
 
 
+def labelled_in(home: Path) -> list[Path]:
+    """The recordings and videos that have labels."""
+    return [path.parent for path in home.glob(f"*/*/{LABELS_FOLDER}/")]
+
+
 def protect(recording: Path, is_protected: bool) -> None:
     try:
         if is_protected:

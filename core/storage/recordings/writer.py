@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from core.freezing.episodes import Episode
-from core.pipeline import Output
+from core.outputs import Output
 from core.sensors.camera import Frame, Intrinsics
 from core.sensors.phone import Samples
 from core.sensors.ros import messages
@@ -49,6 +51,10 @@ def frame_entries(
 
 def sample_entries(samples: Samples) -> Iterator[Entry]:
     for row, time_s in enumerate(samples.time_s.tolist()):
+        if samples.mag_ut is not None and np.isfinite(samples.mag_ut[row]).all():
+            yield Entry(
+                layout.FIELD_TOPIC, time_s, messages.field_message(time_s, samples.mag_ut[row])
+            )
         gyr = None if samples.gyr_rad_s is None else samples.gyr_rad_s[row]
         yield Entry(
             layout.IMU_TOPIC, time_s, messages.imu_message(time_s, samples.acc_m_s2[row], gyr)

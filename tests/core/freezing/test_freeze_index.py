@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from core.pipeline import Decision, Pipeline
+from core.outputs import Decision
+from core.pipeline import Pipeline
 from core.sensors.phone import Samples
 from tests.signals import vertical
 

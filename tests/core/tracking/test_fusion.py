@@ -20,8 +20,6 @@ def test_one_person_seen_by_two_cameras_is_one_track_in_the_homes_frame():
     both, alone = see(fusion, "b", 0.03, (7, 0.55, 4.05), (8, 1.0, 6.0))
     assert (both.track_id, alone.track_id) == (1, 3)
     assert np.allclose((both.x_m, both.y_m), (0.55, 4.05))
-    assert fusion.present(0.03) == {1, 2, 3}
-    assert fusion.present(5.0) == set()
 
 
 def test_a_camera_that_is_not_placed_shares_nobody():

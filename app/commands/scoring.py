@@ -1,0 +1,126 @@
+"""`fogwatch evaluate`, `tune` and `agree`."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from app.devices import name_after_home
+from app.terminal import progress_bar, warn
+from core.annotation.agreement import agreement_of, consensus_labels, merge, pieces_of
+from core.annotation.labels import TASK, Label
+from core.annotation.tuning import geometric_mean, tune
+from core.errors import InputError
+from core.evaluation import Reading, evaluate, read_through
+from core.inputs import Inputs, open_sources
+from core.storage.home import Home
+from core.storage.home_folder import HomeFolder
+from core.storage.labels.files import read_labels, write_labels
+from core.storage.labels.rater_files import CONSENSUS, load_raters, load_video_link
+from core.storage.labels.timing import Timing
+
+
+@dataclass(frozen=True)
+class Request:
+    recordings: Sequence[Path]
+    cameras: Sequence[Path]
+    imu: Path | None
+    labels: Path | None
+    offset_s: float | None
+    home: Path | None
+    changes: dict[str, Any]
+    """To the home's detector settings."""
+
+    @property
+    def subject(self) -> str:
+        return str(self.labels or self.imu or self.recordings[0])
+
+
+def evaluate_recordings(request: Request) -> dict[str, Any]:
+    labelled, home = _read(request)
+    return evaluate(labelled, home.detector, request.subject)
+
+
+def tune_detector(request: Request) -> dict[str, Any]:
+    """Saves into the home, if one is given and the new settings did better."""
+    with ExitStack() as stack:
+        folder = stack.enter_context(HomeFolder.edit(request.home)) if request.home else None
+        labelled, home = _read(request)
+        evidence = [reading.evidence(labels, home.detector.context) for reading, labels in labelled]
+        tuning = tune(evidence, home.detector, request.subject)
+        is_saved = folder is not None and tuning.settings != home.detector
+        if folder and is_saved:
+            stored = folder.load()
+            fitted = {
+                name: getattr(tuning.settings, name) for name in ("moore_bachlin", "adaptation")
+            }
+            folder.save(replace(stored, detector=replace(stored.detector, **fitted)))
+    report: dict[str, Any] = {"saved": is_saved, "settings": asdict(tuning.settings)}
+    for method, pair in tuning.comparisons.items():
+        sides = {"before": pair.before, "after": pair.after}
+        report[method] = {
+            name: asdict(s) | {"geometric_mean": geometric_mean(s)} for name, s in sides.items()
+        }
+        report[method]["kept"] = "new" if pair.is_better else "old"
+    return report
+
+
+def agree(
+    first: Path, second: Path, tolerance_s: float, out: Path | None, *, include: bool
+) -> dict[str, Any]:
+    raters = read_labels(first), read_labels(second)
+    tasks = [label for label in raters[0] if label.tier == TASK]
+    if not tasks:
+        warn([f"{first}: it has no {TASK} labels, so all the labelled time counts"])
+    pieces = pieces_of(*raters)
+    agreed, disputed = merge(pieces, tolerance_s, include=include)
+    if out:
+        doubts = [Label(*span, "FOG_disagreed", "discuss") for span in disputed]
+        write_labels(
+            out,
+            sorted([*tasks, *consensus_labels(agreed, raters[0] + raters[1]), *doubts]),
+            CONSENSUS,
+            Timing(),
+        )
+    return asdict(agreement_of(pieces)) | {"agreed": agreed, "to_discuss": disputed}
+
+
+def _read(request: Request) -> tuple[list[tuple[Reading, Sequence[Label]]], Home]:
+    labelled: list[tuple[Reading, Sequence[Label]]] = []
+    paths: Sequence[Path | None] = request.recordings
+    for path in paths or [None]:
+        sources = open_sources(path, request.cameras, request.imu)
+        folder = (
+            HomeFolder(request.home)
+            if request.home
+            else sources.recording and sources.recording.home
+        )
+        home = folder.load() if folder else Home()
+        if folder and request.home:
+            name_after_home(sources, home, folder)
+        home = replace(home, detector=replace(home.detector, **request.changes))
+        labels = _labels_for(sources, path or request.imu, request)
+        with progress_bar("Reading", None) as progress:
+            labelled.append((read_through(sources, home, folder or None, progress), labels))
+        warn(sources.warnings)
+    return labelled, home
+
+
+def _labels_for(sources: Inputs, path: Path | None, request: Request) -> Sequence[Label]:
+    recording = sources.recording
+    folder = recording.path if recording else path
+    if request.labels:
+        link = load_video_link(folder) if folder else None
+        zero_s = link.offset_s if link else recording.span_s[0] if recording else sources.start_s
+        return read_labels(
+            request.labels,
+            Timing(zero_s if request.offset_s is None else sources.start_s + request.offset_s),
+        )
+    raters = load_raters(folder) if folder else {}
+    if CONSENSUS in raters or len(raters) == 1:
+        return raters.get(CONSENSUS, next(iter(raters.values()))).labels
+    if (own := sources.own_labels()) is not None:
+        return own
+    cause = "it has several raters and no consensus" if raters else "it has no labels of its own"
+    raise InputError(path or "the recording", cause, "Give a label file with --labels")

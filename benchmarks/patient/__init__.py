@@ -1,0 +1,1 @@
+"""Trains and measures what knows the patient: facing, posture, activity, task and identity."""

@@ -1,0 +1,188 @@
+"""Identity, heading, posture and activity, on people and clips that no model was trained on."""
+
+import math
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+from sklearn.metrics import f1_score
+
+from benchmarks.datasets import data_folder
+from benchmarks.patient import studio
+from benchmarks.patient.truth import activity_rule
+from core.outputs import Doing, Scene
+from core.patient.activity import Activity
+from core.patient.people import PatientSettings
+from core.patient.phone_motion import Mounting
+from core.patient.trace import PATIENT
+from core.pipeline import Pipeline, Setup
+from core.sensors.text_file import read_lines
+from core.simulation.motion import heading_deg, torso_centre
+from core.simulation.phone import worn_by
+
+ON_LEFT_HIP = Rotation.from_matrix([[-1, 0, 0], [0, 0, 1], [0, 1, 0]])
+
+
+def people_in(outputs):
+    return [person for output in outputs if isinstance(output, Scene) for person in output.people]
+
+
+def walked_s(motion, start_s, end_s):
+    times_s = np.arange(start_s, end_s, 0.1)
+    centres_m = np.array([torso_centre(motion.at(t))[:2] for t in (*times_s, end_s)])
+    return 0.1 * np.sum(np.linalg.norm(np.diff(centres_m, axis=0), axis=1) > 0.03)
+
+
+def heading_errors(clip, **options):
+    """From the moment that the person has walked in view for 2 s. NaN where none is given."""
+    motion, people = clip.people[0].motion, people_in(studio.run(clip, told=True, **options))
+    ready = next(
+        (
+            i
+            for i in range(0, len(people), 3)
+            if walked_s(motion, people[0].time_s, people[i].time_s) >= 2
+        ),
+        None,
+    )
+    return [
+        math.nan
+        if p.heading_deg is None
+        else math.remainder(p.heading_deg - heading_deg(motion.at(p.time_s)), 360)
+        for p in (people[ready:] if ready else ())
+    ]
+
+
+def compass_errors(clip):
+    """Method 1, calibrated on this clip's first run and measured on a second."""
+    motion = clip.people[0].motion
+    clip = replace(clip, samples=worn_by(motion, motion.duration_s, 0, ON_LEFT_HIP))
+    first = Pipeline(Setup(patient=PatientSettings(mounting=Mounting.LEFT_HIP)))
+    studio.run(clip, told=True, pipeline=first)
+    settings = PatientSettings(
+        mounting=Mounting.LEFT_HIP, bearing_deg=first.people.measured_bearing_deg
+    )
+    return (
+        heading_errors(clip, pipeline=Pipeline(Setup(patient=settings)))
+        if settings.bearing_deg
+        else []
+    )
+
+
+def measure_heading(clips):
+    captured = [clip for clip in clips if clip.name != "scripted"]
+    scripted = [clip for clip in clips if clip.name == "scripted"]
+    for title, errors in (
+        ("captured, any mounting", [heading_errors(clip) for clip in captured]),
+        ("captured, vision alone", [heading_errors(clip, with_phone=False) for clip in captured]),
+        ("scripted, any mounting", [heading_errors(clip) for clip in scripted]),
+        ("scripted, compass", [compass_errors(clip) for clip in scripted]),
+    ):
+        off = np.abs(np.concatenate(errors))
+        print(
+            f"heading, {title}: RMSE {np.sqrt(np.nanmean(off**2)):.1f}°, "
+            f"median {np.nanmedian(off):.1f}°, "
+            f"reversed {np.mean(off > 90):.1%}, "
+            f"not given {np.isnan(off).mean():.1%} of {len(off)} frames"
+        )
+
+
+def measure_activity(clips):
+    for with_phone in (True, False):
+        pairs = []
+        for clip in clips:
+            truth, outputs = (
+                activity_rule(clip.people[0].motion),
+                studio.run(clip, with_phone=with_phone, told=True),
+            )
+            pairs += [
+                (truth(o.time_s), o.activity)
+                for o in outputs
+                if isinstance(o, Doing) and o.activity
+            ]
+        seven = [activity.value for activity in Activity if activity is not Activity.LIE]
+        scores = f1_score(*np.array(pairs).T, labels=seven, average=None)
+        each = ", ".join(f"{name} {value:.2f}" for name, value in zip(seven, scores, strict=True))
+        print(
+            f"activity, {'with a phone' if with_phone else 'vision alone'}: "
+            f"mean F1 {scores.mean():.3f} ({each})"
+        )
+
+
+def measure_posture(clips):
+    pairs = []
+    for clip in clips:
+        rows = [
+            line.strip().split(",") for line in read_lines(data_folder() / "motion" / clip.name)
+        ][1:]
+        times_s, phases = np.array([float(row[0]) for row in rows]), [row[-1] for row in rows]
+        for person in people_in(studio.run(clip, with_phone=False)):
+            phase = phases[min(np.searchsorted(times_s, times_s[0] + person.time_s), len(rows) - 1)]
+            pairs.append(
+                (phase if phase.startswith(("sit", "stand")) else "standing", person.posture.value)
+            )
+    true, said = np.array(pairs).T
+    steady = np.isin(true, ("sitting", "standing"))
+    each = ", ".join(
+        f"{name} {np.mean(said[true == name] == name):.0%}" for name in sorted(set(true))
+    )
+    print(f"posture: {np.mean(true == said):.1%} of all frames ({each})")
+    print(f"posture: {np.mean((true == said)[steady]):.1%} outside transitions")
+
+
+def crowd(seed):
+    """Two or three people who wander, half a metre apart or more, lit or in the dark."""
+    random, motions = np.random.default_rng(seed), []
+    paths = lambda motion: torso_centre(motion.joints_m[:2000:10])  # noqa: E731
+    while len(motions) < 2 + seed % 2:
+        motion = studio.improvise(int(random.integers(2**31)), 20, only_walks=True)
+        if all(
+            np.linalg.norm(paths(motion) - paths(other), axis=1).min() > 0.5 for other in motions
+        ):
+            motions.append(
+                replace(motion, time_s=motion.time_s[:2000], joints_m=motion.joints_m[:2000])
+            )
+    return studio.shoot("crowd", motions, seed, dark_s=(0, 99 * (seed % 4 > 1)))
+
+
+def measure_identity(clips):
+    found_s, tally = [], defaultdict(int)
+    for clip in clips:
+        people = people_in(studio.run(clip))
+        named = [
+            (p.time_s, clip.owner(p.track, p.time_s) == 0) for p in people if p.name == PATIENT
+        ]
+        first_s = next((time_s for time_s, is_right in named if is_right), None)
+        found_s.append(math.inf if first_s is None else walked_s(clip.people[0].motion, 0, first_s))
+        tally["wrong"] += sum(not is_right for _, is_right in named)
+        tally["frames"] += len(clip.sightings)
+        on_table = replace(
+            clip.samples,
+            acc_m_s2=0 * clip.samples.acc_m_s2 + (0, 0, 9.8),
+            gyr_rad_s=0 * clip.samples.gyr_rad_s,
+        )
+        tally["table"] += any(
+            p.name for p in people_in(studio.run(replace(clip, samples=on_table)))
+        )
+    print(
+        f"identity, {len(clips)} scenes: found after {np.median(found_s):.1f} s of walking "
+        "at the median, "
+        f"within 5 s in {np.mean(np.array(found_s) <= 5):.0%}, at worst {max(found_s):.1f} s; "
+        "the wrong person in "
+        f"{tally['wrong'] / tally['frames']:.2%} of frames; "
+        f"a phone on a table matched in {tally['table']}"
+    )
+
+
+def main():
+    clips = studio.clips(studio.TEST_SETS, studio.TEST_SEEDS)
+    measure_heading(clips)
+    measure_activity(clips)
+    measure_posture(studio.clips(("tug",), ()))
+    with ProcessPoolExecutor() as pool:
+        measure_identity(list(pool.map(crowd, range(3000, 3030))))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Label files: our own, and those of ELAN, BORIS and spreadsheets."""

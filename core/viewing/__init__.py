@@ -1,0 +1,1 @@
+"""What a rater looks at: a recording or a video, at any moment."""
