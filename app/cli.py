@@ -1,16 +1,18 @@
 """The `fogwatch` command. Each subcommand imports what it needs, so that --help is instant."""
 
+import functools
 import json
 import math
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
 from core.errors import InputError
+from core.sensors.hints import CHOICES, LENSES, Hints
 
 if TYPE_CHECKING:
     from app.commands.scoring import Request
@@ -55,6 +57,32 @@ _SENSITIVITY = click.option(
     metavar="0..1",
     help="Default: the home's, or 0.5.",
 )
+
+
+_LENS = click.option(
+    "--lens",
+    metavar="LENS",
+    help=f"For a folder without camera.json: {', '.join(LENSES)} or FX,FY,CX,CY,DEPTH_SCALE.",
+)
+
+
+def _hinted(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags that settle an unclear file, and passes them on as `hints`."""
+
+    @functools.wraps(command)
+    def gathered(**options: Any) -> None:
+        hints = Hints(**{name: options.pop(name) for name in vars(Hints())})
+        command(hints=hints, **options)
+
+    unsaid = "If the phone file does not say."
+    flags = [
+        click.option(f"--{name.replace('_', '-')}", type=click.Choice(choices), help=unsaid)
+        for name, choices in CHOICES.items()
+    ]
+    rate = click.option("--imu-rate", type=_Range(1, 1000, "Hz"), metavar="HZ", help=unsaid)
+    return functools.reduce(
+        lambda inner, add: add(inner), (_LENS, rate, *flags), cast(Any, gathered)
+    )
 
 
 class _Commands(click.Group):
@@ -103,11 +131,12 @@ def demo() -> None:
 
 @fogwatch.command()
 @click.argument("camera", type=_PATH)
-def floor(camera: Path) -> None:
+@_LENS
+def floor(camera: Path, lens: str | None) -> None:
     """Print a camera's height, pitch and roll as JSON."""
     from app.commands.floor import describe_floor
 
-    click.echo(json.dumps(describe_floor(camera), indent=2))
+    click.echo(json.dumps(describe_floor(camera, Hints(lens=lens)), indent=2))
 
 
 @fogwatch.command()
@@ -119,6 +148,7 @@ def floor(camera: Path) -> None:
 @_SENSITIVITY
 @_PATIENT_HEIGHT
 @_OUT
+@_hinted
 def analyze(
     recording: Path | None,
     cameras: tuple[Path, ...],
@@ -127,6 +157,7 @@ def analyze(
     detector: str | None,
     sensitivity: float | None,
     patient_height: float | None,
+    hints: Hints,
     out: Path,
 ) -> None:
     """Find tracks and freezing in a recording.
@@ -139,7 +170,14 @@ def analyze(
     from app.commands.analyze import analyze_recording
 
     analyze_recording(
-        recording, cameras, imu, home, patient_height, _detector_changes(detector, sensitivity), out
+        recording,
+        cameras,
+        imu,
+        home,
+        patient_height,
+        _detector_changes(detector, sensitivity),
+        hints,
+        out,
     )
 
 
@@ -148,13 +186,18 @@ def analyze(
 @click.option("--jobs", type=click.IntRange(1), help="How many at once. Default: one a core.")
 @_PATIENT_HEIGHT
 @_OUT
+@_hinted
 def batch(
-    inputs: tuple[Path, ...], jobs: int | None, patient_height: float | None, out: Path
+    inputs: tuple[Path, ...],
+    jobs: int | None,
+    patient_height: float | None,
+    hints: Hints,
+    out: Path,
 ) -> None:
     """Analyse each input into DIR/<its name up to the first dot>/."""
     from app.commands.batch import run_batch
 
-    if not run_batch(inputs, out, jobs, patient_height):
+    if not run_batch(inputs, out, jobs, patient_height, hints):
         sys.exit(2)
 
 
@@ -199,6 +242,7 @@ def simulate(scenario: str, rate: float, seed: int, out: Path) -> None:
 def _labelled(command: Callable[..., None]) -> Callable[..., None]:
     """The arguments that `evaluate` and `tune` share."""
     for decorate in (
+        _hinted,
         click.argument("recordings", type=_PATH, nargs=-1),
         _CAMERAS,
         _IMU,

@@ -12,7 +12,7 @@ from core.sensors.camera import Camera
 from core.sensors.camera_folder import CameraFolder
 from core.sensors.cameras.drivers import CAMERA_KINDS
 from core.sensors.cameras.live_camera import LiveCamera
-from core.sensors.phone import Phone
+from core.sensors.phone import Phone, too_slow
 from core.sensors.phones.link import PhoneLink
 from core.sensors.sources import Sources
 from core.storage.home import Device, Home
@@ -63,7 +63,7 @@ def open_camera(device: Device, folder: HomeFolder) -> Camera:
             describe(device), partial(CAMERA_KINDS[device.kind].connect, device.address)
         )
     if device.kind in ON_DISK:
-        return open_cameras(folder.locate(device.address))[0]
+        return open_cameras(folder.locate(device.address), device.hints)[0]
     if device.kind == "simulator":
         from app.demo import simulated_camera
 
@@ -87,7 +87,10 @@ def open_phone(device: Device, folder: HomeFolder) -> Phone | PhoneLink:
 
             return PhyphoxLink(device.address)
         case "file":
-            return open_phone_file(folder.locate(device.address))
+            path = folder.locate(device.address)
+            if slow := too_slow((phone := open_phone_file(path, device.hints)).rate_hz):
+                raise InputError(path, slow, "Record at 50 to 100 Hz")
+            return phone
         case "simulator":
             from app.demo import simulated_phone
 
@@ -152,7 +155,9 @@ def readdressed(home: Home, old: HomeFolder, new: HomeFolder) -> Home:
     def moved(device: Device) -> Device:
         on_disk = device.kind in ON_DISK
         return (
-            Device(device.kind, new.address_of(old.locate(device.address))) if on_disk else device
+            replace(device, address=new.address_of(old.locate(device.address)))
+            if on_disk
+            else device
         )
 
     cameras = tuple(replace(camera, device=moved(camera.device)) for camera in home.cameras)

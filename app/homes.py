@@ -2,7 +2,7 @@
 
 import itertools
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,7 +15,9 @@ from core.errors import InputError
 from core.inputs import Inputs, is_our_recording, open_sources
 from core.scene.empty_room import FRAME_COUNT, EmptyRoom
 from core.scene.floor import find_floor
-from core.sensors.camera_folder import CameraFolder
+from core.sensors.camera_folder import CameraFolder, is_camera_folder
+from core.sensors.hints import Hints
+from core.sensors.phone import too_slow
 from core.sensors.phone_file import PhoneFile
 from core.sensors.ros.bag import BagCamera, BagPhone
 from core.storage.home import MAX_CAMERAS, Device, Home
@@ -33,9 +35,20 @@ def open_home(path: Path) -> OpenedHome:
     return OpenedHome(folder, folder.load())
 
 
-def open_path(path: Path) -> OpenedHome:
+def open_path(path: Path, hints: Hints | None = None) -> OpenedHome:
     """A home, or a recording of any kind."""
-    return open_home(path) if is_home_folder(path) else open_recording(path)
+    return open_home(path) if is_home_folder(path) else open_recording(path, hints=hints)
+
+
+def open_paths(paths: Sequence[Path], hints: Hints) -> OpenedHome:
+    """What was dropped on the window: one thing, or a camera folder and a phone's export."""
+    if len(paths) == 1:
+        return open_path(paths[0], hints)
+    folders = [path for path in paths if is_camera_folder(path)]
+    if len(paths) != 2 or len(folders) != 1:
+        remedy = "Drop a home, a recording, a phone's export, or a camera folder with one"
+        raise InputError(f"{len(paths)} items", "they cannot be opened together", remedy)
+    return open_recording(folders[0], paths[paths[0] == folders[0]], hints)
 
 
 def open_demo() -> OpenedHome:
@@ -44,17 +57,21 @@ def open_demo() -> OpenedHome:
     return _scratch_home(demo_home)
 
 
-def open_recording(recording: Path | None, imu: Path | None = None) -> OpenedHome:
+def open_recording(
+    recording: Path | None, imu: Path | None = None, hints: Hints | None = None
+) -> OpenedHome:
     """A temporary home, set up from the recording's first frames."""
     if recording and is_our_recording(recording):
         return replace(_scratch_home(lambda _: Home()), replay=Recording(recording))
-    sources = open_sources(recording, imu=imu)
+    sources = open_sources(recording, imu=imu, hints=hints)
+    if sources.phone and (slow := too_slow(sources.phone.rate_hz)):
+        raise InputError(sources.phone.name, slow, "Record at 50 to 100 Hz")
     if len(sources.cameras) > MAX_CAMERAS:
         raise InputError(str(recording), f"it holds over {MAX_CAMERAS} cameras", "Open fewer")
     if recording and not imu and is_home_folder(recording / "home"):
         own = HomeFolder(recording / "home")
         return _scratch_home(lambda folder: _copied(own, own.load(), folder))
-    return _scratch_home(lambda folder: _set_up(folder, sources))
+    return _scratch_home(lambda folder: _set_up(folder, sources, hints or Hints()))
 
 
 def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
@@ -91,7 +108,7 @@ def _scratch_home(set_up: Callable[[HomeFolder], Home]) -> OpenedHome:
     return OpenedHome(folder, home, scratch)
 
 
-def _set_up(folder: HomeFolder, sources: Inputs) -> Home:
+def _set_up(folder: HomeFolder, sources: Inputs, hints: Hints) -> Home:
     home = Home()
     phone = sources.phone if isinstance(sources.phone, PhoneFile | BagPhone) else None
     cameras = {
@@ -101,7 +118,11 @@ def _set_up(folder: HomeFolder, sources: Inputs) -> Home:
     }
     for camera in reversed(cameras.values()):  # of a bag, the window plays the first camera
         depths_mm = [frame.depth_mm for frame in itertools.islice(camera.frames(), FRAME_COUNT)]
-        home = home.adding_camera(camera.name, Device("folder", folder.address_of(camera.path)))
+        home = home.adding_camera(
+            camera.name, Device("folder", folder.address_of(camera.path), hints)
+        )
         room = EmptyRoom(camera.intrinsics, np.stack(depths_mm))
         home = home.with_camera(camera.name, **capture(folder, room))
-    return replace(home, phone=Device("file", folder.address_of(phone.path)) if phone else None)
+    return replace(
+        home, phone=Device("file", folder.address_of(phone.path), hints) if phone else None
+    )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from core.sensors.table import Table
+from core.sensors.table import read_columns
 
 
 def data_folder() -> Path:
@@ -22,6 +22,5 @@ def truth_of(camera_folder: Path) -> dict:
 
 def freezing_labels(path: Path) -> tuple[np.ndarray, np.ndarray]:
     """Times, and whether the patient was frozen at each."""
-    columns = ["time_s", "freezing"]
-    rows = np.vstack(list(Table(path, columns).blocks(columns)))
+    rows = read_columns(path, ["time_s", "freezing"])
     return rows[:, 0], rows[:, 1] > 0

@@ -19,7 +19,9 @@ from core.outputs import Output
 from core.pipeline import Pipeline
 from core.scene.floor import NO_FLOOR
 from core.sensors.camera import Camera
-from core.sensors.phone import PhoneCursor, Samples
+from core.sensors.phone import PhoneCursor, Samples, too_slow
+from core.sensors.phone_file import PhoneFile
+from core.sensors.resampling import MAX_GAP_S
 from core.storage.camera_setup import tracker_for
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
@@ -72,7 +74,8 @@ class Analysis:
                 yield from self.pipeline.add_sighting(item)
                 progress(item.time_s - start_s)
             else:
-                yield from self.pipeline.add_samples(item)
+                if not (sources.phone and too_slow(sources.phone.rate_hz)):
+                    yield from self.pipeline.add_samples(item)
                 self._phone.add(item)
                 progress(self._phone.last_s - start_s)
         yield from self.pipeline.finish()
@@ -82,10 +85,11 @@ class Analysis:
     def summary(self, totals: dict[str, float]) -> dict[str, Any]:
         sources, home, recording = self._sources, self._home, self._sources.recording
         doubts = _doubts(self._cameras, self._phone, home, totals)
+        recognised = sources.phone.recognised if isinstance(sources.phone, PhoneFile) else {}
         own = {"patient_height_m": home.patient_height_m, "detector": _plain(home.detector)}
         return {
             "version": version("fogwatch"),
-            "imu": self._phone.summary() if sources.phone else None,
+            "imu": self._phone.summary() | recognised if sources.phone else None,
             "cameras": [run.summary() for run in self._cameras],
             "start_utc_s": recording.utc_s(sources.start_s) if recording else None,
             "totals": totals,
@@ -132,22 +136,33 @@ class _PhoneTally:
         self.samples = 0
         self.first_s = self.last_s = math.nan
         self._intervals_us: Counter[int] = Counter()
+        self._sizes = np.zeros(10_000, int)
+        """How many accelerations there were of each size, in cm/s²."""
 
     def add(self, samples: Samples) -> None:
         if not self.samples:
             self.first_s = float(samples.time_s[0])
         intervals_s = np.diff(samples.time_s, prepend=[self.last_s] if self.samples else [])
         self._intervals_us.update(np.rint(intervals_s * 1e6).astype(int).tolist())
+        sizes = np.minimum(100 * np.linalg.norm(samples.acc_m_s2, axis=1), 9999)
+        np.add.at(self._sizes, np.rint(sizes).astype(int), 1)
         self.samples += len(samples)
         self.last_s = float(samples.time_s[-1])
 
-    def summary(self) -> dict[str, float]:
+    def summary(self) -> dict[str, Any]:
         intervals_us, counts = np.array(sorted(self._intervals_us.items())).T
         median_us = intervals_us[np.searchsorted(counts.cumsum(), counts.sum() / 2)]
+        # Times in whole milliseconds turn 64 Hz into steps of 15 and 16, so near steps are averaged.
+        near = np.abs(intervals_us - median_us) <= min(1000, 0.07 * median_us)
+        median_us = np.average(intervals_us[near], weights=counts[near])
         return {
             "samples": self.samples,
             "rate_hz": round(1e6 / max(float(median_us), 1), 3),
             "duration_s": round(self.last_s - self.first_s, 6),
+            "gaps": int(counts[intervals_us > 1e6 * MAX_GAP_S].sum()),
+            "median_acceleration_m_s2": round(
+                float(np.searchsorted(self._sizes.cumsum(), self.samples / 2)) / 100, 2
+            ),
         }
 
 

@@ -8,6 +8,8 @@ from core.annotation.labels import TASK, TYPE, Label
 from core.errors import InputError
 from core.sensors.camera import Camera
 from core.sensors.camera_folder import CameraFolder, is_camera_folder
+from core.sensors.hints import Hints
+from core.sensors.intake.export import is_export_folder
 from core.sensors.phone import Phone
 from core.sensors.phone_file import PhoneFile
 from core.sensors.ros.bag import Bag, is_bag
@@ -15,7 +17,7 @@ from core.sensors.sources import Sources, unused_name
 from core.storage.recordings.layout import IMU_TOPIC, is_recording
 from core.storage.recordings.reader import RecordedCamera, RecordedPhone, Recording
 
-_PHONE_SUFFIXES = (".csv", ".csv.gz")
+_PHONE_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".txt", ".zip", ".json", ".xls", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -36,27 +38,34 @@ def open_sources(
     recording: Path | str | None = None,
     cameras: Sequence[Path | str] = (),
     imu: Path | str | None = None,
+    hints: Hints | None = None,
 ) -> Inputs:
     """`recording` is one of ours, a bag, a phone file, a camera folder, or a folder of those."""
-    inputs = Inputs() if recording is None else _open(Path(recording), want_phone=imu is None)
-    opened = [*inputs.cameras, *(one for path in cameras for one in open_cameras(Path(path)))]
+    hints = hints or Hints()
+    inputs = (
+        Inputs() if recording is None else _open(Path(recording), hints, want_phone=imu is None)
+    )
+    opened = [
+        *inputs.cameras,
+        *(one for path in cameras for one in open_cameras(Path(path), hints)),
+    ]
     for index, camera in enumerate(opened):
         camera.name = unused_name(camera.name, [other.name for other in opened[:index]])
-    phone = inputs.phone if imu is None else open_phone_file(Path(imu))
+    phone = inputs.phone if imu is None else open_phone_file(Path(imu), hints)
     return replace(inputs, cameras=tuple(opened), phone=phone)
 
 
-def open_cameras(path: Path) -> Sequence[Camera]:
+def open_cameras(path: Path, hints: Hints) -> Sequence[Camera]:
     if not is_bag(path):
-        return [CameraFolder(path)]
+        return [CameraFolder(path, lens=hints.lens)]
     if cameras := Bag(path).cameras():
         return cameras
     raise InputError(path, "it has no depth images", "Record a 16UC1 or 32FC1 image topic")
 
 
-def open_phone_file(path: Path) -> Phone:
+def open_phone_file(path: Path, hints: Hints) -> Phone:
     if not is_bag(path):
-        return PhoneFile(path)
+        return PhoneFile(path, hints)
     if phone := Bag(path).phone():
         return phone
     raise InputError(path, "it has no sensor_msgs/Imu topic", "Choose the phone's bag or file")
@@ -66,7 +75,7 @@ def is_our_recording(path: Path) -> bool:
     return is_recording(path.parent if path.suffix == ".mcap" and path.is_file() else path)
 
 
-def _open(path: Path, *, want_phone: bool) -> Inputs:
+def _open(path: Path, hints: Hints, *, want_phone: bool) -> Inputs:
     if is_our_recording(path):
         return _from_recording(Recording(path))
     if is_bag(path):
@@ -78,7 +87,8 @@ def _open(path: Path, *, want_phone: bool) -> Inputs:
             )
         return inputs
     folders, phone_file = _contents(path, want_phone=want_phone)
-    return Inputs(tuple(map(CameraFolder, folders)), PhoneFile(phone_file) if phone_file else None)
+    cameras = tuple(CameraFolder(folder, lens=hints.lens) for folder in folders)
+    return Inputs(cameras, PhoneFile(phone_file, hints) if phone_file else None)
 
 
 def _from_recording(recording: Recording) -> Inputs:
@@ -101,8 +111,15 @@ def _contents(path: Path, *, want_phone: bool) -> tuple[list[Path], Path | None]
         folders = [path] if is_camera_folder(path) else list(filter(is_camera_folder, children))
     except OSError as error:
         raise InputError.unreadable(path, error) from error
-    tables = [child for child in children if child.name.lower().endswith(_PHONE_SUFFIXES)]
+    if want_phone and not folders and is_export_folder(path):
+        return [], path
+    tables = [
+        child
+        for child in children
+        if child.name.lower().endswith(_PHONE_SUFFIXES) or is_export_folder(child)
+    ]
     named = [table for table in tables if table.name.lower().startswith(("phone", "imu"))]
+    tables = [table for table in tables if table.name.lower().endswith(".csv")] or tables
     phones = (named if folders else named or tables) if want_phone else []
     if len(phones) > 1:
         raise InputError(path, f"it holds {len(phones)} phone files", "Name the one to use")
@@ -110,6 +127,6 @@ def _contents(path: Path, *, want_phone: bool) -> tuple[list[Path], Path | None]
         raise InputError(
             path,
             "it holds no camera folder and no phone file",
-            "Choose a folder with depth.txt in it, or a phone's CSV file",
+            "Choose a folder with depth.txt in it, or a phone app's export",
         )
     return folders, phones[0] if phones else None

@@ -8,6 +8,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from core.arrays import Array
 from core.freezing.akinesia import AkinesiaWatch
 from core.freezing.cadence import Cadence
@@ -22,7 +24,7 @@ from core.patient.people import Patient, PatientSettings, People
 from core.patient.task import TaskTree
 from core.scene.pose import Placement
 from core.scene.zones import Zone
-from core.sensors.phone import Samples
+from core.sensors.phone import GRAVITY_M_S2, Samples
 from core.sensors.resampling import Resampler
 from core.tracking.camera_tracker import TrackingSettings
 from core.tracking.fusion import TrackFusion
@@ -109,7 +111,7 @@ class Pipeline:
         settings, zones, rule = self._setup.detector, self._setup.zones, self._alert_rule
         index, described = freeze_index(window), features(window[None])[0]
         self._cadence.observe(window, index)
-        task = self._tasks.step(window, described)
+        task = self._tasks.step(window, described) if _has_gravity(window) else None
         patient = self.people.patient_at(time_s, has_phone=True)
         by_phone = self._detector.log_odds(described, index, settings)
         context = self._context.weigh(patient, settings.context, zones, settings.confirmed_places_m)
@@ -156,6 +158,10 @@ class Pipeline:
                 tick_s, has_phone=False, expects_phone=self._sampled_s is not None
             )
             yield Doing(tick_s, None, patient.activity if patient else None)
+
+
+def _has_gravity(window: Array) -> bool:
+    return bool(np.linalg.norm(window.mean(axis=0)) > 0.25 * GRAVITY_M_S2)
 
 
 def _gap(sensor: str, time_s: float, silent_s: float) -> Event:

@@ -17,7 +17,9 @@ from widgets.controls import Part, button, fill_page, form, label, row
 from widgets.setup.patient_form import PatientForm
 
 BAG_FILES = "ROS bags (*.bag *.db3 *.mcap);;All files (*)"
-PHONE_FILES = "Phone files (*.csv *.csv.gz *.txt *.tsv *.bag);;All files (*)"
+PHONE_FILES = (
+    "Phone files (*.csv *.csv.gz *.txt *.tsv *.zip *.json *.xls *.xlsx *.bag);;All files (*)"
+)
 _Buttons = QDialogButtonBox.StandardButton
 
 
@@ -91,7 +93,9 @@ class RecordingDialog(Dialog):
         self.camera = PathField(
             "Choose a camera folder", "A camera folder, one of our recordings, or a ROS bag"
         )
-        self.phone = PathField("Choose a phone file", "A CSV file", PHONE_FILES)
+        self.phone = PathField(
+            "Choose a phone file", "A phone app's export: a file, a zip or a folder", PHONE_FILES
+        )
         note = label("Give either or both. Their timestamps must be on one clock.", "quiet")
         fields = form(("Recording", self.camera), ("Phone file", self.phone))
         self._lay_out("Open a recording", "Open", fields, note)

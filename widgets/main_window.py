@@ -1,9 +1,10 @@
 """The one window: a start page, or the open home's tabs in the order of a visit."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QIcon
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget
 
 from resources import resource
@@ -68,11 +69,13 @@ class HomeTabs(QTabWidget):
 
 class MainWindow(QMainWindow):
     closing = Signal(QCloseEvent)
+    dropped = Signal(list)
 
     def __init__(self) -> None:
         super().__init__()
         self.setWindowTitle("Fogwatch")
         self.setWindowIcon(QIcon(str(resource("icons", "fogwatch.svg"))))
+        self.setAcceptDrops(True)
         self.start = StartPage()
         self.tabs: HomeTabs | None = None
         self._pages = QStackedWidget()
@@ -107,6 +110,13 @@ class MainWindow(QMainWindow):
         self.health.show_health([])
         self.save_state.clear()
         self.play_again.hide()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        event.setAccepted(bool(urls) and all(url.isLocalFile() for url in urls))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.dropped.emit([Path(url.toLocalFile()) for url in event.mimeData().urls()])
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.closing.emit(event)

@@ -14,6 +14,7 @@ from app.annotate.labelling import Labelling
 from app.annotate.player import Player
 from app.annotate.queues import Disputes, Suggestions, bind_queue_keys
 from app.annotate.score import ScorePresenter
+from app.asking import run_asking
 from app.local_time import local_text
 from app.preferences import Preferences
 from app.workspace import Workspace
@@ -154,7 +155,7 @@ class AnnotatePresenter(QObject):
         def add() -> None:
             if video := dialog.video.path():
                 work = partial(add_video, home, video, dialog.phone.path())
-                self._workspace.tasks.run("annotate add", work, self._list)
+                run_asking(self._workspace.tasks, self._tab, work, self._list)
 
         dialog.accepted.connect(add)
         dialog.open()

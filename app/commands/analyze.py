@@ -9,6 +9,7 @@ from app.devices import name_after_home
 from app.terminal import progress_bar, warn
 from core.analysis import analyze
 from core.inputs import open_sources
+from core.sensors.hints import Hints
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 
@@ -20,9 +21,10 @@ def analyze_recording(
     home: Path | None,
     patient_height_m: float | None,
     changes: dict[str, Any],
+    hints: Hints,
     out: Path,
 ) -> None:
-    sources = open_sources(recording, cameras, imu)
+    sources = open_sources(recording, cameras, imu, hints)
     folder = HomeFolder(home) if home else None
     if folder:
         name_after_home(sources, folder.load(), folder)

@@ -10,10 +10,15 @@ from app.terminal import progress_bar, tell, warn
 from core.analysis import analyze
 from core.errors import InputError
 from core.inputs import open_sources
+from core.sensors.hints import Hints
 
 
 def run_batch(
-    inputs: Sequence[Path], out: Path, jobs: int | None, patient_height_m: float | None
+    inputs: Sequence[Path],
+    out: Path,
+    jobs: int | None,
+    patient_height_m: float | None,
+    hints: Hints,
 ) -> bool:
     """Whether every input was analysed. Each that was not gets a line on standard error."""
     folders = _result_folders(inputs, out)
@@ -24,7 +29,7 @@ def run_batch(
         progress_bar("Analysing", len(folders)) as progress,
     ):
         futures = {
-            pool.submit(_analyze_one, path, folder, patient_height_m): path
+            pool.submit(_analyze_one, path, folder, patient_height_m, hints): path
             for folder, path in folders.items()
         }
         try:
@@ -56,5 +61,7 @@ def _result_folders(inputs: Sequence[Path], out: Path) -> dict[Path, Path]:
     return folders
 
 
-def _analyze_one(path: Path, out: Path, patient_height_m: float | None) -> list[str]:
-    return analyze(open_sources(path), out, patient_height_m=patient_height_m)["warnings"]
+def _analyze_one(path: Path, out: Path, patient_height_m: float | None, hints: Hints) -> list[str]:
+    return analyze(open_sources(path, hints=hints), out, patient_height_m=patient_height_m)[
+        "warnings"
+    ]

@@ -9,13 +9,14 @@ from core.errors import InputError
 from core.inputs import open_cameras
 from core.scene.floor import NO_FLOOR, find_floor
 from core.sensors.camera import steady_depth
+from core.sensors.hints import Hints
 
 _FRAMES_A_TRY = 9
 _TRIES = 4
 
 
-def describe_floor(path: Path) -> dict[str, float]:
-    camera = open_cameras(path)[0]
+def describe_floor(path: Path, hints: Hints) -> dict[str, float]:
+    camera = open_cameras(path, hints)[0]
     frames = camera.frames()
     for _ in range(_TRIES):
         depths_mm = [frame.depth_mm for frame in itertools.islice(frames, _FRAMES_A_TRY)]

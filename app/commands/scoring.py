@@ -14,6 +14,7 @@ from core.annotation.tuning import geometric_mean, tune
 from core.errors import InputError
 from core.evaluation import Reading, evaluate, read_through
 from core.inputs import Inputs, open_sources
+from core.sensors.hints import Hints
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 from core.storage.labels.files import read_labels, write_labels
@@ -29,6 +30,7 @@ class Request:
     labels: Path | None
     offset_s: float | None
     home: Path | None
+    hints: Hints
     changes: dict[str, Any]
     """To the home's detector settings."""
 
@@ -90,7 +92,7 @@ def _read(request: Request) -> tuple[list[tuple[Reading, Sequence[Label]]], Home
     labelled: list[tuple[Reading, Sequence[Label]]] = []
     paths: Sequence[Path | None] = request.recordings
     for path in paths or [None]:
-        sources = open_sources(path, request.cameras, request.imu)
+        sources = open_sources(path, request.cameras, request.imu, request.hints)
         folder = (
             HomeFolder(request.home)
             if request.home

@@ -27,7 +27,7 @@ class Session:
 
     def __init__(self, devices: Opened, home: Home, folder: HomeFolder, speed: float = 1.0) -> None:
         self.settings = Settings()
-        self.link = devices.link
+        self.link, self.played_phone = devices.link, devices.phone
         self.clock = clock = SessionClock(devices.recorded_start_s, speed, live=devices.is_live)
         self._faults = devices.faults
         # The recorder and the journal stop last, so that they miss nothing.

@@ -6,9 +6,11 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from app.asking import run_asking
 from app.devices import SIMULATED_CAMERAS, discover_cameras, open_camera, open_phone
 from app.presenters.pairing import PairingPresenter
 from app.workspace import Workspace
+from core.sensors.hints import Hints
 from core.sensors.sources import unused_name
 from core.storage.home import Device
 from widgets import dialogs
@@ -80,15 +82,17 @@ class DeviceMenus(QObject):
     def _add(self, device: Device, name: str) -> None:
         """Only once it has opened, so that a wrong folder never enters the home."""
 
-        def add(_: object) -> None:
+        def opened(hints: Hints) -> Device:
+            open_camera(hinted := replace(device, hints=hints), self._document.folder)
+            return hinted
+
+        def add(device: Device) -> None:
             home = self._document.home
             free = unused_name(name, [*(camera.name for camera in home.cameras), "Phone"])
             self._document.edit("Add camera", home.adding_camera(free, device))
             self.camera_added.emit(free)
 
-        self._workspace.tasks.run(
-            f"try {device}", partial(open_camera, device, self._document.folder), add
-        )
+        run_asking(self._workspace.tasks, self._tab, opened, add)
 
     def _ask_file(self) -> None:
         if path := dialogs.choose_path(self._tab, "Choose a phone file", dialogs.PHONE_FILES):
@@ -104,14 +108,16 @@ class DeviceMenus(QObject):
         dialog.open()
 
     def _choose_phone(self, device: Device | None, then: Callable[[], None] = lambda: None) -> None:
-        def choose(_: object) -> None:
+        def opened(hints: Hints) -> Device | None:
+            if hinted := device and replace(device, hints=hints):
+                open_phone(hinted, self._document.folder)
+            return hinted
+
+        def choose(device: Device | None) -> None:
             self._document.edit("Choose phone", replace(self._document.home, phone=device))
             then()
 
-        folder = self._document.folder
-        self._workspace.tasks.run(
-            "try phone", lambda: device and open_phone(device, folder), choose
-        )
+        run_asking(self._workspace.tasks, self._tab, opened, choose)
 
     def _pair(self) -> None:
         PairingPresenter(self._workspace, self._tab)

@@ -13,6 +13,8 @@ from app.workspace import Workspace
 from core.freezing.detector import DetectorSettings
 from core.outputs import Output
 from core.scene.zones import Point
+from core.sensors.phone_file import PhoneFile
+from widgets.controls import show_text
 from widgets.monitor.alert_banner import Level
 from widgets.monitor.tab import MonitorTab
 
@@ -55,10 +57,20 @@ class MonitorPresenter(QObject):
         if (banner.status.level is Level.ALARM) != was_alarm:
             self.alarm_changed.emit(not was_alarm)
         if self._view.isVisible():
+            self._show_file_note()
             display.redraw(people, self._workspace.home.detector.moore_bachlin)
             self._tab.confirm.setEnabled(self._unconfirmed_place() is not None)
             for name, feed in self._feeds.items():
                 feed.refresh(name)
+
+    def _show_file_note(self) -> None:
+        session, note = self._workspace.session, self._view.file_note
+        phone = session.played_phone if session else None
+        note.setVisible(isinstance(phone, PhoneFile))
+        if isinstance(phone, PhoneFile):
+            doubts = [text.removeprefix(f"{phone.path}: ") for text in phone.warnings]
+            lines = [f"{phone.name} is read as {phone.description}.", *(f"⚠ {d}." for d in doubts)]
+            show_text(note, "\n".join(lines), "caution" if doubts else "quiet")
 
     def _unconfirmed_place(self) -> Point | None:
         """Of the selected episode, or else the newest."""

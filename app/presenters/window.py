@@ -10,6 +10,7 @@ from PySide6.QtGui import QCloseEvent, QUndoGroup
 from PySide6.QtWidgets import QApplication
 
 from app import homes
+from app.asking import run_asking
 from app.cloud_renderer import CloudRenderer
 from app.document import OpenedHome
 from app.preferences import Preferences
@@ -18,6 +19,7 @@ from app.presenters.menus import Menus
 from app.tasks import Tasks
 from app.workspace import Workspace
 from core.errors import InputError
+from core.sensors.hints import Hints
 from core.storage.home import Home, time_zones
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings.shelf import labelled_in
@@ -42,6 +44,7 @@ class WindowPresenter(QObject):
         self.window = MainWindow()
         self.window.restoreGeometry(self.preferences.geometry)
         self.window.closing.connect(self._quit)
+        self.window.dropped.connect(self.open_paths, Qt.ConnectionType.QueuedConnection)
         self._menus = Menus(self)
         start = self.window.start
         start.new_home.clicked.connect(self.ask_new_home)
@@ -61,7 +64,8 @@ class WindowPresenter(QObject):
 
         def create() -> None:
             if folder := dialog.folder():
-                self._open(partial(homes.new_home, folder, dialog.patient.applied_to(defaults)))
+                home = dialog.patient.applied_to(defaults)
+                self._open(lambda _: homes.new_home(folder, home))
 
         dialog.accepted.connect(create)
         dialog.open()
@@ -83,14 +87,21 @@ class WindowPresenter(QObject):
         path = dialogs.choose_new_file(self.window, "Name a new folder", Path.home() / "New home")
         if path and self.workspace:
             document = self.workspace.document
-            self._open(partial(homes.copy_home, document.folder, document.home, path), ask=False)
+            self._open(lambda _: homes.copy_home(document.folder, document.home, path), ask=False)
 
     def open_home(self, path: Path) -> None:
         if not self.workspace or self.workspace.document.folder.path != HomeFolder(path).path:
-            self._open(partial(homes.open_home, path))
+            self._open(lambda _: homes.open_home(path))
+
+    def open_paths(self, paths: list[Path]) -> None:
+        """A drop can be an accident, so it does not end monitoring unasked."""
+        is_home = self.workspace and not self.workspace.document.opened.scratch
+        text = "Opening this closes the home that is open, and stops its monitoring."
+        if not is_home or dialogs.confirm(self.window, text, "Open"):
+            self._open(partial(homes.open_paths, paths))
 
     def open_demo(self) -> None:
-        self._open(homes.open_demo)
+        self._open(lambda _: homes.open_demo())
 
     def show_home(self, opened: OpenedHome) -> None:
         self._close_workspace()
@@ -123,11 +134,13 @@ class WindowPresenter(QObject):
         )
         dialogs.tell(self.window, text, "About Fogwatch")
 
-    def _open(self, work: Callable[[], OpenedHome], *, ask: bool = True) -> None:
+    def _open(self, work: Callable[[Hints], OpenedHome], *, ask: bool = True) -> None:
         """The home that is open stays open if the new one fails."""
         if not self._tasks.is_busy() and (not ask or self._may_close()):
             self.window.start.busy.setText("Opening…")
-            self._tasks.run("open", work, self.show_home, self._fail)
+            run_asking(
+                self._tasks, self.window, work, self.show_home, self._fail, self._show_availability
+            )
 
     def _fail(self, message: str) -> None:
         self._show_availability()

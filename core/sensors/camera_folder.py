@@ -15,7 +15,9 @@ from pydantic import BaseModel, Field, ValidationError
 from core.arrays import Array
 from core.errors import InputError
 from core.sensors.camera import Frame, Intrinsics
-from core.sensors.text_file import read_lines
+from core.sensors.hints import LENSES, Unclear
+from core.sensors.table import plain_name
+from core.sensors.text_file import read_lines, read_text
 
 MAX_IMAGE_SIDE_PX = 4096
 COLOUR_WITHIN_S = 0.05
@@ -45,12 +47,12 @@ def is_camera_folder(path: Path) -> bool:
 class CameraFolder:
     """A recorded camera. An unreadable frame is skipped and named in `warnings`."""
 
-    def __init__(self, path: Path | str, name: str | None = None) -> None:
+    def __init__(self, path: Path | str, name: str | None = None, lens: str | None = None) -> None:
         self.path = Path(path)
         _require_camera_folder(self.path)
         self.name = name or self.path.resolve().name
         self.warnings: list[str] = []
-        self._calibration = read_calibration(self.path / "camera.json")
+        self._calibration = read_calibration(self.path / "camera.json", lens)
         self._depth = self._read_index("depth.txt")
         if not self._depth:
             raise InputError(self.path / "depth.txt", "it lists no frames", "Record again")
@@ -142,20 +144,43 @@ def _require_camera_folder(path: Path) -> None:
         raise InputError(
             path,
             "it is not a camera folder",
-            "Choose the folder that holds depth.txt and camera.json",
+            "Choose the folder that holds depth.txt",
         )
 
 
-def read_calibration(path: Path) -> Calibration:
+def read_calibration(path: Path, lens: str | None = None) -> Calibration:
+    """`lens` stands in for a missing file: a preset's name, or five numbers."""
     remedy = "It must be JSON with fx, fy, cx, cy in pixels and depth_scale in units per metre"
     if not path.exists():
-        raise InputError(path, "the file is missing", remedy)
+        return _given_calibration(path, lens)
     try:
-        return Calibration.model_validate_json("".join(read_lines(path)))
+        values = json.loads(read_text(path, 100_000))
+        return Calibration.model_validate({plain_name(k): _decimal(v) for k, v in values.items()})
     except ValidationError as error:
         first = error.errors()[0]
         cause = ": ".join([*map(str, first["loc"]), first["msg"]])
         raise InputError(path, cause, remedy) from error
+    except (ValueError, AttributeError, RecursionError) as error:
+        cause = (
+            f"it is not valid JSON ({error})"
+            if isinstance(error, ValueError)
+            else "it names no values"
+        )
+        raise InputError(path, cause, remedy) from error
+
+
+def _decimal(value: object) -> object:
+    return value.replace(",", ".") if isinstance(value, str) else value
+
+
+def _given_calibration(path: Path, lens: str | None) -> Calibration:
+    if lens is None:
+        raise Unclear(path, "the file is missing, so the lens and depth scale are unknown", "lens")
+    numbers = LENSES.get(lens.lower(), lens).replace(",", " ").split()
+    try:
+        return Calibration.model_validate(dict(zip(Calibration.model_fields, numbers, strict=True)))
+    except ValueError as error:
+        raise Unclear(path, f"{lens!r} is no preset, nor five positive numbers", "lens") from error
 
 
 def _read_image(file: Path, flags: int) -> Array | None:

@@ -12,6 +12,8 @@ from core.errors import InputError
 
 GRAVITY_M_S2 = 9.80665
 MIN_RATE_HZ, MAX_RATE_HZ = 20, 1000
+_MIN_READ_HZ = 5
+"""Between this and the rate that freezing needs, a file is described but not analysed."""
 MAX_ACCELERATION_M_S2 = 2000
 """Beyond any phone's range: such a value is damage, not a reading."""
 
@@ -47,6 +49,7 @@ class Samples:
 
 class Phone(Protocol):
     name: str
+    rate_hz: float
     warnings: list[str]
 
     @property
@@ -76,26 +79,31 @@ class PhoneCursor:
             yield batch[:count]
 
 
-def require_usable_signal(path: Path, first: Samples | None) -> float:
-    """The first sample's time, if a file's first batch has a rate and units that make sense."""
+def typical_step(times: Array) -> float:
+    """A mean, because some phones stamp their samples in bursts; trimmed, because of gaps."""
+    steps = np.abs(np.diff(times))
+    return float(steps[steps <= np.quantile(steps, 0.95)].mean())
+
+
+def too_slow(rate_hz: float) -> str:
+    """Why freezing cannot be detected at that rate, if it cannot."""
+    if rate_hz >= 0.9 * MIN_RATE_HZ:
+        return ""
+    return (
+        f"its rate is {rate_hz:.3g} Hz, too low to see trembling at 8 Hz, so freezing is not "
+        f"detected. That needs {MIN_RATE_HZ} Hz or more"
+    )
+
+
+def checked_rate_hz(path: Path, first: Samples | None) -> float:
+    """Of a file's first batch."""
     if first is None or len(first) < 2:
-        remedy = "It needs rows of numbers under the header, with time_s in seconds"
+        remedy = "It needs rows of numbers under the header, in order of time"
         raise InputError(path, "it holds no run of samples", remedy)
-    intervals_s = np.diff(first.time_s)
-    # A mean, because some phones stamp their samples in bursts; trimmed, because of gaps.
-    rate_hz = 1 / intervals_s[intervals_s <= np.quantile(intervals_s, 0.95)].mean()
-    if not 0.9 * MIN_RATE_HZ <= rate_hz <= 1.1 * MAX_RATE_HZ:
-        raise InputError(
-            path,
-            f"its rate is {rate_hz:.4g} Hz, and detecting freezing needs "
-            f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz",
-            "Check that time_s is in seconds, or record at 50 to 100 Hz",
+    rate_hz = 1 / typical_step(first.time_s)
+    if not _MIN_READ_HZ <= rate_hz <= 1.1 * MAX_RATE_HZ:
+        cause = (
+            too_slow(rate_hz) or f"its rate is {rate_hz:.0f} Hz, past the limit of {MAX_RATE_HZ} Hz"
         )
-    typical = float(np.median(np.linalg.norm(first.acc_m_s2, axis=1)))
-    if not 0.6 * GRAVITY_M_S2 < typical < 1.6 * GRAVITY_M_S2:
-        raise InputError(
-            path,
-            f"its acceleration is typically {typical:.3g}, where gravity alone is 9.8",
-            "Export it in m/s² (not g), with gravity included",
-        )
-    return float(first.time_s[0])
+        raise InputError(path, cause, "Record at 50 to 100 Hz")
+    return rate_hz

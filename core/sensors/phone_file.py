@@ -1,102 +1,128 @@
-"""Plain phone files: CSV of time_s, acc_x, acc_y, acc_z and optionally gyr_* and mag_*."""
+"""A recorded phone, in whatever form its app exported it."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from core.arrays import Array
 from core.errors import InputError
-from core.sensors.phone import MAX_ACCELERATION_M_S2, Samples, require_usable_signal
-from core.sensors.table import Table
+from core.sensors.hints import Hints, Unclear
+from core.sensors.intake.apps import PHYSICS_TOOLBOX
+from core.sensors.intake.export import recognise
+from core.sensors.intake.headings import Sensor
+from core.sensors.intake.marks import Marks, marks_in
+from core.sensors.intake.streams import BACKWARD, ROWS, UNREADABLE, Follower
+from core.sensors.intake.units import IN_OURS, is_too_fast
+from core.sensors.phone import (
+    MAX_ACCELERATION_M_S2,
+    MIN_RATE_HZ,
+    Samples,
+    checked_rate_hz,
+    too_slow,
+)
 
-REQUIRED = ("time_s", "acc_x", "acc_y", "acc_z")
-GYROSCOPE = ("gyr_x", "gyr_y", "gyr_z")
-MAGNETOMETER = ("mag_x", "mag_y", "mag_z")
 MAX_BAD_SHARE = 0.2
 """With more rows than this unusable, what remains would misrepresent the recording."""
-
-_UNREADABLE = "lack a time or an acceleration"
-_BACKWARD = "go back in time"
-_REPEATED = "repeat a timestamp"
-
-
-@dataclass(frozen=True)
-class Marks:
-    """Labels that came in the file, as spans of its time."""
-
-    frozen_s: list[tuple[float, float]]
-    rated_s: list[tuple[float, float]]
+_NO_GRAVITY = (
+    "its acceleration has no gravity, so which way is up is unknown. Tasks, heading, turns and "
+    "falls will not work, and freezing alerts cannot be trusted. Record it with gravity"
+)
 
 
 class PhoneFile:
-    """A recorded phone, read a block at a time. Skipped rows are counted in `warnings`."""
+    """Read a block at a time. `warnings` counts the skipped rows once all have been read."""
 
-    def __init__(self, path: Path | str) -> None:
-        self.path = Path(path)
+    def __init__(self, path: Path | str, hints: Hints | None = None) -> None:
+        self.path, self.hints = Path(path), hints or Hints()
         self.name = self.path.name
-        self.warnings: list[str] = []
-        if self.path.is_dir():
-            raise InputError(self.path, "it is a folder", "Choose the phone's CSV file")
-        self._table = Table(self.path, REQUIRED)
-        self._optional = [
-            one for one in (GYROSCOPE, MAGNETOMETER) if {*one} <= {*self._table.columns}
-        ]
-        self._columns = sum(self._optional, start=tuple[str, ...](REQUIRED))
-        self.start_s = require_usable_signal(self.path, next(self.batches(), None))
+        self._export = recognise(self.path, self.hints)
+        self._doubts: list[str] = []
+        first = next(self.batches(), None)
+        self.rate_hz = checked_rate_hz(self.path, first)
+        assert first is not None
+        self.start_s = float(first.time_s[0])
+        self._doubts = [f"{self.path}: {text}" for text in self._doubts_about(first)]
+        self.warnings = list(self._doubts)
 
-    def batches(self) -> Iterator[Samples]:
-        skipped: Counter[str] = Counter()
-        rows, latest_s = 0, -np.inf
-        for block in self._table.blocks(self._columns):
-            rows += len(block)
-            block = _usable_rows(block, latest_s, skipped)
-            if len(block):
-                latest_s = block[-1, 0]
-                others = {
-                    one: block[:, 4 + 3 * i : 7 + 3 * i] for i, one in enumerate(self._optional)
-                }
-                yield Samples(
-                    block[:, 0], block[:, 1:4], others.get(GYROSCOPE), others.get(MAGNETOMETER)
-                )
-        self._report(+skipped, rows)
+    @property
+    def recognised(self) -> dict[str, str | bool]:
+        export = self._export
+        units = {name: export.units.get(Sensor(name), "") for name in ("gyroscope", "magnetometer")}
+        return {
+            "format": export.app.name,
+            "time": export.main.times.words,
+            "acceleration": export.acceleration.unit,
+            "has_gravity": export.acceleration.has_gravity,
+            **units,
+        }
+
+    @property
+    def description(self) -> str:
+        found = self.recognised
+        gravity = "with" if found["has_gravity"] else "without"
+        others = [f"{name} in {found[name]}" for name in ("gyroscope",) if found[name]]
+        parts = [f"acceleration in {found['acceleration']} {gravity} gravity", *others]
+        text = f"{found['format']}, {self.rate_hz:.0f} Hz; {found['time']}; {'; '.join(parts)}"
+        return text.replace("m/s2", "m/s²")
 
     def marks(self) -> Marks | None:
-        """From a `freezing` column of 0 and 1, if there is one."""
-        if "freezing" not in self._table.columns:
-            return None
-        rows = np.vstack(list(self._table.blocks(["time_s", "freezing"])))
-        rows = rows[np.isfinite(rows[:, 0])]
-        return Marks(_spans(rows[:, 0], rows[:, 1] > 0), _spans(rows[:, 0], rows[:, 1] >= 0))
+        return marks_in(self._export.main)
 
-    def _report(self, skipped: Counter[str], rows: int) -> None:
+    def batches(self) -> Iterator[Samples]:
+        export, skipped = self._export, Counter[str]()
+        together = [one for one in export.units if export.streams[one] is export.main]
+        apart = {s: Follower(export.streams[s], s) for s in export.units if s not in together}
+        for block in export.main.blocks(together, skipped):
+            values = dict(zip(together, np.hsplit(block[:, 1:], len(together)), strict=True))
+            values |= {sensor: follower.at(block[:, 0]) for sensor, follower in apart.items()}
+            samples = self._converted(block[:, 0], values)
+            is_usable = (np.abs(samples.acc_m_s2) < MAX_ACCELERATION_M_S2).all(axis=1)
+            is_off = ~samples.acc_m_s2.any(axis=1) & export.acceleration.has_gravity
+            skipped[UNREADABLE] += int((~is_usable).sum())
+            skipped["read zero on every axis"] += int(is_off.sum())
+            if len(samples := samples[np.flatnonzero(is_usable & ~is_off)]):
+                yield samples
+        self._report(+skipped)
+
+    def _converted(self, time_s: Array, values: dict[Sensor, Array]) -> Samples:
+        export = self._export
+        ours = {sensor: rows * IN_OURS[export.units[sensor]] for sensor, rows in values.items()}
+        acc, gyr = np.sum([ours[one] for one in export.summed], axis=0), ours.get(Sensor.GYROSCOPE)
+        if gyr is not None and not self.hints.gyr_unit and is_too_fast(gyr):
+            cause = "its gyroscope turns faster than a person can, so it may be in degrees"
+            raise Unclear(self.path, cause, "gyr_unit")
+        return Samples(
+            time_s, -acc if export.app.is_negated else acc, gyr, ours.get(Sensor.MAGNETOMETER)
+        )
+
+    def _doubts_about(self, first: Samples) -> Iterator[str]:
+        acceleration = self._export.acceleration
+        if not acceleration.has_gravity:
+            yield _NO_GRAVITY
+        if acceleration.is_guessed:
+            yield f"its acceleration has no unit. By gravity, it was read as {acceleration.unit}"
+        if slow := too_slow(self.rate_hz):
+            yield slow
+        elif self._export.app.name == PHYSICS_TOOLBOX:
+            new_hz = self.rate_hz * np.diff(first.acc_m_s2, axis=0).any(axis=1).mean()
+            if new_hz < 0.9 * MIN_RATE_HZ:
+                yield (
+                    f"most rows repeat the acceleration before, which changes only {new_hz:.0f} "
+                    "times a second: too slowly to show trembling at 8 Hz. Raise the app's rate"
+                )
+
+    def _report(self, skipped: Counter[str]) -> None:
+        rows = skipped.pop(ROWS, 0)
         for fault, remedy in (
-            (_UNREADABLE, "Every row needs numbers, with time_s in seconds"),
-            (_BACKWARD, "Sort it by time_s, or split it where the phone's clock restarts"),
+            (UNREADABLE, "Every row needs a time and three numbers"),
+            (BACKWARD, "Sort it by time, or split it where the phone's clock restarts"),
         ):
             if skipped[fault] > max(1, MAX_BAD_SHARE * rows):
                 raise InputError(self.path, f"{skipped[fault]} of {rows} rows {fault}", remedy)
-        self.warnings = [
-            f"{self.path}: skipped rows that {fault}: {count}" for fault, count in skipped.items()
-        ]
-
-
-def _spans(time_s: Array, on: Array) -> list[tuple[float, float]]:
-    edges = np.flatnonzero(np.diff(on, prepend=False, append=False))
-    edges_s = np.append(time_s, time_s[-1:])[edges].reshape(-1, 2)
-    return [(start_s, end_s) for start_s, end_s in edges_s.tolist() if end_s > start_s]
-
-
-def _usable_rows(block: Array, latest_s: float, skipped: Counter[str]) -> Array:
-    whole = np.isfinite(block[:, 0]) & (np.abs(block[:, 1:4]) < MAX_ACCELERATION_M_S2).all(axis=1)
-    skipped[_UNREADABLE] += int((~whole).sum())
-    block = block[whole]
-    before_s = np.maximum.accumulate(np.concatenate([[latest_s], block[:, 0]]))[:-1]
-    skipped[_BACKWARD] += int((block[:, 0] < before_s).sum())
-    skipped[_REPEATED] += int((block[:, 0] == before_s).sum())
-    return block[block[:, 0] > before_s]
+        counts = [f"{self.path}: skipped rows that {fault}: {n}" for fault, n in skipped.items()]
+        self.warnings = self._doubts + counts
 
 
 def write_phone_file(path: Path, batches: Iterable[Samples]) -> None:
@@ -105,7 +131,10 @@ def write_phone_file(path: Path, batches: Iterable[Samples]) -> None:
         kept: list[int] = []
         for batch in batches:
             if not kept:
-                names = (*REQUIRED, *GYROSCOPE, *MAGNETOMETER)
+                names = [
+                    "time_s",
+                    *(f"{s}_{axis}" for s in ("acc", "gyr", "mag") for axis in "xyz"),
+                ]
                 present = [batch.gyr_rad_s is not None] * 3 + [batch.mag_ut is not None] * 3
                 kept = [index for index, has in enumerate([True] * 4 + present) if has]
                 file.write(",".join(names[index] for index in kept) + "\n")

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
@@ -23,19 +24,36 @@ _BYTE_ORDER_MARKS = {
 
 def read_lines(path: Path) -> Generator[str, None, None]:
     """The file's lines, read as they are needed. Raises InputError for anything but text."""
-    with _opened(path) as (stream, encoding), io.TextIOWrapper(stream, encoding, "replace") as text:
-        while line := text.readline(MAX_LINE_CHARACTERS):
-            yield _checked(path, line)
+    with _opened(path) as stream:
+        yield from lines_in(stream, path)
+
+
+def lines_in(stream: IO[bytes], subject: Path | str) -> Iterator[str]:
+    text = io.TextIOWrapper(stream, _encoding(stream), "replace")
+    while line := text.readline(MAX_LINE_CHARACTERS):
+        yield _checked(subject, line)
+
+
+@contextmanager
+def opened_text(path: Path) -> Iterator[IO[str]]:
+    with _opened(path) as stream:
+        yield io.TextIOWrapper(stream, _encoding(stream), "replace")
 
 
 def read_text(path: Path, max_characters: int) -> str:
     """The whole file. What is not Unicode is taken for Windows' Western code page."""
-    with _opened(path) as (stream, encoding):
-        data = stream.read(4 * max_characters + 1)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
+    with _opened(path) as stream:
+        encoding, data = _encoding(stream), stream.read(4 * max_characters + 1)
+    text = data.decode(encoding, errors="replace")
+    if (
+        2 * text.count("\ufffd") >= len(re.findall(r"[^\0-\x7f]", text)) > 0
+        and encoding == "utf-8-sig"
+    ):
         text = data.decode("cp1252", errors="replace")
+        if re.search(r"[^\0-\x7f]{4}", text):
+            raise InputError(
+                path, "its text is in a code page that we cannot tell", "Save it as UTF-8"
+            )
     if len(text) > max_characters or len(data) > 4 * max_characters:
         raise InputError(path, f"it is longer than {max_characters:,} characters", "Split it")
     _checked(path, text[:1000])
@@ -43,14 +61,11 @@ def read_text(path: Path, max_characters: int) -> str:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[IO[bytes], str]]:
+def _opened(path: Path) -> Iterator[IO[bytes]]:
     try:
         with path.open("rb") as stored:
             zipped = stored.peek(2)[:2] == b"\x1f\x8b"
-            stream = cast(IO[bytes], gzip.GzipFile(fileobj=stored)) if zipped else stored
-            encoding = _encoding(stream.read(256))
-            stream.seek(0)
-            yield stream, encoding
+            yield cast(IO[bytes], gzip.GzipFile(fileobj=stored)) if zipped else stored
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
             path, "the compressed file is truncated or damaged", "Copy it again from its source"
@@ -59,7 +74,9 @@ def _opened(path: Path) -> Iterator[tuple[IO[bytes], str]]:
         raise InputError.unreadable(path, error) from error
 
 
-def _encoding(head: bytes) -> str:
+def _encoding(stream: IO[bytes]) -> str:
+    head = stream.read(256)
+    stream.seek(0)
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -71,7 +88,7 @@ def _encoding(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def _checked(path: Path, line: str) -> str:
+def _checked(path: Path | str, line: str) -> str:
     if "\0" in line:
         raise InputError(path, "it is not a text file", "Check that this is the file you meant")
     if len(line) >= MAX_LINE_CHARACTERS:

@@ -9,7 +9,7 @@ from core.arrays import Array
 from core.errors import InputError
 from core.scene.pose import Placement
 from core.scene.surface import unit
-from core.sensors.table import Table
+from core.sensors.table import read_columns
 
 _LIMBS = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle", "toe")
 JOINTS = ("pelvis", "neck", "head", *(f"{s}_{j}" for s in ("left", "right") for j in _LIMBS))
@@ -75,7 +75,7 @@ def heading_deg(joints_m: Array) -> Array:
 def read_joints_file(path: Path) -> Motion:
     """A table of time_s and `<joint>_x, _y, _z` in metres, z up."""
     columns = ["time_s", *(f"{joint}_{axis}" for joint in JOINTS for axis in "xyz")]
-    rows = np.vstack([np.empty((0, len(columns))), *Table(path, columns).blocks(columns)])
+    rows = read_columns(path, columns)
     if len(rows) < 10 or not np.isfinite(rows).all() or (np.diff(rows[:, 0]) <= 0).any():
         raise InputError(
             path,

@@ -29,7 +29,7 @@ class SimulatedPhone:
 
     def __init__(self, scenario: Scenario, *, endless: bool = False) -> None:
         self.name = "phone"
-        self.start_s = 0.0
+        self.start_s, self.rate_hz = 0.0, float(_RATE_HZ)
         self.warnings: list[str] = []
         self._endless, self._duration_s = endless, scenario.duration_s
         self.samples = worn_by(scenario.people[0].motion, scenario.duration_s, scenario.seed)

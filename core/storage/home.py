@@ -18,6 +18,7 @@ from core.scene.home_map import Stroke
 from core.scene.occupancy import MapSettings
 from core.scene.pose import CameraPose, Placement
 from core.scene.zones import Zone
+from core.sensors.hints import Hints
 from core.sensors.sources import unused_name
 from core.storage.recordings.settings import RecordingSettings
 
@@ -36,6 +37,7 @@ class Device:
 
     kind: str
     address: str = ""
+    hints: Hints = field(default_factory=Hints)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from core.annotation.labels import Span
 from core.errors import InputError
 from core.inputs import Inputs, open_phone_file
 from core.sensors.camera import Frame
+from core.sensors.hints import Hints
 from core.sensors.phone_file import PhoneFile, write_phone_file
 from core.sensors.sources import unused_name
 from core.sensors.video_file import VideoFile
@@ -79,9 +80,9 @@ class Material:
         return [outside, *self._cameras]
 
 
-def add_video(home: Path, video: Path, phone: Path | None) -> Path:
+def add_video(home: Path, video: Path, phone: Path | None, hints: Hints | None = None) -> Path:
     """Makes the folder for a video that goes with no recording. The video stays where it is."""
-    opened, samples = VideoFile(video), open_phone_file(phone) if phone else None
+    opened, samples = VideoFile(video), open_phone_file(phone, hints or Hints()) if phone else None
     taken = [path.name for path in home.glob(f"{VIDEOS_FOLDER}/*")]
     folder = home / VIDEOS_FOLDER / unused_name(video.stem.strip(". ") or "video", taken)
     try:

@@ -4,9 +4,9 @@ import shutil
 import cv2
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QImage
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from app import homes
 from core.sensors.phones.pairing import Pairing
@@ -161,6 +161,28 @@ def test_someone_is_enrolled_from_a_walk_and_a_track_is_corrected_with_one_click
     researcher.press(monitor.detector.sensitivity, Qt.Key.Key_End)
     assert researcher.home.detector.sensitivity == 1
     researcher.look("detector")
+
+
+def test_dropped_files_are_asked_about_and_the_window_says_what_they_were(
+    researcher, doorway, tmp_path
+):
+    camera = shutil.copytree(doorway / "camera-1", tmp_path / "download")
+    (camera / "camera.json").unlink()
+    rows = np.loadtxt(doorway / "phone.csv", delimiter=",", skiprows=1)[:, 1:4] / 9.81
+    np.savetxt(tmp_path / "belt.txt", rows, header="ax ay az")
+    files = QMimeData()
+    files.setUrls([QUrl.fromLocalFile(path) for path in (tmp_path / "belt.txt", camera)])
+    how = Qt.DropAction.CopyAction, files, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    for event in (QDragEnterEvent(QPoint(9, 9), *how), QDropEvent(QPoint(9, 9), *how)):
+        QApplication.sendEvent(researcher.window, event)
+    (lens := researcher.dialog()).choice.setCurrentIndex(0)
+    researcher.look("ask-lens", lens)
+    researcher.click(lens.confirm)
+    researcher.click(researcher.dialog().confirm)
+    note = researcher.wait_for(lambda: researcher.tabs).monitor.live.file_note
+    researcher.wait_for(lambda: "100 Hz" in note.text() and "read as g" in note.text())
+    assert researcher.home.cameras[0].pose.height_m == pytest.approx(2.3, abs=0.2)
+    researcher.look("dropped")
 
 
 def test_a_temporary_home_can_be_kept(doorway, tmp_path):

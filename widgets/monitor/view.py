@@ -32,6 +32,9 @@ class MonitorView(QWidget):
         self.episodes = TextTable(
             {"Start": "00:00:00", "Length": "000.0 s", "Where": ""}, "No episodes so far."
         )
+        self.file_note = label(role="quiet", wrap=True)
+        """What a phone file that is being played was taken for."""
+        self.file_note.hide()
         self.totals = label(role="quiet")
         self.people: Sequence[tuple[Person, Array]] = ()
         """Each with the trail behind them."""
@@ -63,7 +66,9 @@ class MonitorView(QWidget):
         left.addWidget(card("", key, (self.plot, 1)), 1, 0)
         left.setRowStretch(0, 2)
         left.setRowStretch(1, 1)
-        fill_page(self, self.top, (row((left, 3), (card("Map", self.map), 2), side), 1))
+        fill_page(
+            self, self.top, self.file_note, (row((left, 3), (card("Map", self.map), 2), side), 1)
+        )
 
     def set_cameras(self, names: Sequence[str]) -> None:
         for view in self.cameras.values():

@@ -14,7 +14,7 @@ from core.arrays import Array
 from core.errors import InputError
 from core.sensors.camera import Frame, Intrinsics
 from core.sensors.camera_folder import COLOUR_WITHIN_S, read_calibration
-from core.sensors.phone import Samples, require_usable_signal
+from core.sensors.phone import GRAVITY_M_S2, Samples, checked_rate_hz, too_slow
 from core.sensors.ros import messages
 
 
@@ -169,7 +169,16 @@ class BagPhone:
         self.path, self.name = bag.path, bag.path.name
         self.warnings: list[str] = []
         self._bag, self._topic = bag, topic
-        self.start_s = require_usable_signal(bag.path, next(self.batches(), None))
+        first = next(self.batches(), None)
+        self.rate_hz = checked_rate_hz(bag.path, first)
+        assert first is not None
+        self.start_s = float(first.time_s[0])
+        typical = float(np.median(np.linalg.norm(first.acc_m_s2, axis=1)))
+        if not 0.6 < typical / GRAVITY_M_S2 < 1.6:
+            cause = f"its acceleration is typically {typical:.3g}, where gravity alone is 9.8"
+            raise InputError(bag.path, cause, "Publish it in m/s², with gravity included")
+        if slow := too_slow(self.rate_hz):
+            self.warnings.append(f"{bag.path}: {slow}")
 
     def batches(self) -> Iterator[Samples]:
         stream, latest_s = self._bag.read([self._topic]), -math.inf

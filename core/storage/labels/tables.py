@@ -110,10 +110,10 @@ def _rows(
 def _row_labels(sheet: _Sheet, row: dict[str, str], timing: Timing) -> Iterator[Label]:
     start, end, unit_s = sheet.times
     texts = row[start], row[start] if row[end] == "NA" else row[end]
-    if unit_s == 0.001 and any(re.search(r"[.,:]", text) for text in texts):
-        if start != "begin time":
-            raise ValueError(f"{texts[0]!r} to {texts[1]!r} is not in whole milliseconds")
+    if start == "begin time" and any(re.search(r"[.,:]", text) for text in texts):
         unit_s = 1.0
+    if unit_s == 0.001 and any(re.search(r":|[.,]\d{3}$", text) for text in texts):
+        raise ValueError(f"{texts[0]!r} to {texts[1]!r} is not in whole milliseconds")
     zero_s = 0.0 if unit_s is None else timing.zero_s
     span_s = [round(zero_s + (unit_s or 1) * parse_seconds(text), 6) for text in texts]
     origin = Origin(row["origin"]) if row.get("origin") in set(Origin) else Origin.IMPORTED
@@ -128,7 +128,10 @@ def _values(sheet: _Sheet, row: dict[str, str]) -> list[tuple[str, str]]:
         return [(tier, row["behavior"])]
     if "tier" in row:
         return [
-            (tier_named(from_text(row["tier"])), row.get("value") or row.get("annotation") or "")
+            (
+                tier_named(from_text(row["tier"])) or TYPE,
+                row.get("value") or row.get("annotation") or "",
+            )
         ]
     if not sheet.times[0].startswith("begin"):  # a plain list of freezes
         return [(TYPE, row.get("value") or row.get("kind") or row.get("label") or "Freezing")]

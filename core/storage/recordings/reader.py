@@ -14,7 +14,7 @@ import numpy as np
 
 from core.errors import InputError
 from core.sensors.camera import Frame, Intrinsics
-from core.sensors.phone import Samples
+from core.sensors.phone import Samples, typical_step
 from core.sensors.ros import messages
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings import layout
@@ -135,6 +135,8 @@ class RecordedPhone:
         self.name = "phone"
         self.warnings: list[str] = []
         self.start_s = recording.times_s(layout.IMU_TOPIC)[0]
+        first_s = np.asarray(recording.times_s(layout.IMU_TOPIC)[:2000])
+        self.rate_hz = 1 / typical_step(first_s) if len(first_s) > 1 else math.inf
         self._recording = recording
 
     def batches(self) -> Iterator[Samples]:

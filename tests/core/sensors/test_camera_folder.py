@@ -49,7 +49,7 @@ def test_an_unreadable_frame_is_skipped_with_a_warning(folder):
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
-        ("camera.json", "", "Invalid JSON"),
+        ("camera.json", "", "not valid JSON"),
         ("camera.json", '{"fx": 30, "fy": 30, "cx": 15, "cy": 11}', "depth_scale"),
         ("camera.json", '{"fx":0,"fy":30,"cx":15,"cy":11,"depth_scale":1000}', "fx"),
         ("camera.json", '{"fx":525,"fy":525,"cx":319,"cy":239,"depth_scale":1000}', "32×24"),

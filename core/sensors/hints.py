@@ -1,0 +1,55 @@
+"""What the user can say about a file that does not say it itself."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from core.errors import InputError
+
+CHOICES = {
+    "acc_unit": ("m/s2", "g", "mg"),
+    "gyr_unit": ("rad/s", "deg/s"),
+    "time_unit": ("s", "ms", "us", "ns"),
+    "imu_platform": ("android", "ios"),
+}
+LENSES = {
+    "kinect1": "525, 525, 319.5, 239.5, 1000",
+    "kinect2": "365.5, 365.5, 255.5, 211.5, 1000",
+    "tum1": "517.3, 516.5, 318.6, 255.3, 5000",
+    "tum2": "520.9, 521.0, 325.1, 249.7, 5000",
+    "tum3": "535.4, 539.2, 320.1, 247.6, 5000",
+    "d435": "385, 385, 319.5, 239.5, 1000",
+}
+"""fx, fy, cx, cy and depth_scale. TUM's are calibrated; the others are typical of the model."""
+
+
+@dataclass(frozen=True)
+class Hints:
+    """Each has a flag of the same name, and overrules the file."""
+
+    acc_unit: str | None = None
+    gyr_unit: str | None = None
+    time_unit: str | None = None
+    imu_rate: float | None = None
+    """In hertz. With it, rows are taken to be evenly spaced."""
+    imu_platform: str | None = None
+    lens: str | None = None
+    """A preset or five numbers, for a camera folder that has no camera.json."""
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                raise ValueError(f"{name} must be one of {', '.join(choices)}")
+        if self.imu_rate is not None and not 1 <= self.imu_rate <= 1000:
+            raise ValueError("imu_rate must be from 1 to 1000 Hz")
+
+
+class Unclear(InputError):
+    """Bad input that one hint would settle."""
+
+    def __init__(self, subject: Path | str, cause: str, hint: str) -> None:
+        values = {
+            "imu_rate": "HZ",
+            "lens": f"{' | '.join(LENSES)} | FX,FY,CX,CY,DEPTH_SCALE",
+        }.get(hint) or " | ".join(CHOICES[hint])
+        super().__init__(subject, cause, f"Say which with --{hint.replace('_', '-')} {values}")
+        self.hint, self.args = hint, (subject, cause, hint)
