@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -325,6 +326,25 @@ def agree(first: Path, second: Path, tolerance: float, include: bool, out: Path 
     from app.commands import scoring
 
     click.echo(json.dumps(scoring.agree(first, second, tolerance, out, include=include), indent=2))
+
+
+_DAY = click.DateTime(["%Y-%m-%d"])
+
+
+@fogwatch.command()
+@click.argument("home", type=_PATH)
+@click.option("--from", "first", type=_DAY, metavar="YYYY-MM-DD", help="Default: four weeks back.")
+@click.option("--to", "last", type=_DAY, metavar="YYYY-MM-DD", help="Default: the last monitored.")
+@click.option(
+    "--out", type=_PATH, required=True, help="An .html or .pdf file, or a folder for all."
+)
+def report(home: Path, first: datetime | None, last: datetime | None, out: Path) -> None:
+    """Write the report for the clinician, and its tables."""
+    from app.commands.report import load_report, write_report
+    from core.storage.home_folder import HomeFolder
+
+    folder, days = HomeFolder(home), [one.date() if one else None for one in (first, last)]
+    write_report(load_report(folder, folder.load(), days[0], days[1]), out)
 
 
 def main(args: Sequence[str] | None = None) -> None:

@@ -152,7 +152,7 @@ class _PhoneTally:
     def summary(self) -> dict[str, Any]:
         intervals_us, counts = np.array(sorted(self._intervals_us.items())).T
         median_us = intervals_us[np.searchsorted(counts.cumsum(), counts.sum() / 2)]
-        # Times in whole milliseconds turn 64 Hz into steps of 15 and 16, so near steps are averaged.
+        # Times in whole milliseconds make 64 Hz steps of 15 and 16, so near ones are averaged.
         near = np.abs(intervals_us - median_us) <= min(1000, 0.07 * median_us)
         median_us = np.average(intervals_us[near], weights=counts[near])
         return {

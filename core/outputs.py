@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from core.freezing.episodes import Episode
+from core.mobility.records import Measured
 from core.patient.activity import Activity
 from core.patient.task import Task
 from core.patient.trace import Person
@@ -45,7 +46,10 @@ class Doing:
     task: Task | None
     """By the phone."""
     activity: Activity | None
-    """With a camera."""
+    """With a camera, like the rest."""
+    x_m: float | None = None
+    y_m: float | None = None
+    zone: str | None = None
 
 
 @dataclass(frozen=True)
@@ -55,4 +59,4 @@ class Event:
     detail: str
 
 
-Output = Scene | Decision | Doing | Episode | Event
+Output = Scene | Decision | Doing | Episode | Event | Measured

@@ -5,27 +5,30 @@ and gives the same output however the phone's samples are cut into batches.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from core.arrays import Array
 from core.freezing.akinesia import AkinesiaWatch
-from core.freezing.cadence import Cadence
 from core.freezing.context import ContextRule, ContextSettings, ContextWeigher, narrow_place_ahead
 from core.freezing.detector import Detector, DetectorSettings, probability_of
 from core.freezing.episodes import EpisodeFinder
 from core.freezing.features import WINDOW_S, features
 from core.freezing.freeze_index import freeze_index
 from core.freezing.windows import DECISIONS_PER_S, Windows
+from core.mobility.camera_watch import CameraWatch
+from core.mobility.phone_gait import PhoneGait
+from core.mobility.records import Walk
+from core.mobility.safety import Alarm, AlarmSettings, Safety
 from core.outputs import Decision, Doing, Event, Output, Scene
 from core.patient.people import Patient, PatientSettings, People
-from core.patient.task import TaskTree
+from core.patient.task import Task, TaskTree
 from core.scene.pose import Placement
 from core.scene.zones import Zone
 from core.sensors.phone import GRAVITY_M_S2, Samples
-from core.sensors.resampling import Resampler
+from core.sensors.resampling import LAG_S, Resampler
 from core.tracking.camera_tracker import TrackingSettings
 from core.tracking.fusion import TrackFusion
 from core.tracking.track import Sighting
@@ -49,6 +52,7 @@ class Setup:
     zones: Sequence[Zone] = ()
     patient: PatientSettings = field(default_factory=PatientSettings)
     detector: DetectorSettings = field(default_factory=DetectorSettings)
+    alarms: AlarmSettings = field(default_factory=AlarmSettings)
 
 
 class Pipeline:
@@ -59,7 +63,8 @@ class Pipeline:
         self.people = People()
         self._fusion = TrackFusion({})
         self._resampler, self._windows = Resampler(), Windows(WINDOW_S)
-        self._detector, self._tasks, self._cadence = Detector(), TaskTree(), Cadence()
+        self._detector, self._tasks = Detector(), TaskTree()
+        self._gait, self._watch, self._safety = PhoneGait(), CameraWatch(), Safety()
         self._context, self._akinesia = ContextWeigher(self.settings.context), AkinesiaWatch()
         self._episodes = EpisodeFinder()
         self._latest: dict[str, Sighting] = {}
@@ -71,6 +76,7 @@ class Pipeline:
         self._setup, self._alert_rule = setup, setup.detector.alert_rule()
         self._fusion.placements = setup.placements
         self.people.configure(setup.patient)
+        self._gait.height_m, self._safety.settings = setup.patient.height_m, setup.alarms
 
     def name_track(self, track_id: int, name: str) -> None:
         """The researcher's word, which stands for as long as the track lasts."""
@@ -81,8 +87,10 @@ class Pipeline:
         self._latest[sighting.camera] = sighting
         zones = self._setup.zones if sighting.camera in self._setup.placements else ()
         people = self.people.describe(self._fusion.add(sighting), zones)
+        alarms = [alarm for person in people for alarm in self._safety.see(person, zones)]
         return [
             *events,
+            *_events(sighting.time_s, alarms),
             *self._without_phone(sighting.time_s),
             Scene(sighting.time_s, sighting.camera, people),
         ]
@@ -92,7 +100,7 @@ class Pipeline:
         for run in self._resampler.push(samples):
             if run.gap_s:
                 outputs += [
-                    *self.finish(),
+                    *self._end_signal(),
                     _gap("phone", run.gap_s[1], run.gap_s[1] - run.gap_s[0]),
                 ]
                 self._detector = Detector()
@@ -103,14 +111,16 @@ class Pipeline:
         return outputs
 
     def finish(self) -> list[Output]:
-        """Ends the episode under way, because the phone's signal has ended."""
+        """Ends and measures whatever is under way, because the input has ended."""
+        return [*self._watch.finish(), *self._end_signal()]
+
+    def _end_signal(self) -> list[Output]:
         episode = self._episodes.close()
-        return [episode] if episode else []
+        return [*([episode] if episode else []), *self._gait.finish()]
 
     def _decide(self, time_s: float, window: Array) -> Iterator[Output]:
         settings, zones, rule = self._setup.detector, self._setup.zones, self._alert_rule
         index, described = freeze_index(window), features(window[None])[0]
-        self._cadence.observe(window, index)
         task = self._tasks.step(window, described) if _has_gravity(window) else None
         patient = self.people.patient_at(time_s, has_phone=True)
         by_phone = self._detector.log_odds(described, index, settings)
@@ -130,17 +140,41 @@ class Pipeline:
             probability=probability,
             freezing=alerted,
             held_back=context.reason if overruled else None,
-            cadence_per_min=self._cadence.per_min,
+            cadence_per_min=self._gait.cadence_per_min,
             phone_probability=probability_of(by_phone),
             raised_by=context.reason if context.log_odds > 0 else None,
             suspected=self._akinesia.place is not None,
             context_log_odds=context.log_odds,
         )
-        if time_s > self._reported_s:
-            self._reported_s = time_s
-            yield Doing(time_s, task, patient.activity if patient else None)
         if episode:
             yield episode
+        if time_s > self._reported_s:
+            yield from self._follow(time_s, patient, task, window)
+        if task:
+            yaw_deg = self.people.phone.yaw_deg(time_s - LAG_S)
+            yield from self._gait.step(time_s, window, yaw_deg, frozen=alerted)
+            yield from _events(
+                time_s,
+                self._safety.feel(
+                    time_s, window, self._tasks.upright, patient.person if patient else None
+                ),
+            )
+
+    def _follow(
+        self, time_s: float, patient: Patient | None, task: Task | None, window: Array | None
+    ) -> Iterator[Output]:
+        """Four times a second, with a phone or without."""
+        self._reported_s, person, zones = (
+            time_s,
+            patient.person if patient else None,
+            self._setup.zones,
+        )
+        yield _doing(time_s, task, patient)
+        yield from _events(time_s, self._safety.watch_rest(time_s, window, task, person, zones))
+        for measured in self._watch.step(time_s, patient):
+            if isinstance(measured, Walk):
+                self._gait.compare(measured)
+            yield measured
 
     def _suspect(self, time_s: float, patient: Patient | None, *, alerted: bool) -> Iterator[Event]:
         ahead = None
@@ -149,15 +183,25 @@ class Pipeline:
         if self._akinesia.step(time_s, patient, ahead, alerted=alerted):
             yield Event(time_s, "suspected_freeze", f"stopped abruptly, facing {ahead}")
 
-    def _without_phone(self, time_s: float) -> Iterator[Doing]:
+    def _without_phone(self, time_s: float) -> Iterator[Output]:
         tick_s = math.floor(time_s * DECISIONS_PER_S) / DECISIONS_PER_S
         is_silent = self._sampled_s is None or time_s - self._sampled_s > _PHONE_SILENT_S
         if is_silent and tick_s > self._reported_s:
-            self._reported_s = tick_s
             patient = self.people.patient_at(
                 tick_s, has_phone=False, expects_phone=self._sampled_s is not None
             )
-            yield Doing(tick_s, None, patient.activity if patient else None)
+            yield from self._follow(tick_s, patient, None, None)
+
+
+def _doing(time_s: float, task: Task | None, patient: Patient | None) -> Doing:
+    if patient is None:
+        return Doing(time_s, task, None)
+    track, zone = patient.person.track, patient.person.zone
+    return Doing(time_s, task, patient.activity, track.x_m, track.y_m, zone.name if zone else None)
+
+
+def _events(time_s: float, alarms: Iterable[Alarm]) -> list[Event]:
+    return [Event(time_s, kind, detail) for kind, detail in alarms]
 
 
 def _has_gravity(window: Array) -> bool:

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.pipeline import Pipeline
 from core.sensors.camera import Intrinsics
 from core.simulation.body import Person
 from core.simulation.camera import SimulatedCamera
 from core.simulation.motion import torso_centre
-from core.simulation.room import LIVING_ROOM
+from core.simulation.phone import worn_by
+from core.simulation.room import FLOOR, LIVING_ROOM
 from core.simulation.scenario import Scenario
 from core.tracking.camera_tracker import CameraTracker
+from core.tracking.track import Sighting
 
 SMALL = replace(LIVING_ROOM, intrinsics=Intrinsics(285.0, 285.0, 159.5, 119.5, 320, 240))
 """Half the size, for speed: the tracker works at this resolution anyway."""
@@ -39,3 +42,35 @@ def numbers(tracks):
 
 def last(tracks):
     return list(tracks.values())[-1]
+
+
+class Take:
+    """People filmed on an open floor, ready to run through the pipeline."""
+
+    def __init__(self, *scripts, people=None, **changes):
+        scenario = scenario_of(*scripts, boxes=(FLOOR,), **changes)
+        scenario = replace(scenario, people=people or scenario.people)
+        colours = [((40, 60, 190), (90, 90, 90)), ((200, 50, 50), (30, 120, 40))]
+        self.people = tuple(
+            replace(one, shirt=shirt, trousers=trousers)
+            for one, (shirt, trousers) in zip(scenario.people, colours, strict=False)
+        )
+        self.tracks = track(replace(scenario, people=self.people), 15)
+        self.duration_s = scenario.duration_s
+
+    def phone(self, wearer=0):
+        return worn_by(self.people[wearer].motion, self.duration_s, 3)
+
+    def run(self, phone, setup=None, on_features=None):
+        pipeline, outputs, fed = Pipeline(setup), [], 0
+        if on_features:
+            pipeline.people.on_features = on_features
+        for time_s, tracks in self.tracks.items():
+            if phone and (count := int(np.searchsorted(phone.time_s, time_s))) > fed:
+                outputs += pipeline.add_samples(phone[fed:count])
+                fed = count
+            outputs += pipeline.add_sighting(Sighting("camera", time_s, tracks))
+        return outputs + pipeline.finish()
+
+    def owner(self, one, time_s):
+        return int(np.argmin([error_m(one, person, time_s) for person in self.people]))

@@ -12,6 +12,7 @@ from widgets.annotate.tab import AnnotateTab
 from widgets.controls import button, label
 from widgets.health_bar import HealthBar
 from widgets.monitor.tab import MonitorTab
+from widgets.report_tab import ReportTab
 from widgets.setup.devices_tab import DevicesTab
 from widgets.setup.floor_tab import FloorTab
 from widgets.setup.map_tab import MapTab
@@ -28,7 +29,7 @@ class HomeTabs(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.set_up: dict[str, _SetupTab] = {}
-        self.alert = button("FREEZING: go to Monitor", self._show_monitor, "alarm")
+        self.alert = button("ALERT: go to Monitor", self._show_monitor, "alarm")
         self.setCornerWidget(self.alert)
         self.alert.hide()
         self._building = self._build()
@@ -55,6 +56,8 @@ class HomeTabs(QTabWidget):
         yield self.addTab(self.monitor, "Monitor")
         self.annotate = AnnotateTab()
         yield self.addTab(self.annotate, "Annotate")
+        self.report = ReportTab()
+        yield self.addTab(self.report, "Report")
         self._timer.stop()
 
     def _add_step(self, name: str, tab: _SetupTab) -> int:

@@ -13,6 +13,7 @@ from app.live.phone_worker import LinkWorker, PhoneWorker
 from app.live.recorder import Recorder
 from app.live.worker import Worker
 from core.freezing.episodes import Episode
+from core.mobility.records import Measured
 from core.outputs import Decision, Doing, Event, Output
 from core.pipeline import Settings
 from core.sensors.health import Grade, Health
@@ -107,7 +108,7 @@ class Session:
             elif isinstance(output, Doing):
                 self.journal.note_task(output)
             self.recorder.offer(output)
-            if isinstance(output, Episode | Event):
+            if isinstance(output, Episode | Event | Measured):
                 self.journal.add(output)
                 self._notable.append(output)
             else:

@@ -16,6 +16,7 @@ from app.presenters.map import MapPresenter
 from app.presenters.monitor import MonitorPresenter
 from app.presenters.people import PeoplePresenter
 from app.presenters.recording import RecordingPresenter
+from app.presenters.report import ReportPresenter
 from app.presenters.steps import STEPS
 from app.presenters.zones import ZonesPresenter
 from app.workspace import Workspace
@@ -46,6 +47,7 @@ class HomePresenter(QObject):
         LogPresenter(workspace, tabs.monitor)
         RecordingPresenter(workspace, tabs.monitor)
         AnnotatePresenter(workspace, tabs.annotate, history)
+        ReportPresenter(workspace, tabs.report)
         workspace.document.changed.connect(self._show_home)
         workspace.document.save_state_changed.connect(self._show_save_state)
         workspace.plan_changed.connect(self._show_home)

@@ -30,14 +30,21 @@ class MonitorPresenter(QObject):
         self._workspace, self._tab, self._view = workspace, tab, view
         tab.confirm.clicked.connect(self._confirm)
         tab.detector.edited.connect(self._edit_detector)
-        tab.detector.show_settings(workspace.home.detector)
-        workspace.document.changed.connect(
-            lambda: tab.detector.show_settings(workspace.home.detector)
+        tab.alarms.edited.connect(
+            lambda alarms: workspace.document.edit(
+                "Change the alarms", replace(workspace.home, alarms=alarms)
+            )
         )
+        workspace.document.changed.connect(self._show_settings)
+        self._show_settings()
         workspace.session_changed.connect(self._reset)
         workspace.plan_changed.connect(lambda: view.map.show_home(workspace.home, workspace.plan))
         workspace.ticked.connect(self._tick)
         self._reset()
+
+    def _show_settings(self) -> None:
+        self._tab.detector.show_settings(self._workspace.home.detector)
+        self._tab.alarms.show_settings(self._workspace.home.alarms)
 
     def _reset(self) -> None:
         self._display = MonitorDisplay(self._view, self._clock_text)

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from app.live.phone_worker import TOO_SLOW
 from app.live.session import Session
+from app.local_time import local_text
 from app.presenters.monitor_display import MonitorDisplay
+from core.mobility.safety import FALL, LONG_LIE, MOTIONLESS
 from core.outputs import Decision, Doing
 from core.patient.activity import Activity
 from core.patient.posture import Posture
@@ -22,6 +24,7 @@ _ACTIVITIES: dict[Activity | None, str] = {
     Activity.SPOT_TURN: "turning on the spot",
     Activity.BEND: "bending",
 }
+_ALARMS = {FALL: "FALL", LONG_LIE: "NOT GETTING UP", MOTIONLESS: "NOT MOVING"}
 _TASKS: dict[Task | None, str] = {Task.STAIRS: "on the stairs", Task.TRANSITION: "changing posture"}
 
 
@@ -32,6 +35,9 @@ def monitor_status(
     people: Sequence[Person],
 ) -> Status:
     """Calm only while decisions are really being made."""
+    if alarm := session and session.journal.alarm:
+        when = local_text(alarm.utc_s, home.time_zone, "%d %b %H:%M")
+        return Status(Level.ALARM, _ALARMS[alarm.kind], f"{alarm.detail}\n{when}")
     if not home.cameras and not home.phone:
         return Status(Level.BLIND, "Not monitoring", "Add a camera and a phone in Devices.")
     if session is None or not session.clock.is_running:

@@ -42,6 +42,9 @@ class ContextSettings:
     shuffling_m_s: float = 0.3
     """Up to this speed, advancing counts for nothing: people shuffle forward in a freeze."""
     walking_m_s: float = 0.6
+    turning_well: float = -2.7
+    turning_deg_s: tuple[float, float] = (30.0, 65.0)
+    """A freeze stalls a turn. These three are from the Stanford patients' gyroscopes."""
     narrow_place: float = 0.8
     turning: float = 0.4
     starting: float = 0.5
@@ -111,7 +114,15 @@ class ContextWeigher:
         share = (speed_m_s - settings.shuffling_m_s) / (
             settings.walking_m_s - settings.shuffling_m_s
         )
-        return (settings.walking * min(share, 1.0), "walking") if share > 0 else None
+        slow, brisk = settings.turning_deg_s
+        weights = (
+            (settings.walking * min(share, 1.0), "walking"),
+            (
+                settings.turning_well * min((patient.turning_deg_s - slow) / (brisk - slow), 1.0),
+                "turning well",
+            ),
+        )
+        return min(weights) if min(weights)[0] < 0 else None
 
     def _for(
         self, patient: Patient, zones: Sequence[Zone], places_m: Sequence[Point]

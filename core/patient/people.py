@@ -44,6 +44,9 @@ class Patient:
     recent: list[Person]
     """The last three seconds."""
     others: list[Person]
+    trace: Trace
+    turning_deg_s: float
+    """Over the last second, by the gyroscope. Zero without one."""
 
 
 class People:
@@ -114,7 +117,9 @@ class People:
         if activity is Activity.FORWARD_WALK:
             self._compare_with_compass(own, end_s)
         others = [trace.between(end_s - _STALE_S, end_s)[-1] for trace in present.values()]
-        return Patient(person, activity, recent, others)
+        before, now = (self.phone.yaw_deg(end_s - ago_s) for ago_s in (1.0, 0.0))
+        turning_deg_s = 0.0 if before is None or now is None else abs(now - before)
+        return Patient(person, activity, recent, others, own, turning_deg_s)
 
     def _start_trace(self, number: int) -> Trace:
         """If this is the patient again, the phone's offset is much as it was."""

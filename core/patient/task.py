@@ -50,6 +50,11 @@ class TaskTree:
         self._still_hops, self._moving_hops, self._walked_hops = _SETTLED_HOPS, 0, 0
         self._beliefs = {"ambulatory": np.array([0.5, 0.5]), "stairs": np.array([0.6, 0.2, 0.2])}
 
+    @property
+    def upright(self) -> Array | None:
+        """Gravity in the phone's axes while its wearer stands, once that is known."""
+        return self._upright if self._is_worn else None
+
     def step(self, window: Array, features: Array) -> Task:
         self._hops.append(window[-_HOP:])
         gravity = window[-RATE_HZ:].mean(axis=0)

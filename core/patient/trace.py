@@ -60,10 +60,14 @@ class Trace:
         del self._unused[: -len(self.views)]
         return person
 
-    def between(self, start_s: float, end_s: float) -> list[Person]:
-        """After `start_s` and up to `end_s`, from the camera that had the best last view."""
+    def during(self, start_s: float, end_s: float) -> list[Person]:
+        """After `start_s` and up to `end_s`."""
         first, last = (bisect.bisect(self.views, t, key=_time_of) for t in (start_s, end_s))
-        views = self.views[first:last]
+        return self.views[first:last]
+
+    def between(self, start_s: float, end_s: float) -> list[Person]:
+        """The same, from the camera that had the best last view."""
+        views = self.during(start_s, end_s)
         camera = max(views[-6:], key=_clarity).camera if views else None
         return [view for view in views if view.camera == camera]
 

@@ -2,15 +2,29 @@
 
 import json
 import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.errors import InputError
+from core.mobility.records import TABLES
+from core.mobility.safety import ALARMS
 
 FILE = "events.sqlite"
-ALERT_KINDS = ("freezing", "sensor_down", "sensor_poor", "camera_moved", "recording_stopped")
+ALERT_KINDS = (
+    "freezing",
+    "sensor_down",
+    "sensor_poor",
+    "camera_moved",
+    "recording_stopped",
+    *ALARMS,
+)
 """These stay on the screen until someone acknowledges them."""
+ENTERED, MEDICATION, NORMAL_DAY = "entered", "medication", "normal_day"
+"""The source of what the researcher types in, and its kinds."""
+_ROUTINE = ("task", "quarter", *TABLES.values())
 
 _VERSION = 1
 _SCHEMA = f"""
@@ -26,6 +40,7 @@ CREATE TABLE IF NOT EXISTS events (
     acknowledged_utc_s REAL
 );
 CREATE INDEX IF NOT EXISTS by_kind ON events (kind, utc_s);
+CREATE INDEX IF NOT EXISTS by_time ON events (utc_s);
 CREATE INDEX IF NOT EXISTS open_alerts ON events (id) WHERE is_alert AND acknowledged_utc_s IS NULL;
 PRAGMA user_version = {_VERSION};
 """
@@ -38,6 +53,15 @@ class Logged:
     kind: str
     detail: str
     needs_acknowledging: bool
+
+
+class Row(NamedTuple):
+    number: int
+    utc_s: float
+    duration_s: float | None
+    kind: str
+    detail: str
+    data: dict[str, Any]
 
 
 class EventLog:
@@ -57,10 +81,26 @@ class EventLog:
             remedy = "Move it elsewhere, and a new log will be started"
             raise InputError(home / FILE, f"it is damaged ({error})", remedy) from error
 
-    def add(self, utc_s: float, kind: str, detail: str, data: dict[str, Any] | None = None) -> int:
+    def add(
+        self,
+        utc_s: float,
+        kind: str,
+        detail: str,
+        data: dict[str, Any] | None = None,
+        end_utc_s: float | None = None,
+    ) -> int:
         cursor = self._db.execute(
-            "INSERT INTO events (utc_s, kind, detail, data, source, is_alert) VALUES (?,?,?,?,?,?)",
-            (utc_s, kind, detail, json.dumps(data or {}), self._source, kind in ALERT_KINDS),
+            "INSERT INTO events (utc_s, end_utc_s, kind, detail, data, source, is_alert) "
+            "VALUES (?,?,?,?,?,?,?)",
+            (
+                utc_s,
+                end_utc_s,
+                kind,
+                detail,
+                json.dumps(data or {}),
+                self._source,
+                kind in ALERT_KINDS,
+            ),
         )
         return cursor.lastrowid or 0
 
@@ -86,10 +126,48 @@ class EventLog:
     def newest(self, count: int) -> list[Logged]:
         rows = self._db.execute(
             "SELECT utc_s, end_utc_s, kind, detail, is_alert AND acknowledged_utc_s IS NULL "
-            "FROM events WHERE kind != 'task' ORDER BY id DESC LIMIT ?",
-            (count,),
+            f"FROM events WHERE kind NOT IN ({_marks(_ROUTINE)}) ORDER BY id DESC LIMIT ?",
+            (*_ROUTINE, count),
         )
         return [Logged(*row) for row in rows]
 
+    def open_alarm(self) -> Logged | None:
+        """The newest fall, long lie or stillness that nobody has acknowledged."""
+        row = self._db.execute(
+            "SELECT utc_s, end_utc_s, kind, detail, 1 FROM events INDEXED BY open_alerts "
+            f"WHERE is_alert AND acknowledged_utc_s IS NULL AND kind IN ({_marks(ALARMS)}) "
+            "ORDER BY id DESC",
+            ALARMS,
+        ).fetchone()
+        return Logged(*row) if row else None
+
+    def monitored_span_s(self) -> tuple[bool, tuple[float, float] | None]:
+        """Whether any of it was live, and then that part's first and last moments."""
+        query = "SELECT source = 'live', min(utc_s), max(utc_s) FROM events WHERE kind = 'quarter'"
+        row = self._db.execute(f"{query} GROUP BY 1 ORDER BY 1 DESC").fetchone()
+        return (bool(row[0]), row[1:]) if row else (False, None)
+
+    def between(self, start_s: float, end_s: float, sources: Sequence[str]) -> Iterator[Row]:
+        rows = self._db.execute(
+            "SELECT id, utc_s, end_utc_s - utc_s, kind, detail, data FROM events "
+            f"WHERE utc_s >= ? AND utc_s < ? AND source IN ({_marks(sources)}) ORDER BY utc_s",
+            (start_s, end_s, *sources),
+        )
+        return (Row._make((*row[:5], json.loads(row[5]))) for row in rows.fetchall())
+
+    def remove_entered(self, row: int) -> None:
+        self._db.execute("DELETE FROM events WHERE id = ? AND source = ?", (row, ENTERED))
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """All of the writes within, or none."""
+        self._db.execute("BEGIN")
+        with self._db:
+            yield
+
     def close(self) -> None:
         self._db.close()
+
+
+def _marks(values: Sequence[str]) -> str:
+    return ",".join("?" * len(values))

@@ -9,6 +9,7 @@ from typing import Any
 from core.annotation.vocabulary import VOCABULARY, Term, check_keys
 from core.freezing.cueing import CueSettings
 from core.freezing.detector import DetectorSettings
+from core.mobility.safety import AlarmSettings
 from core.patient.activity_training import Example
 from core.patient.appearance import Member
 from core.patient.people import PatientSettings
@@ -67,6 +68,7 @@ class Home:
     mounting: Mounting | None = None
     bearing_deg: float | None = None
     detector: DetectorSettings = field(default_factory=DetectorSettings)
+    alarms: AlarmSettings = field(default_factory=AlarmSettings)
     activity_examples: tuple[Example, ...] = ()
     vocabulary: tuple[Term, ...] = VOCABULARY
     cue: CueSettings = field(default_factory=CueSettings)
@@ -104,7 +106,7 @@ class Home:
             self.bearing_deg,
             self.activity_examples,
         )
-        return Setup(self.placements, self.zones, patient, self.detector)
+        return Setup(self.placements, self.zones, patient, self.detector, self.alarms)
 
     def camera(self, name: str | None) -> HomeCamera | None:
         return next((camera for camera in self.cameras if camera.name == name), None)

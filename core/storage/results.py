@@ -11,6 +11,7 @@ from typing import Any
 
 from core.errors import InputError
 from core.freezing.episodes import Episode
+from core.mobility.records import TABLES, Measured
 from core.outputs import Decision, Doing, Event, Output, Scene
 from core.patient.trace import Person
 from core.storage.spreadsheet import as_text
@@ -21,9 +22,12 @@ COLUMNS = {
     "freezing": "time_s freeze_index band_power moore_bachlin probability freezing held_back "
     "cadence_per_min phone_probability raised_by suspected context_log_odds",
     "episodes": "start_s end_s alerted_s x_m y_m zone trigger",
-    "activity": "time_s task activity",
+    "activity": "time_s task activity x_m y_m zone",
     "events": "time_s kind detail",
-    "walks": "start_s end_s source speed_m_s cadence_per_min step_length_m",
+    "walks": "start_s end_s source speed_m_s cadence_per_min step_length_m steps step_time_s "
+    "asymmetry sway_m",
+    "transitions": "start_s end_s kind",
+    "sway": "start_s end_s forward_m sideways_m",
     "turns": "start_s end_s source angle_deg steps",
     "tug": "start_s end_s stand_up_s walk_out_s turn_s walk_back_s sit_down_s",
 }
@@ -59,6 +63,8 @@ class Results:
                     self._write("episodes", vars(output))
                 case Doing():
                     self._write("activity", vars(output))
+                case Measured():
+                    self._write(TABLES[type(output)], vars(output))
                 case Event():
                     self._write("events", vars(output))
 
@@ -69,6 +75,7 @@ class Results:
             "episodes": self._rows["episodes"],
             "frozen_s": round(self._frozen_s, 3),
             "events": self._rows["events"],
+            **{table: self._rows[table] for table in TABLES.values()},
         }
 
     def write_summary(self, summary: dict[str, Any]) -> None:

@@ -3,10 +3,11 @@
 import math
 
 from core.tracking.detection import Detection
-from core.tracking.slices import FEET, HEAD, LEGS, SHOULDERS, TORSO, UPPER, Slice
+from core.tracking.slices import FEET, HEAD, LEGS, SHOES, SHOULDERS, TORSO, UPPER, Slice
 from core.tracking.track import Body, Colour
 
 _MIN_SLICE_M2 = 0.004
+_MIN_FEET_M2 = 0.003
 _MIN_CLOTH_M2 = 0.05
 _MIN_BRIGHTNESS = 10.0
 """Below this the room is dark, or the camera gives no colour."""
@@ -32,6 +33,7 @@ def describe_body(detection: Detection) -> Body:
         shirt=shirt,
         shirt_contrast=round(math.sqrt(max(spread, 0)), 1) if shirt else None,
         trousers=_colour(slices[LEGS]) if is_clear else None,
+        feet_m2=_feet(slices[SHOES]),
     )
 
 
@@ -51,6 +53,12 @@ def _moments(part: Slice, x_m: float, y_m: float, view: float) -> tuple[float, .
         across_m,
         between / across_m,
     )
+
+
+def _feet(part: Slice) -> tuple[float, ...] | None:
+    if part.area < _MIN_FEET_M2:
+        return None
+    return tuple(round(value, 5) for value in part.covariance_in_view())
 
 
 def _brightness(part: Slice) -> float:

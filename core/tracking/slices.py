@@ -12,8 +12,13 @@ from core.tracking.plan_view import CELL_M, HIGHEST_M, LEFT_M, NEAR_M, PlanView
 
 CROWN_M2 = 0.0012
 """The top of a blob is the level with this much surface above it, which ignores stray points."""
-HEAD, SHOULDERS, TORSO, LEGS, FEET, UPPER = range(6)
-"""The torso is an adult's chest and belly, standing or seated. Upper is the top 40% of the blob."""
+HEAD, SHOULDERS, TORSO, LEGS, FEET, UPPER, SHOES = range(7)
+"""The torso is an adult's chest and belly, standing or seated. Upper is the top 40% of the blob.
+
+Shoes are the feet, less whatever is too thin to be one: a cane.
+"""
+_FEET_BELOW_M = 0.22
+_MIN_SHOE_M2, _COVERED_M2 = 0.008, 0.0006
 
 
 class Slice(NamedTuple):
@@ -75,9 +80,10 @@ def sum_blobs(
     foreground: Foreground, maps: PlanView, labels: Array, count: int, image: Array
 ) -> BlobSums:
     blobs, top_m = _blobs_and_tops(foreground, labels, count)
-    change_m2, slices = np.zeros((count + 1, 4)), np.zeros((count + 1, 6, 10))
+    change_m2, slices = np.zeros((count + 1, 4)), np.zeros((count + 1, 7, 10))
     box_px, top_cut = np.zeros((count + 1, 4)), np.zeros(count + 1, np.bool_)
     box_px[:, :2] = np.inf
+    low_m2 = _area_near_floor(foreground, blobs, labels)
     for index in np.flatnonzero(blobs):
         blob, area = blobs[index], foreground.area_m2[index]
         row, column = foreground.pixel[index, 0], foreground.pixel[index, 1]
@@ -102,14 +108,42 @@ def sum_blobs(
             0.24 < top - z < 0.42,
             0.28 < top - z < 0.68,
             0.2 * top < z < 0.45 * top,
-            z < 0.22,
+            z < _FEET_BELOW_M,
             top - z < max(0.4 * top, 0.15),
         )
         for part in range(6):
             if within[part]:
                 for term in range(10):
                     slices[blob, part, term] += area * terms[term]
+        if z < _FEET_BELOW_M:
+            share = _shoe_share(low_m2, x, y)
+            for term in range(10):
+                slices[blob, SHOES, term] += share * area * terms[term]
     return BlobSums(top_m, change_m2, slices, box_px, top_cut, _colour_sums(maps, labels, count))
+
+
+@kernel
+def _cell_of(x_m: float, y_m: float, grid: Array) -> tuple[int, int]:
+    row, column = int((y_m - NEAR_M) / CELL_M), int((x_m - LEFT_M) / CELL_M)
+    return min(row, grid.shape[0] - 1), min(column, grid.shape[1] - 1)
+
+
+@kernel
+def _area_near_floor(foreground: Foreground, blobs: Array, labels: Array) -> Array:
+    low_m2, position_m = np.zeros(labels.shape, np.float32), foreground.position_m
+    for index in range(len(blobs)):
+        if blobs[index] and position_m[index, 2] < _FEET_BELOW_M:
+            cell = _cell_of(position_m[index, 0], position_m[index, 1], labels)
+            low_m2[cell] += foreground.area_m2[index]
+    return low_m2
+
+
+@kernel
+def _shoe_share(low_m2: Array, x_m: float, y_m: float) -> float:
+    """Each covered cell counts alike, so that a half-hidden foot weighs as much as the other."""
+    row, column = _cell_of(x_m, y_m, low_m2)
+    around = low_m2[max(row - 2, 0) : row + 3, max(column - 2, 0) : column + 3]
+    return min(_COVERED_M2 / low_m2[row, column], 1.0) if around.sum() > _MIN_SHOE_M2 else 0.0
 
 
 @kernel
@@ -128,9 +162,8 @@ def _blobs_and_tops(foreground: Foreground, labels: Array, count: int) -> tuple[
     blobs = np.zeros(len(foreground.area_m2), np.int32)
     area_by_cm = np.zeros((count + 1, int(HIGHEST_M * 100) + 1))
     for index in np.flatnonzero(foreground.area_m2):
-        row = min(int((foreground.position_m[index, 1] - NEAR_M) / CELL_M), labels.shape[0] - 1)
-        column = min(int((foreground.position_m[index, 0] - LEFT_M) / CELL_M), labels.shape[1] - 1)
-        blobs[index] = labels[row, column]
+        x_m, y_m = foreground.position_m[index, 0], foreground.position_m[index, 1]
+        blobs[index] = labels[_cell_of(x_m, y_m, labels)]
         level_cm = int(foreground.position_m[index, 2] * 100)
         area_by_cm[blobs[index], level_cm] += foreground.area_m2[index]
     top_m = np.zeros(count + 1)

@@ -23,6 +23,8 @@ class Body:
     shirt: Colour | None = None
     shirt_contrast: float | None = None
     trousers: Colour | None = None
+    feet_m2: tuple[float, ...] | None = None
+    """Their variance along the view, between and across it, without a cane. None if hidden."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from widgets.controls import button, column, row
+from widgets.monitor.alarm_panel import AlarmPanel
 from widgets.monitor.cue_panel import CuePanel
 from widgets.monitor.detector_panel import DetectorPanel
 from widgets.monitor.recording_panel import RecordingPanel
@@ -22,6 +23,7 @@ class MonitorTab(QStackedWidget):
         self.log = TextTable({"When": "00 Mmm 00:00", "What": ""}, "Nothing has happened yet.")
         self.cue, self.recording = CuePanel(), RecordingPanel()
         self.detector = DetectorPanel()
+        self.alarms = AlarmPanel()
         self.confirm = button("Confirm this episode")
         self.confirm.setToolTip("It really was a freeze: its place will make the next one likelier")
         self.live.under_episodes.addWidget(self.confirm)
@@ -30,6 +32,7 @@ class MonitorTab(QStackedWidget):
             "Cue": self.cue,
             "Record": self.recording,
             "Detector": self.detector,
+            "Falls": self.alarms,
         }
         for name, panel in panels.items():
             self.live.side.addTab(panel, name)

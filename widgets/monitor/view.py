@@ -59,7 +59,7 @@ class MonitorView(QWidget):
         episodes.setLayout(self.under_episodes)
         self.side.addTab(episodes, "Episodes")
         side = card("", self.side)
-        side.setFixedWidth(340)
+        side.setFixedWidth(380)
         self.top = row((self.banner, 1))
         left = QGridLayout()
         left.addWidget(card("Cameras", (self._grid, 1)), 0, 0)

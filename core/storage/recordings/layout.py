@@ -7,6 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from core.errors import InputError
 from core.freezing.episodes import Episode
+from core.mobility.records import TABLES
 from core.outputs import Decision, Doing, Event, Scene
 from core.sensors.ros import messages
 from core.storage.recordings.settings import Privacy
@@ -21,6 +22,7 @@ OUTPUT_TOPICS: dict[type, str] = {
     Doing: "/activity",
     Episode: "/episodes",
     Event: "/events",
+    **{kind: f"/{table}" for kind, table in TABLES.items()},
 }
 AS_JSON: dict[type, TypeAdapter[object]] = {k: TypeAdapter(k) for k in (*OUTPUT_TOPICS, Sighting)}
 

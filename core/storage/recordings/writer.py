@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from core.freezing.episodes import Episode
+from core.mobility.records import Measured
 from core.outputs import Output
 from core.sensors.camera import Frame, Intrinsics
 from core.sensors.phone import Samples
@@ -62,7 +63,10 @@ def sample_entries(samples: Samples) -> Iterator[Entry]:
 
 
 def output_entry(output: Output) -> Entry:
-    time_s = (output.end_s or output.alerted_s) if isinstance(output, Episode) else output.time_s
+    if isinstance(output, Episode):
+        time_s = output.end_s or output.alerted_s
+    else:
+        time_s = output.end_s if isinstance(output, Measured) else output.time_s
     return Entry(layout.OUTPUT_TOPICS[type(output)], time_s, _json_message(output))
 
 

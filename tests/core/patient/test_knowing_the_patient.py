@@ -17,43 +17,12 @@ from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind
 from core.simulation.motion import heading_deg
-from core.simulation.phone import worn_by
-from core.simulation.room import FLOOR
 from core.simulation.script import Script
-from core.tracking.track import Sighting
-from tests.filming import OFF_STAGE, error_m, scenario_of, track
+from tests.filming import OFF_STAGE, Take
 
 
-class Take:
-    def __init__(self, *scripts, **changes):
-        scenario = scenario_of(*scripts, boxes=(FLOOR,), **changes)
-        colours = [((40, 60, 190), (90, 90, 90)), ((200, 50, 50), (30, 120, 40))]
-        self.people = tuple(
-            replace(one, shirt=shirt, trousers=trousers)
-            for one, (shirt, trousers) in zip(scenario.people, colours, strict=False)
-        )
-        self.tracks = track(replace(scenario, people=self.people), 15)
-        self.duration_s = scenario.duration_s
-
-    def phone(self, wearer=0):
-        return worn_by(self.people[wearer].motion, self.duration_s, 3)
-
-    def run(self, phone, setup=None, on_features=None):
-        pipeline, outputs, fed = Pipeline(setup), [], 0
-        if on_features:
-            pipeline.people.on_features = on_features
-        for time_s, tracks in self.tracks.items():
-            if phone and (count := int(np.searchsorted(phone.time_s, time_s))) > fed:
-                outputs += pipeline.add_samples(phone[fed:count])
-                fed = count
-            outputs += pipeline.add_sighting(Sighting("camera", time_s, tracks))
-        return outputs
-
-    def owner(self, one, time_s):
-        return int(np.argmin([error_m(one, person, time_s) for person in self.people]))
-
-    def named(self, outputs, name):
-        return [self.owner(p.track, p.time_s) for p in seen(outputs) if p.name == name]
+def named(take, outputs, name):
+    return [take.owner(p.track, p.time_s) for p in seen(outputs) if p.name == name]
 
 
 def seen(outputs):
@@ -100,14 +69,14 @@ def one():
 @pytest.mark.parametrize("wearer", [0, 1])
 def test_movement_finds_whoever_wears_the_phone_even_in_the_dark(wearer):
     take = couple(dark_s=(0, 99))
-    named = take.named(take.run(take.phone(wearer)), PATIENT)
-    assert len(named) > 45 and set(named) == {wearer}
+    found = named(take, take.run(take.phone(wearer)), PATIENT)
+    assert len(found) > 45 and set(found) == {wearer}
 
 
 def test_a_phone_on_a_table_matches_nobody(two):
     phone = two.phone()
     still = replace(phone, acc_m_s2=0 * phone.acc_m_s2 + (0, 0, 9.8), gyr_rad_s=0 * phone.gyr_rad_s)
-    assert not two.named(two.run(still), PATIENT)
+    assert not named(two, two.run(still), PATIENT)
 
 
 def test_someone_enrolled_is_known_by_their_looks_and_a_stranger_is_not(two):
@@ -119,8 +88,8 @@ def test_someone_enrolled_is_known_by_their_looks_and_a_stranger_is_not(two):
     ]
     household = (Member("Partner", tuple(filter(None, looks))[::2]),)
     outputs = two.run(None, Setup(patient=PatientSettings(household=household)))
-    later = [one for one in outputs if one.time_s >= 7]
-    assert set(two.named(later, "Partner")) == {1}
+    later = [one for one in outputs if isinstance(one, Scene) and one.time_s >= 7]
+    assert set(named(two, later, "Partner")) == {1}
 
 
 def heading_errors(take, outputs, start_s, end_s):

@@ -1,0 +1,1 @@
+"""Gait, turns, the Timed Up and Go, falls and trends."""

@@ -1,0 +1,44 @@
+"""mobgap's own pipelines on the same files, matched to the reference bouts by the same rule.
+
+mobgap is no dependency: run this where it is installed, with FOGWATCH_DATA set.
+"""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from mobgap.data import GaitDatasetFromData
+from mobgap.pipeline import MobilisedPipelineUniversal
+
+
+def bouts_of(path, truth):
+    table = pd.read_csv(path).drop(columns="time_s")
+    table[["gyr_x", "gyr_y", "gyr_z"]] *= 180 / np.pi
+    person = {name: truth[name] for name in ("height_m", "sensor_height_m")}
+    person["cohort"] = path.parent.name[:2]
+    about = {"measurement_condition": "laboratory"}
+    dataset = GaitDatasetFromData({"a": {"LowerBack": table}}, 100.0, {"a": person}, {"a": about})
+    return MobilisedPipelineUniversal().run(dataset[0]).per_wb_parameters_
+
+
+def main():
+    errors, missed = [], 0
+    for path in sorted(Path(os.environ["FOGWATCH_DATA"]).glob("gait/mobilise-d/*/*.csv.gz")):
+        truth = json.loads(path.with_name(path.name.replace("csv.gz", "json")).read_text())
+        found = bouts_of(path, truth)
+        for bout in truth["bouts"]:
+            overlap_s = np.minimum(found.end / 100, bout["end_s"])
+            overlap_s -= np.maximum(found.start / 100, bout["start_s"])
+            if len(found) and overlap_s.max() > 0:
+                errors.append(found.walking_speed_mps[overlap_s.idxmax()] - bout["speed_m_s"])
+            else:
+                missed += 1
+    print(
+        f"mobgap, {len(errors)} bouts and {missed} missed: off by {np.abs(errors).mean():.3f} m/s"
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""How the patient moves: walks, turns, rising and sitting, and falls."""

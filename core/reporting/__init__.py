@@ -1,0 +1,1 @@
+"""From the event log to statistics, unusual days and the report."""

@@ -1,0 +1,109 @@
+import datetime
+import re
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt
+
+from app import homes
+from core.storage.event_log import EventLog
+from core.storage.home_folder import HomeFolder
+from tests.app.commands import fogwatch, rows
+from tests.days import FIRST_S, log_days
+from widgets.monitor.alert_banner import Level
+
+NASTY = "=<script>$x^$ & co"
+
+
+@pytest.fixture
+def home(doorway, tmp_path):
+    source = HomeFolder(doorway / "home")
+    own = source.load()
+    zones = (replace(own.zones[0], name=NASTY), *own.zones[1:])
+    own = replace(own, patient_code="P<07>", time_zone="Europe/Amsterdam", zones=zones)
+    homes.copy_home(source, replace(own, phone=None), tmp_path / "home").close()
+    log_days(tmp_path / "home", 40, slower_from=36, skipped=(20, 21))
+    with closing(EventLog(tmp_path / "home")) as log:
+        log.add(FIRST_S + 30.5 * 86400, "fall", f"The patient at {NASTY}, by a camera")
+        log.acknowledge(0, 10**9)
+    return tmp_path / "home"
+
+
+def test_the_report_stands_alone_and_unmonitored_time_is_missing_not_zero(home, tmp_path, qapp):
+    log_days(home, 50, source="simulated")
+    out = tmp_path / "out"
+    assert fogwatch("report", home, "--out", out) == 0
+    html = (out / "report.html").read_text("utf-8")
+    assert "P&lt;07&gt;" in html and "<script" not in html and "not a medical device" in html
+    assert set(re.findall(r'(?:src|href)="(\w+)', html)) == {"data"} and "Simulated" not in html
+    assert "Walking speed was lower" in html
+    assert (out / "report.pdf").read_bytes().startswith(b"%PDF")
+    days = {row["date"]: row for row in rows(out / "days.csv")}
+    assert len(days) == 28 and max(days) == "2026-04-09"
+    assert [days["2026-03-21"][name] for name in ("monitored_h", "episodes", "falls")] == [
+        "0",
+        "",
+        "",
+    ]
+    assert sum(int(day["episodes"] or 0) for day in days.values()) == len(
+        rows(out / "episodes.csv")
+    )
+    hours = [row for row in rows(out / "hours.csv") if row["start"].startswith("2026-03-29")]
+    assert len(hours) == 23 and [bool(row["percent_frozen"]) for row in hours].count(True) == 12
+    assert rows(out / "places.csv")[0]["zone"] == "Armchair"
+
+
+def test_a_home_with_nothing_monitored_or_a_backward_period_is_explained(
+    doorway, home, tmp_path, capsys
+):
+    out = tmp_path / "a.html"
+    assert fogwatch("report", doorway / "home", "--out", out) == 2
+    assert fogwatch("report", home, "--from", "2026-04-01", "--to", "2026-03-01", "--out", out) == 2
+    assert re.search(r"nothing has been monitored.*\n.*no period", capsys.readouterr().err)
+
+
+def test_medication_is_entered_and_a_day_called_normal_excuses_its_like(
+    researcher, home, tmp_path, monkeypatch
+):
+    researcher.presenter.show_home(homes.open_home(home))
+    tab = researcher.go_to(researcher.tabs.report)
+
+    def slow_days():
+        items = (tab.unusual.item(row).text() for row in range(tab.unusual.count()))
+        return [text for text in items if "Walking speed" in text]
+
+    researcher.wait_for(lambda: len(slow_days()) >= 2)
+    tab.taken.setDateTime(datetime.datetime(2026, 4, 2, 9, 30))
+    researcher.type(tab.drug, "<i>Levodopa</i>")
+    researcher.wait_for(tab.doses.count)
+    assert tab.doses.item(0).text() == "02 Apr 09:30  <i>Levodopa</i>"
+    researcher.look("report")
+    monkeypatch.setattr("widgets.dialogs.choose_new_file", lambda *_: tmp_path / "a.pdf")
+    researcher.click(tab.pdf)
+    researcher.wait_for((tmp_path / "a.pdf").exists)
+    tab.unusual.setCurrentRow(
+        tab.unusual.row(tab.unusual.findItems(slow_days()[-1], Qt.MatchFlag.MatchExactly)[0])
+    )
+    researcher.click(tab.normal)
+    researcher.wait_for(lambda: not slow_days())
+    researcher.click(tab.remove)
+    researcher.wait_for(lambda: not tab.doses.count())
+
+
+def test_a_fall_stays_on_the_banner_until_acknowledged_and_reaches_the_report(researcher, tmp_path):
+    assert fogwatch("simulate", "fall", "--rate", "8", "--out", tmp_path / "fall") == 0
+    researcher.presenter.show_home(homes.open_recording(tmp_path / "fall"))
+    tab = researcher.tabs.monitor
+    tab.live.side.setCurrentWidget(tab.alarms)
+    researcher.type(tab.alarms.boxes[0], "5")
+    researcher.wait_for(lambda: tab.live.banner.status.headline == "FALL")
+    researcher.look("fall")
+    researcher.wait_for(lambda: researcher.workspace.session.finished)
+    assert tab.live.banner.status.headline == "NOT GETTING UP"
+    researcher.click(tab.acknowledge)
+    researcher.wait_for(lambda: tab.live.banner.status.level is not Level.ALARM)
+    page = researcher.go_to(researcher.tabs.report).page
+    researcher.wait_for(lambda: "Long lie" in page.toPlainText())
+    assert "Simulated or played" in page.toPlainText()
+    researcher.look("report-short")
