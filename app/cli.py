@@ -3,6 +3,7 @@
 import functools
 import json
 import math
+import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -328,6 +329,29 @@ def agree(first: Path, second: Path, tolerance: float, include: bool, out: Path 
     click.echo(json.dumps(scoring.agree(first, second, tolerance, out, include=include), indent=2))
 
 
+@fogwatch.command()
+@click.argument("name")
+@click.option("--camera", required=True, help="kinect-v1, kinect-v2, realsense, or a folder.")
+@click.option("--broker", "host", required=True, metavar="HOST")
+@click.option("--port", type=click.IntRange(1, 65535), help="Default: 8883, or 1883 without TLS.")
+@click.option("--username", default="", help="The password is $FOGWATCH_BROKER_PASSWORD.")
+@click.option("--tls/--no-tls", default=True, help="Encrypt [tls].")
+@click.option("--ca-file", default="", metavar="FILE", help="The broker's own certificate.")
+def node(
+    name: str, camera: str, host: str, port: int | None, username: str, tls: bool, ca_file: str
+) -> None:
+    """Track beside a camera, for a home on another computer."""
+    from app.commands.node import run_node
+    from core.network.broker import Broker
+
+    password = os.environ.get("FOGWATCH_BROKER_PASSWORD", "")
+    try:
+        broker = Broker(host, port or (8883 if tls else 1883), username, password, tls, ca_file)
+    except ValueError as error:
+        raise click.UsageError(f"{error}.") from error
+    run_node(name, camera, broker)
+
+
 _DAY = click.DateTime(["%Y-%m-%d"])
 
 
@@ -345,6 +369,19 @@ def report(home: Path, first: datetime | None, last: datetime | None, out: Path)
 
     folder, days = HomeFolder(home), [one.date() if one else None for one in (first, last)]
     write_report(load_report(folder, folder.load(), days[0], days[1]), out)
+
+
+@fogwatch.command()
+@click.argument("home", type=_PATH, required=False)
+def doctor(home: Path | None) -> None:
+    """Check this computer, and say how to mend it."""
+    from app.commands.doctor import examine
+
+    has_fault = False
+    for finding in examine(home):
+        click.echo(finding)
+        has_fault |= finding.is_vital
+    sys.exit(int(has_fault))
 
 
 def main(args: Sequence[str] | None = None) -> None:

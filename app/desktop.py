@@ -1,17 +1,15 @@
 """Starts the window."""
 
 import gc
-import logging
-import logging.handlers
 import os
 import signal
 import sys
-from contextlib import suppress
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from app.faults import FaultReporter, start_log
 from app.homes import open_path
 from app.presenters.window import WindowPresenter
 from core.errors import InputError
@@ -22,8 +20,8 @@ def run_window(path: Path | None = None, *, demo: bool = False) -> None:
     opened = open_path(path) if path else None
     _require_display()
     application = make_application()
-    _start_log()
     presenter = WindowPresenter(application)
+    sys.excepthook = FaultReporter(presenter.window, start_log())
     presenter.window.show()
     if opened:
         presenter.show_home(opened)
@@ -39,6 +37,7 @@ def run_window(path: Path | None = None, *, demo: bool = False) -> None:
 
 def make_application() -> QApplication:
     application = QApplication(["fogwatch"])
+    application.setDesktopFileName("fogwatch")
     application.setStyle("Fusion")
     # Painting takes the GIL hundreds of times, and by default may wait 5 ms each time.
     sys.setswitchinterval(0.0005)
@@ -53,13 +52,3 @@ def _require_display() -> None:
         raise InputError(
             "the window", "there is no display", "Run it on a desktop, or use fogwatch analyze"
         )
-
-
-def _start_log() -> None:
-    folder = Path(
-        QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
-    )
-    with suppress(OSError):  # then it logs to the terminal
-        folder.mkdir(parents=True, exist_ok=True)
-        file = logging.handlers.RotatingFileHandler(folder / "fogwatch.log", "a", 2**20, 2, "utf-8")
-        logging.basicConfig(handlers=[file], format="%(asctime)s %(levelname)s %(message)s")

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from app.live.remote_camera import Node
 from core.errors import InputError, SensorLost
 from core.inputs import open_cameras, open_phone_file
+from core.network.broker import Broker
 from core.sensors.camera import Camera
 from core.sensors.camera_folder import CameraFolder
 from core.sensors.cameras.drivers import CAMERA_KINDS
@@ -15,11 +17,13 @@ from core.sensors.cameras.live_camera import LiveCamera
 from core.sensors.phone import Phone, too_slow
 from core.sensors.phones.link import PhoneLink
 from core.sensors.sources import Sources
+from core.storage.broker_file import load_broker
 from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import certificate_of, load_pairing
 
 SIMULATED_CAMERAS = ("Living room", "Kitchen")
+NODE = "node"
 ON_DISK = ("folder", "file")
 """The kinds of device whose address is a path: a camera folder, a phone file or a ROS bag."""
 PHONE_TITLES = {"web": "Fogwatch's page", "sensor-logger": "Sensor Logger", "phyphox": "phyphox"}
@@ -29,6 +33,8 @@ NEEDS_PAIRING = ("web", "sensor-logger")
 @dataclass(frozen=True)
 class Opened(Sources):
     link: PhoneLink | None = None
+    nodes: tuple[Node, ...] = ()
+    broker: Broker | None = None
     faults: dict[str, str] = field(default_factory=dict)
     """By name, why each of the other sensors could not be opened."""
     source: str = "live"
@@ -36,7 +42,8 @@ class Opened(Sources):
 
     @property
     def is_live(self) -> bool:
-        return self.link is not None or any(isinstance(one, LiveCamera) for one in self.cameras)
+        is_plugged_in = any(isinstance(one, LiveCamera) for one in self.cameras)
+        return is_plugged_in or self.link is not None or bool(self.nodes)
 
     @property
     def recorded_start_s(self) -> float:
@@ -68,6 +75,8 @@ def open_camera(device: Device, folder: HomeFolder) -> Camera:
         from app.demo import simulated_camera
 
         return simulated_camera(device.address)
+    if device.kind == NODE:
+        raise InputError(device.address, "this home has no broker", "Enter it under Add camera")
     raise InputError(device.kind, "this kind of camera is unknown", "Update Fogwatch")
 
 
@@ -100,10 +109,18 @@ def open_phone(device: Device, folder: HomeFolder) -> Phone | PhoneLink:
 
 def open_devices(home: Home, folder: HomeFolder) -> Opened:
     cameras, phone, faults = [], None, {}
+    nodes, broker = [], None
+    try:
+        broker = load_broker(folder.path)
+    except InputError as error:
+        faults["Broker"] = str(error)
     for known in home.cameras:
         try:
-            cameras.append(open_camera(known.device, folder))
-            cameras[-1].name = known.name
+            if known.device.kind == NODE and broker:
+                nodes.append(Node(known.name, known.device.address, broker))
+            else:
+                cameras.append(open_camera(known.device, folder))
+                cameras[-1].name = known.name
         except InputError as error:
             faults[known.name] = str(error)
     try:
@@ -112,14 +129,15 @@ def open_devices(home: Home, folder: HomeFolder) -> Opened:
         faults["Phone"] = str(error)
     kinds = {one.kind for one in (*(camera.device for camera in home.cameras), home.phone) if one}
     source = "simulated" if "simulator" in kinds else "played" if kinds & {*ON_DISK} else "live"
-    if isinstance(phone, PhoneLink):
-        return Opened(tuple(cameras), None, phone, faults, source)
-    return Opened(tuple(cameras), phone, None, faults, source)
+    played, link = (None, phone) if isinstance(phone, PhoneLink) else (phone, None)
+    return Opened(tuple(cameras), played, link, tuple(nodes), broker, faults, source)
 
 
 def describe(device: Device) -> str:
     if device.kind in ON_DISK:
         return f"Recording: {Path(device.address).name}"
+    if device.kind == NODE:
+        return f"Node: {device.address}"
     if device.kind in CAMERA_KINDS:
         number = f" #{device.address}" if device.address else ""
         return CAMERA_KINDS[device.kind].title + number

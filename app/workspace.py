@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.devices import Opened, open_devices
 from app.document import Document, OpenedHome
-from app.live.camera_worker import CameraWorker
+from app.live.camera_worker import PictureSource
 from app.live.session import Session
 from app.tasks import Tasks
 from core.outputs import Scene
@@ -44,7 +44,7 @@ class Workspace(QObject):
     def home(self) -> Home:
         return self.document.home
 
-    def camera(self, name: str | None) -> CameraWorker | None:
+    def camera(self, name: str | None) -> PictureSource | None:
         return self.session.cameras.get(name) if self.session and name else None
 
     def restart(self) -> None:

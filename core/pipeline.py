@@ -4,6 +4,7 @@ The same object serves the window and batch analysis. It is causal, runs on capt
 and gives the same output however the phone's samples are cut into batches.
 """
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,6 +34,7 @@ from core.tracking.camera_tracker import TrackingSettings
 from core.tracking.fusion import TrackFusion
 from core.tracking.track import Sighting
 
+_WINDOWS_AT_ONCE = 64
 _CAMERA_GAP_S = 2.0
 _PHONE_SILENT_S = 3.0
 """After this the cameras keep time, and say what the patient is doing by themselves."""
@@ -105,8 +107,11 @@ class Pipeline:
                 ]
                 self._detector = Detector()
             self.people.phone.push(run)
-            for time_s, window in self._windows.push(run):
-                outputs += self._decide(time_s, window)
+            windows = self._windows.push(run)
+            while batch := list(itertools.islice(windows, _WINDOWS_AT_ONCE)):
+                described = features(np.array([window for _, window in batch]))
+                for (time_s, window), own in zip(batch, described, strict=True):
+                    outputs += self._decide(time_s, window, own)
             self._sampled_s = float(samples.time_s[-1])
         return outputs
 
@@ -118,9 +123,9 @@ class Pipeline:
         episode = self._episodes.close()
         return [*([episode] if episode else []), *self._gait.finish()]
 
-    def _decide(self, time_s: float, window: Array) -> Iterator[Output]:
+    def _decide(self, time_s: float, window: Array, described: Array) -> Iterator[Output]:
         settings, zones, rule = self._setup.detector, self._setup.zones, self._alert_rule
-        index, described = freeze_index(window), features(window[None])[0]
+        index = freeze_index(window)
         task = self._tasks.step(window, described) if _has_gravity(window) else None
         patient = self.people.patient_at(time_s, has_phone=True)
         by_phone = self._detector.log_odds(described, index, settings)

@@ -12,11 +12,13 @@ FIRST_S = datetime.datetime(2026, 3, 1, tzinfo=datetime.UTC).timestamp()
 PLACES = (("Kitchen door", "narrow_place", 0.5, 4.4), (None, "turn", -0.5, 3.0), (None,) * 4)
 
 
-def log_days(home, count, seed=0, slower_from=None, skipped=(), source="live", walks=25):
+def log_days(
+    home, count, seed=0, slower_from=None, skipped=(), source="live", walks=25, slower_by=0.15
+):
     random = np.random.default_rng(seed)
     with closing(EventLog(home, source)) as log, log.together():
         for day in (one for one in range(count) if one not in skipped):
-            pace = random.normal(1, 0.04) * (0.85 if day >= (slower_from or count) else 1)
+            pace = random.normal(1, 0.04) * (1 - slower_by if day >= (slower_from or count) else 1)
             log_day(log, FIRST_S + 86400 * day + 8 * 3600, pace, walks, random)
 
 

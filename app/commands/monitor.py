@@ -26,7 +26,7 @@ def monitor_home(path: Path, duration_s: float | None, *, pair: bool) -> None:
         if home.phone and home.phone.kind in NEEDS_PAIRING:
             _announce_pairing(folder, "https" if home.phone.kind == "web" else "http", pair=pair)
         devices = open_devices(home, folder)
-        if not (devices.cameras or devices.phone or devices.link):
+        if not (devices.cameras or devices.phone or devices.is_live):
             name, fault = next(iter(devices.faults.items()))
             raise InputError(path, f"{name}: {fault.rstrip('.')}", "Mend it in the Devices tab")
         session = Session(devices, home, folder)

@@ -25,7 +25,7 @@ from core.tracking.track import Sighting, path_point
 _STALE_S = 0.25
 _MIN_RATE_HZ = 3.0
 """However late it runs, it tracks this many frames a second: late is better than blind."""
-_KEEP_EVERY_S = 0.1
+_KEEP_EVERY_S, _STALE_FRAMES_S = 0.1, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +35,51 @@ class Picture:
     sighting: Sighting
     pose: CameraPose | None
     foreground: Array | None
+    is_own_frame: bool = True
+    """Otherwise the frame only stands in for one that stayed on a node, and is not recorded."""
 
 
-class CameraWorker(Worker):
+class PictureSource(Worker):
+    """What the window and set-up need of a camera, wherever it is."""
+
+    def __init__(self, name: str, home: Home, stopping: threading.Event) -> None:
+        super().__init__(name, stopping)
+        self.home = home
+        self.picture: Picture | None = None
+        self.wants_foreground = False
+        self._recent: deque[tuple[Picture, bool]] = deque(maxlen=FRAME_COUNT)
+        self._path: deque[tuple[float, float, float]] = deque(maxlen=5000)
+
+    def recent_room(self, *, even_with_people: bool = False) -> EmptyRoom | None:
+        """The last second or so of depth, once there is enough of it with nobody in view."""
+        recent = self._recent.copy()
+        enough = len(recent) == FRAME_COUNT or (self.ended and recent)
+        if not enough or (not even_with_people and any(occupied for _, occupied in recent)):
+            return None
+        return EmptyRoom(
+            recent[-1][0].intrinsics, np.stack([one.frame.depth_mm for one, _ in recent])
+        )
+
+    def lone_path(self, since_s: float) -> Array:
+        """Time, x and y in this camera's floor frame, while it had a full view of one person."""
+        path = np.array(self._path.copy()).reshape(-1, 3)
+        return path[path[:, 0] >= since_s]
+
+    def _keep_frame(self, picture: Picture, *, is_occupied: bool) -> None:
+        since_s = (
+            picture.frame.time_s - self._recent[-1][0].frame.time_s if self._recent else math.inf
+        )
+        if since_s > _STALE_FRAMES_S:
+            self._recent.clear()
+        if since_s >= _KEEP_EVERY_S:
+            self._recent.append((picture, is_occupied))
+
+    def _keep_path(self, sighting: Sighting) -> None:
+        if point := path_point(sighting.time_s, sighting.tracks):
+            self._path.append(point)
+
+
+class CameraWorker(PictureSource):
     def __init__(
         self,
         camera: Camera,
@@ -48,32 +90,15 @@ class CameraWorker(Worker):
         deliver: Callable[[Picture], None],
         stopping: threading.Event,
     ) -> None:
-        super().__init__(camera.name, stopping)
-        self.camera, self.home = camera, home
+        super().__init__(camera.name, home, stopping)
+        self.camera = camera
         self._live = camera if isinstance(camera, LiveCamera) else None
         if self._live:
             self._live.stopping = stopping
-        self.picture: Picture | None = None
-        self.wants_foreground = False
         self._folder, self._settings, self._clock, self._deliver = folder, settings, clock, deliver
         self._tracker: CameraTracker | None = None
         self._applied, self._lacks_capture = home, False
         self._latest_s = -math.inf
-        self._recent: deque[tuple[Frame, bool]] = deque(maxlen=FRAME_COUNT)
-        self._path: deque[tuple[float, float, float]] = deque(maxlen=5000)
-
-    def recent_room(self, *, even_with_people: bool = False) -> EmptyRoom | None:
-        """The last second or so of depth, once there is enough of it with nobody in view."""
-        recent = self._recent.copy()
-        enough = len(recent) == FRAME_COUNT or (self.ended and recent)
-        if not enough or (not even_with_people and any(occupied for _, occupied in recent)):
-            return None
-        return EmptyRoom(self.camera.intrinsics, np.stack([frame.depth_mm for frame, _ in recent]))
-
-    def lone_path(self, since_s: float) -> Array:
-        """Time, x and y in this camera's floor frame, while it had a full view of one person."""
-        path = np.array(self._path.copy()).reshape(-1, 3)
-        return path[path[:, 0] >= since_s]
 
     def _work(self) -> None:
         self._tracker, tracked_s = None, -math.inf
@@ -104,10 +129,8 @@ class CameraWorker(Worker):
         sighting = Sighting(self.name, frame.time_s, tracks, tracker.moved)
         foreground = tracker.foreground_mask() if self.wants_foreground else None
         self.picture = Picture(frame, tracker.intrinsics, sighting, tracker.pose, foreground)
-        if not self._recent or frame.time_s - self._recent[-1][0].time_s >= _KEEP_EVERY_S:
-            self._recent.append((frame, bool(tracks)))
-        if point := path_point(frame.time_s, tracks):
-            self._path.append(point)
+        self._keep_frame(self.picture, is_occupied=bool(tracks))
+        self._keep_path(sighting)
         if self._clock.is_running:
             self._delivered(frame.time_s, self._clock.now_s())
         self._deliver(self.picture)
@@ -146,3 +169,9 @@ class CameraWorker(Worker):
         if self._lacks_capture:
             return "capture its empty room again"
         return "some frames are unreadable" if self.camera.warnings else ""
+
+
+def compile_kernels() -> None:
+    """Loads the tracker's now, or on the very first run compiles them, and not on a live frame."""
+    tracker = CameraTracker(Intrinsics(10.0, 10.0, 4.0, 4.0, 8, 8), CameraPose(2.0, 20.0))
+    tracker.process(Frame(0.0, np.zeros((8, 8), np.uint16)))

@@ -10,17 +10,15 @@ from contextlib import suppress
 
 import numpy as np
 
+from app.live.camera_worker import compile_kernels
 from app.live.clock import SessionClock
 from app.live.worker import Worker
 from core.outputs import Output
 from core.patient.people import IN_FLIGHT_S
 from core.patient.phone_motion import Mounting
 from core.pipeline import Pipeline, Settings
-from core.scene.pose import CameraPose
-from core.sensors.camera import Frame, Intrinsics
 from core.sensors.phone import Samples
 from core.storage.home import Home
-from core.tracking.camera_tracker import CameraTracker
 from core.tracking.track import Sighting
 
 _WAIT_FOR_CAMERAS_S = 0.25
@@ -63,7 +61,8 @@ class DecisionWorker(Worker):
 
     def _work(self) -> None:
         if not self._clock.is_running:
-            _compile_kernels()
+            compile_kernels()
+            Pipeline().add_samples(Samples(np.array([0.0, 0.02]), np.ones((2, 3))))
             if self.home.cameras:
                 importlib.import_module("sklearn.svm")  # a second that identity must not lose later
             for sensor in self.sensors:
@@ -100,10 +99,3 @@ class DecisionWorker(Worker):
         )
         lagging = any(t < needed_s and now - at < 1.0 for t, at in self._seen.values())
         return not lagging or now - arrived_at > _WAIT_FOR_CAMERAS_S
-
-
-def _compile_kernels() -> None:
-    """Loads every kernel now, or on the very first run compiles it, rather than on live data."""
-    tracker = CameraTracker(Intrinsics(10.0, 10.0, 4.0, 4.0, 8, 8), CameraPose(2.0, 20.0))
-    tracker.process(Frame(0.0, np.zeros((8, 8), np.uint16)))
-    Pipeline().add_samples(Samples(np.array([0.0, 0.02]), np.ones((2, 3))))

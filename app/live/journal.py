@@ -124,7 +124,11 @@ class Journal(Worker):
                 self._write_quarter(log)
                 self._quarter, self._quarter_row = quarter, 0
             self._quarter.add(self._doings.popleft())
-        if time.monotonic() >= self._quarter_due_at or (ending and self._quarter_due_at < math.inf):
+        if (
+            not self._quarter_row
+            or time.monotonic() >= self._quarter_due_at
+            or (ending and self._quarter_due_at < math.inf)
+        ):
             self._quarter_due_at = math.inf
             self._write_quarter(log)
 

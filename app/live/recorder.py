@@ -119,7 +119,10 @@ class Recorder(Worker):
         for picture in _drain(self._frames):
             if picture.sighting.camera in described.cameras:
                 entries += writer.frame_entries(
-                    described, picture.frame, picture.intrinsics, picture.sighting
+                    described,
+                    picture.frame if picture.is_own_frame else None,
+                    picture.intrinsics,
+                    picture.sighting,
                 )
         for item in _drain(self._signals):
             if isinstance(item, Samples):

@@ -4,13 +4,15 @@ import threading
 from collections import deque
 
 from app.devices import Opened
-from app.live.camera_worker import CameraWorker, Picture
+from app.live.alert_publisher import AlertPublisher
+from app.live.camera_worker import CameraWorker, Picture, PictureSource
 from app.live.clock import SessionClock
 from app.live.cue_worker import CueWorker
 from app.live.decision_worker import DecisionWorker
 from app.live.journal import Journal
 from app.live.phone_worker import LinkWorker, PhoneWorker
 from app.live.recorder import Recorder
+from app.live.remote_camera import RemoteCamera
 from app.live.worker import Worker
 from core.freezing.episodes import Episode
 from core.mobility.records import Measured
@@ -41,10 +43,18 @@ class Session:
         self.recorder = Recorder(home, folder, clock, self._publish, threading.Event())
         self.journal = Journal(folder.path, devices.source, clock, self._sensor_health, closing)
         tracking = self.settings.tracking
-        self.cameras = {
+        self.cameras: dict[str, PictureSource] = {
             one.name: CameraWorker(one, home, folder, tracking, clock, self._see, stopping)
             for one in devices.cameras
         }
+        for node in devices.nodes:
+            self.cameras[node.camera] = RemoteCamera(node, home, folder, clock, self._see, stopping)
+        self._decision: Decision | None = None
+        self._actors: list[Worker] = [self.cue]
+        if devices.broker and devices.broker.publishes_alerts:
+            self._actors.append(
+                AlertPublisher(devices.broker, home.patient_code, self._alerts, stopping)
+            )
         self.phone: Worker | None = None
         if devices.link:
             devices.link.beat = lambda: self.cue.cueing.beat
@@ -63,7 +73,7 @@ class Session:
         return self.decider.ended
 
     def start(self) -> None:
-        for worker in (self.journal, self.recorder, self.cue, *self._sensors, self.decider):
+        for worker in (self.journal, self.recorder, *self._actors, *self._sensors, self.decider):
             worker.start()
         self._closer.start()
 
@@ -85,13 +95,25 @@ class Session:
 
     def health(self) -> list[Health]:
         is_recording = self.recorder.home.recording.when is not When.NEVER and not self.finished
-        own = (worker.health() for worker in (self.decider, self.cue, self.journal))
+        own = (worker.health() for worker in (self.decider, *self._actors, self.journal))
         troubled = [health for health in own if health.problem]
         return [*self._sensor_health(), *([self.recorder.health()] * is_recording), *troubled]
 
     def _sensor_health(self) -> list[Health]:
         unopened = [Health(name, Grade.DOWN, fault) for name, fault in self._faults.items()]
         return [*(sensor.health() for sensor in self._sensors), *unopened]
+
+    def _alerts(self) -> dict[str, bool]:
+        decision = self._decision
+        is_fresh = (
+            decision is not None and self.clock.now_s() - decision.time_s < 3 * self.clock.speed
+        )
+        is_frozen = is_fresh and decision is not None and decision.freezing
+        return {
+            "freezing": is_frozen,
+            "alarm": self.journal.alarm is not None,
+            "monitoring": is_fresh,
+        }
 
     def _see(self, picture: Picture) -> None:
         self.recorder.offer(picture)
@@ -104,6 +126,7 @@ class Session:
     def _publish(self, outputs: list[Output]) -> None:
         for output in outputs:
             if isinstance(output, Decision):
+                self._decision = output
                 self.cue.hear(output)
             elif isinstance(output, Doing):
                 self.journal.note_task(output)
@@ -118,7 +141,7 @@ class Session:
         self.decider.join()
         self.recorder.finish()
         self._stopping.wait()
-        for worker in (*self._sensors, self.cue, self.recorder):
+        for worker in (*self._sensors, *self._actors, self.recorder):
             worker.join()
         self._closing.set()
         self.journal.join()

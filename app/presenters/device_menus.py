@@ -1,20 +1,24 @@
 """Adding a camera, and choosing and pairing the phone."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
 from app.asking import run_asking
-from app.devices import SIMULATED_CAMERAS, discover_cameras, open_camera, open_phone
+from app.devices import NODE, SIMULATED_CAMERAS, discover_cameras, open_camera, open_phone
 from app.presenters.pairing import PairingPresenter
 from app.workspace import Workspace
+from core.errors import InputError
 from core.sensors.hints import Hints
 from core.sensors.sources import unused_name
+from core.storage.broker_file import load_broker, save_broker
 from core.storage.home import Device
 from widgets import dialogs
 from widgets.controls import plain_action
+from widgets.setup.broker_dialog import BrokerDialog
 from widgets.setup.devices_tab import DevicesTab
 
 _PHYPHOX = (
@@ -33,6 +37,7 @@ class DeviceMenus(QObject):
         self._fill_camera_menu()
         tab.add_menu.aboutToShow.connect(self._discover)
         tab.pair.clicked.connect(self._pair)
+        tab.broker.clicked.connect(lambda: self._ask_broker(for_node=False))
         for text, device in (
             ("Fogwatch's page: no app needed", Device("web")),
             (
@@ -59,6 +64,7 @@ class DeviceMenus(QObject):
         menu.clear()
         menu.addAction("Recorded camera folder…", partial(self._ask_recording, ""))
         menu.addAction("ROS bag…", partial(self._ask_recording, dialogs.BAG_FILES))
+        menu.addAction("On another computer…", partial(self._ask_broker, for_node=True))
         for name in SIMULATED_CAMERAS:
             menu.addAction(
                 f"Simulator: {name.lower()}", partial(self._add, Device("simulator", name), name)
@@ -86,13 +92,31 @@ class DeviceMenus(QObject):
             open_camera(hinted := replace(device, hints=hints), self._document.folder)
             return hinted
 
-        def add(device: Device) -> None:
-            home = self._document.home
-            free = unused_name(name, [*(camera.name for camera in home.cameras), "Phone"])
-            self._document.edit("Add camera", home.adding_camera(free, device))
-            self.camera_added.emit(free)
+        run_asking(self._workspace.tasks, self._tab, opened, partial(self._keep, name))
 
-        run_asking(self._workspace.tasks, self._tab, opened, add)
+    def _keep(self, name: str, device: Device) -> None:
+        home = self._document.home
+        free = unused_name(name, [*(camera.name for camera in home.cameras), "Phone"])
+        self._document.edit("Add camera", home.adding_camera(free, device))
+        self.camera_added.emit(free)
+
+    def _ask_broker(self, *, for_node: bool) -> None:
+        folder, known = self._document.folder.path, None
+        with suppress(InputError):  # this is where a damaged one is entered again
+            known = load_broker(folder)
+        dialog = BrokerDialog(self._tab, known, for_node=for_node)
+
+        def save() -> None:
+            name, work = dialog.node.text().strip(), partial(save_broker, folder, dialog.broker)
+            then = (
+                partial(self._keep, name, Device(NODE, name))
+                if for_node
+                else self._workspace.restart
+            )
+            self._workspace.tasks.run("broker", work, lambda _: then())
+
+        dialog.accepted.connect(save)
+        dialog.open()
 
     def _ask_file(self) -> None:
         if path := dialogs.choose_path(self._tab, "Choose a phone file", dialogs.PHONE_FILES):

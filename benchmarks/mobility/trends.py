@@ -10,7 +10,7 @@ from core.reporting.statistics import by_day
 from core.reporting.unusual import MIN_DAYS, unusual_days
 from tests.days import FIRST, log_days
 
-SEEDS, DAYS, DROP = range(100, 130), 60, 45
+SEEDS, DAYS, DROP = range(200, 230), 60, 45
 
 
 def flagged(seed, slower_from):

@@ -53,7 +53,7 @@ POWER_FEATURES = 3 * _TO_BANDS.shape[1] + 4
 
 
 def features(windows: Array) -> Array:
-    """(n, features) from (n, 256, 3) regular samples."""
+    """(n, features) from (n, 256, 3) regular samples. No row depends on the size of the batch."""
     windows = windows.astype(np.float32)
     axes = _axes(windows[:, -2 * RATE_HZ :].mean(axis=1))
     motion = axes @ (windows - windows.mean(axis=1, keepdims=True)).transpose(0, 2, 1)
@@ -77,7 +77,7 @@ def _axes(gravity: Array) -> Array:
 
 
 def _bands(motion: Array) -> tuple[tuple[Array, Array, Array], Array]:
-    terms = (motion.reshape(-1, _SAMPLES) @ _TO_TERMS).reshape(len(motion), 3, 2, -1)
+    terms = (motion @ _TO_TERMS).reshape(len(motion), 3, 2, -1)
     first, second = terms[:, [0, 1, 2, 1, 0, 0]], terms[:, [0, 1, 2, 2, 1, 2]]
     vv, xx, yy, xy, vx, vy = ((first * second).sum(axis=2) @ _TO_BANDS).transpose(1, 0, 2)
     crossed = terms[:, :1, 0] * terms[:, 1:, 1] - terms[:, :1, 1] * terms[:, 1:, 0]
@@ -98,7 +98,7 @@ def _rhythm(motion: Array) -> Array:
     for axes in (slice(0, 1), slice(1, 3)):
         likeness = 2 * products[:, axes].sum(axis=1) / (energies[:, axes].sum(axis=1) + 0.2)
         weights = np.exp(8 * likeness)
-        lag_s = weights @ _STEP_LAGS / weights.sum(axis=1) / RATE_HZ
+        lag_s = (weights * _STEP_LAGS).sum(axis=1) / weights.sum(axis=1) / RATE_HZ
         columns += [
             likeness[:, :30].max(axis=1),
             likeness[:, 30:].max(axis=1),

@@ -14,6 +14,10 @@ from core.sensors.resampling import RATE_HZ
 WINDOW_SAMPLES = round(2.5 * RATE_HZ)
 LOCOMOTOR_BAND_HZ = (0.5, 3.0)
 FREEZE_BAND_HZ = (3.0, 8.0)
+_HZ = np.arange(WINDOW_SAMPLES // 2 + 1) * RATE_HZ / WINDOW_SAMPLES
+_BANDS = np.array(
+    [(low <= _HZ) & (high >= _HZ) for low, high in (LOCOMOTOR_BAND_HZ, FREEZE_BAND_HZ)], float
+)
 
 
 @dataclass(frozen=True)
@@ -44,15 +48,12 @@ class FreezeIndex:
 def vertical_of(acc_m_s2: Array) -> Array:
     """A window's acceleration along its own mean, which is gravity, less that mean."""
     gravity = acc_m_s2.mean(axis=0)
-    return ((acc_m_s2 - gravity) * gravity).sum(axis=1) / max(np.linalg.norm(gravity), 1e-9)
+    return (acc_m_s2 - gravity) @ gravity / max(math.hypot(*gravity), 1e-9)
 
 
 def freeze_index(acc_m_s2: Array) -> FreezeIndex:
     """For the last 2.5 s of an (n, 3) window of regular samples."""
     vertical = vertical_of(acc_m_s2[-WINDOW_SAMPLES:])
-    count = len(vertical)
-    power = 2 * np.abs(np.fft.rfft(vertical) / count) ** 2
-    hz = np.arange(len(power)) * RATE_HZ / count
-    locomotor = float(power[(hz >= LOCOMOTOR_BAND_HZ[0]) & (hz < LOCOMOTOR_BAND_HZ[1])].sum())
-    freeze = float(power[(hz >= FREEZE_BAND_HZ[0]) & (hz <= FREEZE_BAND_HZ[1])].sum())
+    power = 2 * np.abs(np.fft.rfft(vertical) / WINDOW_SAMPLES) ** 2
+    locomotor, freeze = (_BANDS @ power).tolist()
     return FreezeIndex(freeze / max(locomotor, 1e-12), locomotor + freeze)

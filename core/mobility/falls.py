@@ -43,6 +43,8 @@ class FeltFall:
 
     def step(self, window: Array, upright: Array | None) -> bool:
         peak = math.sqrt((window[-_HOP:] ** 2).sum(axis=1).max())
+        if self._first is not None and not self._before and peak < _IMPACT_M_S2:
+            return False
         before = window[RATE_HZ : 2 * RATE_HZ].mean(axis=0)
         self._first = window.mean(axis=0) if self._first is None else self._first
         upright = self._first if upright is None else upright

@@ -29,7 +29,7 @@ MIN_DAYS, MIN_MONITORED_H = 14, 3.0
 _RECENT_DAYS = 3
 """These are averaged, and so are no part of the past."""
 _NEIGHBOURS = 20
-_OUTLYING = 1.75
+_OUTLYING = 1.85
 _LEAST_SPREADS = 2.0
 
 

@@ -18,7 +18,7 @@ _CHECKS_TO_AGREE = 5
 _TURNED_DEG = 1.8
 """In its first seconds a real Kinect's depth can warp as if it had turned by about 1.5°."""
 _SHIFTED_M = 0.15
-_MIN_FITTING_SHARE = 0.25
+_MIN_FITTING_SHARE, _BETTER_FIT = 0.25, 0.02
 _MAX_SHARE_BEHIND = 0.3
 """Whatever comes into a room is in front of what was there. Much seen behind it is a new view."""
 
@@ -55,12 +55,14 @@ class BumpWatch:
         unchanged = float(np.mean(np.abs(differs) < 1))
         if np.mean(differs > 3) > max(_MAX_SHARE_BEHIND, unchanged):
             return True
+        if unchanged >= 1 - _BETTER_FIT:
+            return False
         turn, shift_m, fitting = self._register(points)
         if fitting < _MIN_FITTING_SHARE:
             # Tipped towards the floor, unless people near the lens hide the room.
             return True if unchanged < 0.2 and np.median(points[:, 2]) > 1.2 else None
         displaced = math.degrees(turn) > _TURNED_DEG or shift_m > _SHIFTED_M
-        return displaced and fitting > unchanged + 0.02
+        return displaced and fitting > unchanged + _BETTER_FIT
 
     def _register(self, points: Array) -> tuple[float, float, float]:
         """The turn in radians and the shift that fit best, and the share of points they fit."""

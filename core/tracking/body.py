@@ -6,6 +6,7 @@ from core.tracking.detection import Detection
 from core.tracking.slices import FEET, HEAD, LEGS, SHOES, SHOULDERS, TORSO, UPPER, Slice
 from core.tracking.track import Body, Colour
 
+OUTLINE_VALUES = 30
 _MIN_SLICE_M2 = 0.004
 _MIN_FEET_M2 = 0.003
 _MIN_CLOTH_M2 = 0.05

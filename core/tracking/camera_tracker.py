@@ -20,6 +20,8 @@ from core.tracking.tracker import Tracker, TrackerSettings
 from core.tracking.visibility import look_at
 
 _FLOOR_RETRY_S = 1.0
+_IDLE_EVERY_S = 0.11
+"""An empty room is looked at only this often, which nobody can cross unseen."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ class CameraTracker:
 
     def process(self, frame: Frame) -> tuple[Track, ...]:
         elapsed_s = 0.0 if self._latest_s is None else frame.time_s - self._latest_s
+        if self._projector and elapsed_s < _IDLE_EVERY_S and self._tracker.is_idle(frame.time_s):
+            return ()
         self._latest_s = frame.time_s
         self.moved = self._watch is not None and self._watch.update(frame)
         if self.moved:

@@ -82,6 +82,10 @@ class Tracker:
             if self._is_reported(target, missing.get(target), time_s)
         )
 
+    def is_idle(self, time_s: float) -> bool:
+        """There is nobody, and nothing that has just appeared or moved."""
+        return all(t.track_id is None and time_s - t.stirred_s > 1.0 for t in self._targets)
+
     def forget(self) -> None:
         self._targets = []
 

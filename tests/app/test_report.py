@@ -23,7 +23,7 @@ def home(doorway, tmp_path):
     zones = (replace(own.zones[0], name=NASTY), *own.zones[1:])
     own = replace(own, patient_code="P<07>", time_zone="Europe/Amsterdam", zones=zones)
     homes.copy_home(source, replace(own, phone=None), tmp_path / "home").close()
-    log_days(tmp_path / "home", 40, slower_from=36, skipped=(20, 21))
+    log_days(tmp_path / "home", 40, slower_from=36, slower_by=0.25, skipped=(20, 21))
     with closing(EventLog(tmp_path / "home")) as log:
         log.add(FIRST_S + 30.5 * 86400, "fall", f"The patient at {NASTY}, by a camera")
         log.acknowledge(0, 10**9)

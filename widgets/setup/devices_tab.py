@@ -33,6 +33,7 @@ class DevicesTab(QWidget):
         self.add.setMenu(self.add_menu)
         self.name = QLineEdit(maxLength=40)
         self.phone = label(wrap=True)
+        self.broker = button("Alerts to a carer's phone…")
         self.choose_phone = button("Choose")
         self.choose_phone.setMenu(self.phone_menu)
         self.pair = button("Pair…", role="primary")
@@ -48,7 +49,7 @@ class DevicesTab(QWidget):
         side = side_panel(
             card("Home", self.patient),
             (cameras, 1),
-            card("Phone", row((self.phone, 1), self.pair, self.choose_phone)),
+            card("Phone", row((self.phone, 1), self.pair, self.choose_phone), self.broker),
         )
         views = card("", row((self.colour, 2), (column(self.distances, self.foreground), 1)))
         aim = card("Aim", row(self.pose, (self.advice, 1), spacing=16))

@@ -44,11 +44,11 @@ class Pairing:
 
     def urls(self, scheme: str) -> list[str]:
         """One for each address at which a phone may reach this computer, the likeliest first."""
-        hosts = (_own_addresses() if self.is_open else []) or [LOOPBACK]
+        hosts = (own_addresses() if self.is_open else []) or [LOOPBACK]
         return [f"{scheme}://{host}:{self.port}/{self.token}/" for host in hosts]
 
 
-def _own_addresses() -> list[str]:
+def own_addresses() -> list[str]:
     found = [ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips]
     usable = [
         ip for ip in found if isinstance(ip, str) and not ipaddress.ip_address(ip).is_loopback

@@ -34,19 +34,19 @@ def describe(home: Home, start_s: float = 0.0, start_utc_s: float = 0.0) -> layo
 
 
 def frame_entries(
-    recording: layout.Description, frame: Frame, lens: Intrinsics, sighting: Sighting
+    recording: layout.Description, frame: Frame | None, lens: Intrinsics, sighting: Sighting
 ) -> Iterator[Entry]:
     """As much of the frame as the privacy level allows."""
-    time_s, frame_id = frame.time_s, recording.frame_id(sighting.camera)
+    time_s, frame_id = sighting.time_s, recording.frame_id(sighting.camera)
 
     def entry(stream: str, data: bytes) -> Entry:
         return Entry(recording.topic(sighting.camera, stream), time_s, data)
 
     yield entry("tracks", _json_message(sighting))
     yield entry("info", messages.info_message(time_s, frame_id, lens))
-    if recording.privacy is Privacy.COLOUR and frame.colour is not None:
+    if frame and recording.privacy is Privacy.COLOUR and frame.colour is not None:
         yield entry("colour", messages.colour_message(time_s, frame_id, frame.colour))
-    if recording.privacy is not Privacy.TRACKS:
+    if frame and recording.privacy is not Privacy.TRACKS:
         yield entry("depth", messages.depth_message(time_s, frame_id, frame.depth_mm))
 
 

@@ -1,0 +1,138 @@
+"""`fogwatch doctor`: checks what Fogwatch needs of this computer, and says how to mend it."""
+
+import multiprocessing
+import os
+import shutil
+import socket
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from app.cloud_renderer import CloudRenderer
+from app.devices import discover_cameras
+from app.live.recorder import WARN_BELOW_GB
+from app.live.speaker import Speaker
+from core.errors import InputError
+from core.models import load_model
+from core.scene.orbit import Orbit
+from core.sensors.phones.pairing import Pairing, own_addresses
+from core.storage.broker_file import load_broker
+from core.storage.home import Device
+from core.storage.home_folder import HomeFolder
+from core.storage.pairing_file import load_pairing
+
+
+@dataclass(frozen=True)
+class Finding:
+    name: str
+    text: str
+    remedy: str = ""
+    """Empty when all is well."""
+    is_vital: bool = False
+
+    def __str__(self) -> str:
+        mark = "ok" if not self.remedy else "FAULT" if self.is_vital else "note"
+        return f"{mark:5} {self.name}: {self.text.rstrip('.')}. {self.remedy}".rstrip()
+
+
+def examine(home: Path | None) -> Iterator[Finding]:
+    if home:
+        HomeFolder(home).load()
+    yield _models()
+    yield _disk(home or Path.home())
+    yield _window()
+    yield _opengl()
+    yield _sound()
+    for title, result in discover_cameras():
+        if isinstance(result, Device):
+            yield Finding(title, "found")
+        else:
+            yield Finding(title, "not found", result)
+    yield _network(load_pairing(home) if home else Pairing())
+    if home and (broker := load_broker(home)):
+        yield _broker(broker.host, broker.port)
+
+
+def _models() -> Finding:
+    try:
+        for name in ("freezing", "task", "activity", "facing"):
+            load_model(name)
+    except (OSError, ValueError, InputError) as error:
+        return Finding("Models", str(error), "Install Fogwatch again.", is_vital=True)
+    return Finding("Models", "all four load")
+
+
+def _disk(folder: Path) -> Finding:
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        remedy = "Keep the home in a folder that you may write to."
+        return Finding("Disk", f"{folder} cannot be written ({error.strerror})", remedy, True)
+    free_gb = shutil.disk_usage(folder).free / 1e9
+    remedy = "Free some, or record tracks only." if free_gb < WARN_BELOW_GB else ""
+    return Finding("Disk", f"{free_gb:.0f} GB free in {folder}", remedy)
+
+
+def _window() -> Finding:
+    if sys.platform == "linux" and not (
+        os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    ):
+        return Finding("Window", "there is no display", "Use a desktop, or `fogwatch monitor`.")
+    probe = multiprocessing.get_context("spawn").Process(target=_start_qt)
+    probe.start()  # apart, since Qt aborts its process where a library is missing
+    probe.join()
+    if probe.exitcode:
+        remedy = "Install Qt's system libraries: on Debian, `installer/run` does."
+        return Finding("Window", "Qt cannot open one", remedy, is_vital=True)
+    return Finding("Window", "Qt starts")
+
+
+def _start_qt() -> None:
+    from PySide6.QtWidgets import QApplication
+
+    QApplication([])
+
+
+def _opengl() -> Finding:
+    with closing(CloudRenderer()) as renderer:
+        grey = np.full((1, 3), 128, np.uint8)
+        image = renderer.render(np.zeros((1, 3)), grey, Orbit(), (16, 16), grey[0])
+    if image is None:
+        remedy = "Update the graphics driver, or on Debian install libosmesa6."
+        return Finding("OpenGL", "it does not work, so the Floor tab is flat", remedy)
+    return Finding("OpenGL", "it draws")
+
+
+def _sound() -> Finding:
+    speaker = Speaker()
+    speaker.play(60)
+    speaker.play(None)
+    remedy = "Plug in a loudspeaker, or cue on the phone only." if speaker.problem else ""
+    return Finding("Sound", speaker.problem or "it plays", remedy)
+
+
+def _network(pairing: Pairing) -> Finding:
+    if not (addresses := own_addresses()):
+        return Finding("Network", "there is none", "Join the Wi-Fi that the phone is on.")
+    with socket.socket() as probe:
+        try:
+            probe.bind(("127.0.0.1", pairing.port))
+        except OSError:
+            remedy = "Unless that is Fogwatch, close that program or change pairing.json."
+            return Finding("Network", f"port {pairing.port} is in use", remedy)
+    text = f"a phone can pair at {addresses[0]}, if the firewall lets port {pairing.port} in"
+    return Finding("Network", text)
+
+
+def _broker(host: str, port: int) -> Finding:
+    try:
+        socket.create_connection((host, port), 3).close()
+    except OSError as error:
+        remedy = "Start Mosquitto, and check its port and the firewall."
+        return Finding("Broker", f"{host}:{port} does not answer ({error})", remedy, True)
+    return Finding("Broker", f"{host}:{port} answers")

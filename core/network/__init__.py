@@ -1,0 +1,1 @@
+"""Talking to other computers over MQTT."""

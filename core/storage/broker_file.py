@@ -1,0 +1,28 @@
+"""A home's broker. It holds a password, so it is kept out of home.json and out of recordings."""
+
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from core.errors import InputError
+from core.network.broker import Broker
+from core.sensors.text_file import read_text
+from core.storage.atomic import write_atomically
+
+FILE = "broker.json"
+_ADAPTER = TypeAdapter(Broker)
+
+
+def load_broker(home: Path) -> Broker | None:
+    if not (home / FILE).exists():
+        return None
+    try:
+        return _ADAPTER.validate_json(read_text(home / FILE, 100_000))
+    except ValidationError as error:
+        raise InputError(
+            home / FILE, "it is damaged", "Enter the broker again in Devices"
+        ) from error
+
+
+def save_broker(home: Path, broker: Broker) -> None:
+    write_atomically(home / FILE, _ADAPTER.dump_json(broker, indent=2), private=True)

@@ -1,0 +1,21 @@
+# A folder that runs without Python or the internet. installer/bundle builds it on Linux.
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+root = Path(SPECPATH).parent
+imported_by_name = ["rosbags", "ijson", "app", "core", "widgets"]
+analysis = Analysis(
+    [str(root / "main.py")],
+    pathex=[str(root)],
+    datas=[
+        (str(root / "resources"), "resources"),
+        *copy_metadata("fogwatch", recursive=True),
+        *collect_data_files("tzdata"),
+    ],
+    hiddenimports=["_cffi_backend", *(m for p in imported_by_name for m in collect_submodules(p))],
+    excludes=["hypothesis", "mypy", "playwright", "pytest", "tkinter", "torch"],
+    hooksconfig={"matplotlib": {"backends": "Agg"}},
+)
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="fogwatch")
+COLLECT(program, analysis.binaries, analysis.datas, name="fogwatch")

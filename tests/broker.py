@@ -1,0 +1,53 @@
+"""A real Mosquitto on loopback, with the configuration that we ship."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+from pathlib import Path
+
+from core.network.broker import Broker, Connection
+from tests.app.live import until
+from tests.phones import free_port
+
+MOSQUITTO = shutil.which("mosquitto", path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
+_CERTIFY = (
+    "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=b -addext subjectAltName=IP:127.0.0.1"
+)
+
+
+class Mosquitto:
+    def __init__(self, folder):
+        certificate, port = folder / "certs" / "fogwatch.crt", free_port()
+        certificate.parent.mkdir(parents=True)
+        self.settings = Broker("127.0.0.1", port, "home", "secret", True, str(certificate))
+        for command in (
+            [*_CERTIFY.split(), "-out", certificate, "-keyout", certificate.with_suffix(".key")],
+            ["mosquitto_passwd", "-b", "-c", folder / "fogwatch.passwords", "home", "secret"],
+        ):
+            subprocess.run(command, check=True, capture_output=True)
+        text = (Path(__file__).parents[1] / "installer" / "mosquitto.conf").read_text()
+        text = text.replace("/etc/mosquitto", str(folder)).replace("8883", f"{port} 127.0.0.1")
+        self._configuration = folder / "mosquitto.conf"
+        self._configuration.write_text(f"{text}user {getpass.getuser()}\n")
+
+    def start(self):
+        self._process = subprocess.Popen(
+            [MOSQUITTO, "-c", self._configuration], stderr=subprocess.DEVNULL
+        )
+        until(self._is_listening, 10)
+
+    def kill(self):
+        self._process.kill()
+        self._process.wait()
+
+    def listener(self, heard, *topics):
+        """A client that appends each message to `heard`, with its topic."""
+        return Connection(
+            self.settings, {t: lambda data, t=t: heard.append((t, data)) for t in topics}
+        )
+
+    def _is_listening(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.settings.port)) == 0
