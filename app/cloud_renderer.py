@@ -4,13 +4,11 @@ Without working OpenGL, VTK does not raise: it takes its process down. Its impor
 frame would also hold the window up for a second.
 """
 
-import multiprocessing
-import os
-import threading
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor
 from functools import cache
 from typing import Any
 
+from app.apart import quiet_process
 from core.arrays import Array
 from core.scene.orbit import FIELD_OF_VIEW_DEG, Orbit
 
@@ -18,9 +16,7 @@ from core.scene.orbit import FIELD_OF_VIEW_DEG, Orbit
 class CloudRenderer:
     def __init__(self) -> None:
         self.works = True
-        self._process = ProcessPoolExecutor(
-            1, multiprocessing.get_context("spawn"), _prepare_process
-        )
+        self._process = quiet_process()
 
     def render(
         self, points_m: Array, colours: Array, orbit: Orbit, size: tuple[int, int], back: Array
@@ -34,18 +30,6 @@ class CloudRenderer:
 
     def close(self) -> None:
         self._process.shutdown(cancel_futures=True)
-
-
-def _prepare_process() -> None:
-    """Silences VTK's complaints about each kind of OpenGL it tries, and ends with the parent."""
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(0)
-
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-    threading.Thread(target=follow_parent, daemon=True).start()
 
 
 @cache

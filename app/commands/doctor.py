@@ -1,18 +1,20 @@
 """`fogwatch doctor`: checks what Fogwatch needs of this computer, and says how to mend it."""
 
-import multiprocessing
 import os
 import shutil
 import socket
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
+from app.apart import quiet_process
 from app.cloud_renderer import CloudRenderer
 from app.devices import discover_cameras
 from app.live.recorder import WARN_BELOW_GB
@@ -25,6 +27,8 @@ from core.storage.broker_file import load_broker
 from core.storage.home import Device
 from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import load_pairing
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -47,15 +51,19 @@ def examine(home: Path | None) -> Iterator[Finding]:
     yield _disk(home or Path.home())
     yield _window()
     yield _opengl()
-    yield _sound()
+    yield _apart(_sound)
     for title, result in discover_cameras():
         if isinstance(result, Device):
             yield Finding(title, "found")
         else:
-            yield Finding(title, "not found", result)
+            yield Finding(title, "not found", _sentence(result.removeprefix(f"{title}: ")))
     yield _network(load_pairing(home) if home else Pairing())
     if home and (broker := load_broker(home)):
         yield _broker(broker.host, broker.port)
+
+
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _models() -> Finding:
@@ -83,13 +91,17 @@ def _window() -> Finding:
         os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     ):
         return Finding("Window", "there is no display", "Use a desktop, or `fogwatch monitor`.")
-    probe = multiprocessing.get_context("spawn").Process(target=_start_qt)
-    probe.start()  # apart, since Qt aborts its process where a library is missing
-    probe.join()
-    if probe.exitcode:
+    try:
+        _apart(_start_qt)
+    except (BrokenExecutor, ImportError):
         remedy = "Install Qt's system libraries: on Debian, `installer/run` does."
         return Finding("Window", "Qt cannot open one", remedy, is_vital=True)
     return Finding("Window", "Qt starts")
+
+
+def _apart(check: Callable[[], _Result]) -> _Result:
+    with quiet_process() as process:
+        return process.submit(check).result()
 
 
 def _start_qt() -> None:

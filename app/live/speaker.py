@@ -47,7 +47,7 @@ class Speaker:
                 "this computer has no sound output" if self._device.backend == "Null" else ""
             )
         except miniaudio.MiniaudioError as error:
-            self.problem = f"this computer's sound cannot be opened ({error})"
+            self.problem = f"this computer's sound cannot be opened ({error.args[0]})"
 
     def _stream(self, period: Array) -> Generator[bytes, int, None]:
         position, count = 0, (yield b"")

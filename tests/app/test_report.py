@@ -82,9 +82,8 @@ def test_medication_is_entered_and_a_day_called_normal_excuses_its_like(
     monkeypatch.setattr("widgets.dialogs.choose_new_file", lambda *_: tmp_path / "a.pdf")
     researcher.click(tab.pdf)
     researcher.wait_for((tmp_path / "a.pdf").exists)
-    tab.unusual.setCurrentRow(
-        tab.unusual.row(tab.unusual.findItems(slow_days()[-1], Qt.MatchFlag.MatchExactly)[0])
-    )
+    slowest = min(slow_days(), key=lambda text: text.partition("Walking speed")[2])
+    tab.unusual.setCurrentItem(tab.unusual.findItems(slowest, Qt.MatchFlag.MatchExactly)[0])
     researcher.click(tab.normal)
     researcher.wait_for(lambda: not slow_days())
     researcher.click(tab.remove)
