@@ -1,90 +1,21 @@
 """The `fogwatch` command. Each subcommand imports what it needs, so that --help is instant."""
 
-import functools
 import json
-import math
 import os
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from app import flags
 from core.errors import InputError
-from core.sensors.hints import CHOICES, LENSES, Hints
+from core.sensors.hints import Hints
 
 if TYPE_CHECKING:
     from app.commands.scoring import Request
-
-_PATH = click.Path(path_type=Path, readable=False)
-_OUT = click.option("--out", type=_PATH, required=True, metavar="DIR", help="Where to write.")
-
-
-class _Range(click.FloatRange):
-    def __init__(self, low: float, high: float, unit: str) -> None:
-        super().__init__(low, high)
-        self._wanted = f"give a number from {low:g} to {high:g} {unit}."
-
-    def convert(
-        self, value: float, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        with suppress(click.BadParameter):
-            if math.isfinite(number := super().convert(value, param, ctx)):
-                return number
-        raise click.BadParameter(self._wanted, ctx, param)
-
-
-_PATIENT_HEIGHT = click.option(
-    "--patient-height",
-    type=_Range(1.0, 2.3, "m"),
-    metavar="M",
-    help="Standing height in metres, for when the camera has not seen the patient upright.",
-)
-
-
-_CAMERAS = click.option(
-    "--camera", "cameras", type=_PATH, multiple=True, help="A camera folder or bag."
-)
-_IMU = click.option("--imu", type=_PATH, metavar="FILE", help="A phone file.")
-_HOME = click.option("--home", type=_PATH, help="Take the set-up and the settings from it.")
-_DETECTOR = click.option(
-    "--detector", type=click.Choice(["learned", "moore-bachlin"]), help="Default: the home's."
-)
-_SENSITIVITY = click.option(
-    "--sensitivity",
-    type=_Range(0, 1, "inclusive"),
-    metavar="0..1",
-    help="Default: the home's, or 0.5.",
-)
-
-
-_LENS = click.option(
-    "--lens",
-    metavar="LENS",
-    help=f"For a folder without camera.json: {', '.join(LENSES)} or FX,FY,CX,CY,DEPTH_SCALE.",
-)
-
-
-def _hinted(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the flags that settle an unclear file, and passes them on as `hints`."""
-
-    @functools.wraps(command)
-    def gathered(**options: Any) -> None:
-        hints = Hints(**{name: options.pop(name) for name in vars(Hints())})
-        command(hints=hints, **options)
-
-    unsaid = "If the phone file does not say."
-    flags = [
-        click.option(f"--{name.replace('_', '-')}", type=click.Choice(choices), help=unsaid)
-        for name, choices in CHOICES.items()
-    ]
-    rate = click.option("--imu-rate", type=_Range(1, 1000, "Hz"), metavar="HZ", help=unsaid)
-    return functools.reduce(
-        lambda inner, add: add(inner), (_LENS, rate, *flags), cast(Any, gathered)
-    )
 
 
 class _Commands(click.Group):
@@ -116,7 +47,7 @@ def fogwatch(ctx: click.Context) -> None:
 
 
 @fogwatch.command("open", hidden=True)
-@click.argument("home", type=_PATH, required=False)
+@click.argument("home", type=flags.PATH, required=False)
 def open_window(home: Path | None) -> None:
     from app.desktop import run_window
 
@@ -132,8 +63,8 @@ def demo() -> None:
 
 
 @fogwatch.command()
-@click.argument("camera", type=_PATH)
-@_LENS
+@click.argument("camera", type=flags.PATH)
+@flags.LENS
 def floor(camera: Path, lens: str | None) -> None:
     """Print a camera's height, pitch and roll as JSON."""
     from app.commands.floor import describe_floor
@@ -142,15 +73,15 @@ def floor(camera: Path, lens: str | None) -> None:
 
 
 @fogwatch.command()
-@click.argument("recording", type=_PATH, required=False)
-@_CAMERAS
-@_IMU
-@_HOME
-@_DETECTOR
-@_SENSITIVITY
-@_PATIENT_HEIGHT
-@_OUT
-@_hinted
+@click.argument("recording", type=flags.PATH, required=False)
+@flags.CAMERAS
+@flags.IMU
+@flags.HOME
+@flags.DETECTOR
+@flags.SENSITIVITY
+@flags.PATIENT_HEIGHT
+@flags.OUT
+@flags.hinted
 def analyze(
     recording: Path | None,
     cameras: tuple[Path, ...],
@@ -177,18 +108,18 @@ def analyze(
         imu,
         home,
         patient_height,
-        _detector_changes(detector, sensitivity),
+        flags.detector_changes(detector, sensitivity),
         hints,
         out,
     )
 
 
 @fogwatch.command()
-@click.argument("inputs", type=_PATH, nargs=-1, required=True, metavar="INPUT...")
+@click.argument("inputs", type=flags.PATH, nargs=-1, required=True, metavar="INPUT...")
 @click.option("--jobs", type=click.IntRange(1), help="How many at once. Default: one a core.")
-@_PATIENT_HEIGHT
-@_OUT
-@_hinted
+@flags.PATIENT_HEIGHT
+@flags.OUT
+@flags.hinted
 def batch(
     inputs: tuple[Path, ...],
     jobs: int | None,
@@ -204,11 +135,11 @@ def batch(
 
 
 @fogwatch.command()
-@click.argument("home", type=_PATH)
+@click.argument("home", type=flags.PATH)
 @click.option("--pair", is_flag=True, help="Let the paired phone in from the network, from now on.")
 @click.option(
     "--duration",
-    type=_Range(0.1, 1e9, "s"),
+    type=flags.Range(0.1, 1e9, "s"),
     metavar="S",
     help="Stop after this many seconds.",
 )
@@ -222,10 +153,10 @@ def monitor(home: Path, pair: bool, duration: float | None) -> None:
 @fogwatch.command()
 @click.argument("scenario")
 @click.option(
-    "--rate", type=_Range(3, 30, "Hz"), default=15, metavar="HZ", help="Frames a second [15]."
+    "--rate", type=flags.Range(3, 30, "Hz"), default=15, metavar="HZ", help="Frames a second [15]."
 )
 @click.option("--seed", type=click.IntRange(0), default=0, help="For noise and the phone's angle.")
-@_OUT
+@flags.OUT
 def simulate(scenario: str, rate: float, seed: int, out: Path) -> None:
     """Write simulated camera folders, a phone file and the truth.
 
@@ -241,31 +172,6 @@ def simulate(scenario: str, rate: float, seed: int, out: Path) -> None:
         write_recording(replace(load_scenario(scenario), seed=seed), out, rate, progress)
 
 
-def _labelled(command: Callable[..., None]) -> Callable[..., None]:
-    """The arguments that `evaluate` and `tune` share."""
-    for decorate in (
-        _hinted,
-        click.argument("recordings", type=_PATH, nargs=-1),
-        _CAMERAS,
-        _IMU,
-        click.option(
-            "--labels", type=_PATH, help="ELAN, BORIS or CSV, unless the input has its own."
-        ),
-        click.option(
-            "--offset",
-            "offset_s",
-            type=_Range(-1e6, 1e6, "s"),
-            metavar="S",
-            help="How long after the sensors the labels' video began.",
-        ),
-        _HOME,
-        _DETECTOR,
-        _SENSITIVITY,
-    ):
-        command = decorate(command)
-    return command
-
-
 def _request(recordings: tuple[Path, ...], **options: Any) -> "Request":
     from app.commands.scoring import Request
 
@@ -273,22 +179,12 @@ def _request(recordings: tuple[Path, ...], **options: Any) -> "Request":
         raise click.UsageError("there is nothing to score: give a RECORDING or --imu.")
     if len(recordings) > 1 and any(options[name] for name in ("labels", "imu", "cameras")):
         raise click.UsageError("--labels, --imu and --camera go with one recording only.")
-    changes = _detector_changes(options.pop("detector"), options.pop("sensitivity"))
+    changes = flags.detector_changes(options.pop("detector"), options.pop("sensitivity"))
     return Request(recordings, changes=changes, **options)
 
 
-def _detector_changes(detector: str | None, sensitivity: float | None) -> dict[str, Any]:
-    from core.freezing.detector import Method
-
-    changes = {
-        "method": detector and Method(detector.replace("-", "_")),
-        "sensitivity": sensitivity,
-    }
-    return {name: value for name, value in changes.items() if value is not None}
-
-
 @fogwatch.command()
-@_labelled
+@flags.labelled
 def evaluate(**options: Any) -> None:
     """Score the detector against labels, as JSON."""
     from app.commands.scoring import evaluate_recordings
@@ -297,7 +193,7 @@ def evaluate(**options: Any) -> None:
 
 
 @fogwatch.command()
-@_labelled
+@flags.labelled
 def tune(**options: Any) -> None:
     """Fit the detector to one patient's labels.
 
@@ -309,18 +205,18 @@ def tune(**options: Any) -> None:
 
 
 @fogwatch.command()
-@click.argument("first", type=_PATH)
-@click.argument("second", type=_PATH)
+@click.argument("first", type=flags.PATH)
+@click.argument("second", type=flags.PATH)
 @click.option(
     "--tolerance",
-    type=_Range(0, 60, "s"),
+    type=flags.Range(0, 60, "s"),
     default=2,
     metavar="S",
     help="Longer disagreements are discussed [2].",
 )
 @click.option("--include/--exclude", default=True, help="What becomes of shorter ones [include].")
 @click.option(
-    "--out", type=_PATH, metavar="FILE", help="Write the merged labels: .eaf, .txt or .csv."
+    "--out", type=flags.PATH, metavar="FILE", help="Write the merged labels: .eaf, .txt or .csv."
 )
 def agree(first: Path, second: Path, tolerance: float, include: bool, out: Path | None) -> None:
     """Print two raters' agreement as JSON."""
@@ -356,11 +252,11 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 
 
 @fogwatch.command()
-@click.argument("home", type=_PATH)
+@click.argument("home", type=flags.PATH)
 @click.option("--from", "first", type=_DAY, metavar="YYYY-MM-DD", help="Default: four weeks back.")
 @click.option("--to", "last", type=_DAY, metavar="YYYY-MM-DD", help="Default: the last monitored.")
 @click.option(
-    "--out", type=_PATH, required=True, help="An .html or .pdf file, or a folder for all."
+    "--out", type=flags.PATH, required=True, help="An .html or .pdf file, or a folder for all."
 )
 def report(home: Path, first: datetime | None, last: datetime | None, out: Path) -> None:
     """Write the report for the clinician, and its tables."""
@@ -372,7 +268,7 @@ def report(home: Path, first: datetime | None, last: datetime | None, out: Path)
 
 
 @fogwatch.command()
-@click.argument("home", type=_PATH, required=False)
+@click.argument("home", type=flags.PATH, required=False)
 def doctor(home: Path | None) -> None:
     """Check this computer, and say how to mend it."""
     from app.commands.doctor import examine

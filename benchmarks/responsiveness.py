@@ -45,7 +45,10 @@ def steps(presenter, folder):
     stroked = replace(document.home, strokes=(Stroke(((0, 2), (1, 3)), 0.1, True),))
     yield "paint", lambda: document.edit("Paint", stroked), 1
     yield "open Zones", tabs.map.step.next.click, 1
-    yield "open Monitor", tabs.zones.step.next.click, 5
+    yield "open People", tabs.zones.step.next.click, 1
+    yield "open Monitor", tabs.people.step.next.click, 5
+    yield "open Annotate", lambda: tabs.setCurrentWidget(tabs.annotate), 1
+    yield "open Report", lambda: tabs.setCurrentWidget(tabs.report), 4
     yield "close the home", presenter.close_home, 1
 
 

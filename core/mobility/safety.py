@@ -91,10 +91,8 @@ class Safety:
     def feel(
         self, time_s: float, window: Array, upright: Array | None, patient: Person | None
     ) -> Iterator[Alarm]:
-        """If a camera sees the patient above the floor, the phone fell alone."""
-        if self._felt.step(window, upright) and not (
-            patient and patient.track.box and patient.track.height_m > _ON_THE_FLOOR_M
-        ):
+        """If a camera sees the patient upright or in bed, that overrules the phone."""
+        if self._felt.step(window, upright) and not (patient and _is_safe(patient)):
             self._felt_s = time_s
             yield from self._fall(
                 time_s, "the phone", _who_and_where(patient) if patient else "The patient"
@@ -152,6 +150,11 @@ class Safety:
 def _is_in(person: Person, zones: Sequence[Zone], *kinds: ZoneKind) -> bool:
     track = person.track
     return any(z.kind in kinds and z.distance_m(track.x_m, track.y_m) <= 0.1 for z in zones)
+
+
+def _is_safe(person: Person) -> bool:
+    is_in_bed = person.zone is not None and person.zone.kind is ZoneKind.BED
+    return person.track.box is not None and (is_in_bed or person.track.height_m > _ON_THE_FLOOR_M)
 
 
 def _is_down(person: Person, zones: Sequence[Zone]) -> bool:

@@ -7,12 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from scipy.ndimage import gaussian_filter
 
 from core.arrays import Array
+from core.reporting.heat_map import draw_heat_map
 from core.reporting.report import Report
 from core.reporting.statistics import Figures
 
@@ -72,68 +71,10 @@ class Charts:
         return self._address(figure)
 
     def floor_plan(self) -> str | None:
-        report, grid = self._report, self._report.plan.grid
-        if grid is None:
+        if (grid := self._report.plan.grid) is None:
             return None
         figure = _figure(330, 400)
-        axes, (left, bottom, right, top) = figure.subplots(), grid.bounds_m
-        extent = left, right, bottom, top
-        axes.imshow(
-            grid.cells,
-            ListedColormap(["#eef1f4", "white", "#4a5563"]),
-            vmin=0,
-            vmax=2,
-            origin="lower",
-            extent=extent,
-        )
-        placed = [
-            (e.data["y_m"], e.data["x_m"], e.duration_s or 0)
-            for e in report.episodes
-            if e.data.get("x_m") is not None
-        ]
-        y_m, x_m, frozen_s = np.array(placed).reshape(-1, 3).T
-        heat = np.histogram2d(
-            y_m, x_m, grid.cells.shape, [(bottom, top), (left, right)], weights=frozen_s
-        )[0]
-        if heat.any():
-            heat = gaussian_filter(heat, 6)
-            shown = axes.imshow(
-                heat,
-                "YlOrRd",
-                alpha=np.clip(4 * heat / heat.max(), 0, 0.9),
-                origin="lower",
-                extent=extent,
-            )
-            key = figure.colorbar(shown, shrink=0.5, aspect=14, ticks=[0, heat.max()])
-            key.set_ticklabels(["little", "most"], fontsize=8, color=_QUIET)
-        for zone in report.home.zones:
-            axes.fill(*zone.outline_m.T, fill=False, color=_QUIET, linewidth=0.7)
-            below_m = zone.outline_m[:, 1].min() - 0.05
-            box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
-            axes.text(
-                zone.x_m,
-                below_m,
-                zone.name[:24],
-                fontsize=7,
-                ha="center",
-                va="top",
-                parse_math=False,
-                bbox=box,
-                clip_on=True,
-            )
-        for number, place in enumerate(report.places[:5], start=1):
-            axes.text(
-                place.x_m,
-                place.y_m,
-                str(number),
-                fontsize=7,
-                color="white",
-                ha="center",
-                va="center",
-                bbox={"boxstyle": "circle", "color": _BLUE},
-            )
-        axes.set(xlim=(left, right), ylim=(bottom, top))
-        axes.set_axis_off()
+        draw_heat_map(figure, grid, self._report)
         return self._address(figure)
 
     def activity(self) -> str:

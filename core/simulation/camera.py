@@ -26,7 +26,7 @@ class SimulatedCamera:
         self.name = mount.name
         self.intrinsics = mount.intrinsics
         self.warnings: list[str] = []
-        self._scenario, self._mount, self._rate_hz = scenario, mount, rate_hz
+        self._scenario, self._rate_hz = scenario, rate_hz
         self._endless = endless
         self._seed = zlib.crc32(f"{scenario.seed} {mount.name}".encode())
         self._noise = _patchy_noise(mount, np.random.default_rng(self._seed))

@@ -71,10 +71,11 @@ class EventLog:
         self._source = source
         try:
             self._db = sqlite3.connect(home / FILE, isolation_level=None)
-            if self._db.execute("PRAGMA user_version").fetchone()[0] > _VERSION:
+            if (version := self._db.execute("PRAGMA user_version").fetchone()[0]) > _VERSION:
                 self._db.close()
                 raise InputError(home / FILE, "a newer Fogwatch wrote it", "Update Fogwatch")
-            self._db.executescript(_SCHEMA)
+            if version < _VERSION:
+                self._db.executescript(_SCHEMA)
         except sqlite3.OperationalError:
             raise  # a full or locked disk, which may pass
         except sqlite3.DatabaseError as error:

@@ -107,6 +107,16 @@ def eaf_bytes(labels: Sequence[Label], rater: str, timing: Timing, media: Path |
     ]
     for time_ms, slot in sorted(ends):
         SubElement(order, "TIME_SLOT", TIME_SLOT_ID=f"ts{slot}", TIME_VALUE=str(time_ms))
+    _add_tiers(root, labels, rater, timing)
+    SubElement(root, "LINGUISTIC_TYPE", LINGUISTIC_TYPE_ID="label", TIME_ALIGNABLE="true")
+    linked = {"TIME_ALIGNABLE": "false", "CONSTRAINTS": "Symbolic_Association"}
+    SubElement(root, "LINGUISTIC_TYPE", linked, LINGUISTIC_TYPE_ID="details")
+    SubElement(root, "CONSTRAINT", STEREOTYPE="Symbolic_Association", DESCRIPTION="One to one")
+    indent(root)
+    return bytes(tostring(root, "UTF-8", xml_declaration=True))
+
+
+def _add_tiers(root: Element, labels: Sequence[Label], rater: str, timing: Timing) -> None:
     for name in dict.fromkeys(one.tier for one in labels):
         tier = SubElement(root, "TIER", TIER_ID=name, LINGUISTIC_TYPE_REF="label", ANNOTATOR=rater)
         more = SubElement(
@@ -127,12 +137,6 @@ def eaf_bytes(labels: Sequence[Label], rater: str, timing: Timing, media: Path |
                 {"ANNOTATION_ID": f"a{2 * n + 2}", "ANNOTATION_REF": f"a{2 * n + 1}"},
                 details,
             )
-    SubElement(root, "LINGUISTIC_TYPE", LINGUISTIC_TYPE_ID="label", TIME_ALIGNABLE="true")
-    linked = {"TIME_ALIGNABLE": "false", "CONSTRAINTS": "Symbolic_Association"}
-    SubElement(root, "LINGUISTIC_TYPE", linked, LINGUISTIC_TYPE_ID="details")
-    SubElement(root, "CONSTRAINT", STEREOTYPE="Symbolic_Association", DESCRIPTION="One to one")
-    indent(root)
-    return bytes(tostring(root, "UTF-8", xml_declaration=True))
 
 
 def _add(tier: Element, kind: str, attributes: dict[str, str], value: str) -> None:

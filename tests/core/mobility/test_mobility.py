@@ -115,7 +115,14 @@ def test_a_fall_is_one_event_from_either_sensor_and_then_a_long_lie():
     assert kinds(Pipeline().add_samples(take.phone())) == ["fall", "long_lie"]
     assert kinds(take.run(take.phone())) == ["fall", "fall_confirmed", "long_lie"]
     bed = Zone("Bed", ZoneKind.BED, Shape.RECTANGLE, 0, 3.8, 2, 2.5)
-    assert not kinds(take.run(None, Setup({"camera": Placement()}, [bed])))
+    assert not kinds(take.run(take.phone(), Setup({"camera": Placement()}, [bed])))
+
+
+def test_getting_up_again_or_lying_back_on_unmarked_furniture_is_no_long_lie():
+    take = Take(arrives().fall().wait(2).get_up().wait(6))
+    assert kinds(take.run(take.phone())) == ["fall", "fall_confirmed"]
+    take = Take(arrives().turn_to(0).sit_down().wait(1).lie_back().wait(8))
+    assert not kinds(take.run(take.phone(), Setup(alarms=AlarmSettings(down_s=5))))
 
 
 def test_picking_something_up_raises_nothing_but_long_stillness_does():

@@ -1,0 +1,114 @@
+"""The arguments and flags that several commands share."""
+
+import functools
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, cast
+
+import click
+
+from core.sensors.hints import CHOICES, LENSES, Hints
+
+PATH = click.Path(path_type=Path, readable=False)
+OUT = click.option("--out", type=PATH, required=True, metavar="DIR", help="Where to write.")
+
+
+class Range(click.FloatRange):
+    def __init__(self, low: float, high: float, unit: str) -> None:
+        super().__init__(low, high)
+        self._wanted = f"give a number from {low:g} to {high:g} {unit}."
+
+    def convert(
+        self, value: float, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        with suppress(click.BadParameter):
+            if math.isfinite(number := super().convert(value, param, ctx)):
+                return number
+        raise click.BadParameter(self._wanted, ctx, param)
+
+
+PATIENT_HEIGHT = click.option(
+    "--patient-height",
+    type=Range(1.0, 2.3, "m"),
+    metavar="M",
+    help="Standing height in metres, for when the camera has not seen the patient upright.",
+)
+
+
+CAMERAS = click.option(
+    "--camera", "cameras", type=PATH, multiple=True, help="A camera folder or bag."
+)
+IMU = click.option("--imu", type=PATH, metavar="FILE", help="A phone file.")
+HOME = click.option("--home", type=PATH, help="Take the set-up and the settings from it.")
+DETECTOR = click.option(
+    "--detector", type=click.Choice(["learned", "moore-bachlin"]), help="Default: the home's."
+)
+SENSITIVITY = click.option(
+    "--sensitivity",
+    type=Range(0, 1, "inclusive"),
+    metavar="0..1",
+    help="Default: the home's, or 0.5.",
+)
+
+
+LENS = click.option(
+    "--lens",
+    metavar="LENS",
+    help=f"For a folder without camera.json: {', '.join(LENSES)} or FX,FY,CX,CY,DEPTH_SCALE.",
+)
+
+
+def hinted(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags that settle an unclear file, and passes them on as `hints`."""
+
+    @functools.wraps(command)
+    def gathered(**options: Any) -> None:
+        hints = Hints(**{name: options.pop(name) for name in vars(Hints())})
+        command(hints=hints, **options)
+
+    unsaid = "If the phone file does not say."
+    flags = [
+        click.option(f"--{name.replace('_', '-')}", type=click.Choice(choices), help=unsaid)
+        for name, choices in CHOICES.items()
+    ]
+    rate = click.option("--imu-rate", type=Range(1, 1000, "Hz"), metavar="HZ", help=unsaid)
+    return functools.reduce(
+        lambda inner, add: add(inner), (LENS, rate, *flags), cast(Any, gathered)
+    )
+
+
+def labelled(command: Callable[..., None]) -> Callable[..., None]:
+    """The arguments that `evaluate` and `tune` share."""
+    for decorate in (
+        hinted,
+        click.argument("recordings", type=PATH, nargs=-1),
+        CAMERAS,
+        IMU,
+        click.option(
+            "--labels", type=PATH, help="ELAN, BORIS or CSV, unless the input has its own."
+        ),
+        click.option(
+            "--offset",
+            "offset_s",
+            type=Range(-1e6, 1e6, "s"),
+            metavar="S",
+            help="How long after the sensors the labels' video began.",
+        ),
+        HOME,
+        DETECTOR,
+        SENSITIVITY,
+    ):
+        command = decorate(command)
+    return command
+
+
+def detector_changes(detector: str | None, sensitivity: float | None) -> dict[str, Any]:
+    from core.freezing.detector import Method
+
+    changes = {
+        "method": detector and Method(detector.replace("-", "_")),
+        "sensitivity": sensitivity,
+    }
+    return {name: value for name, value in changes.items() if value is not None}
