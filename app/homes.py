@@ -20,10 +20,11 @@ from core.sensors.hints import Hints
 from core.sensors.phone import too_slow
 from core.sensors.phone_file import PhoneFile
 from core.sensors.ros.bag import BagCamera, BagPhone
+from core.storage.broker_file import load_broker, save_broker
+from core.storage.event_log import copy_log
 from core.storage.home import MAX_CAMERAS, Device, Home
 from core.storage.home_folder import HomeFolder, is_home_folder
 from core.storage.recordings.reader import Recording
-from core.storage.recordings.shelf import labelled_in
 
 
 def new_home(path: Path, home: Home) -> OpenedHome:
@@ -79,8 +80,12 @@ def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
     home = _copied(source, home, folder)
     folder.save(home)
     try:
-        for labelled in labelled_in(source.path):
-            shutil.copytree(labelled, folder.path / labelled.relative_to(source.path))
+        copy_log(source.path, folder.path)
+        if broker := load_broker(source.path):
+            save_broker(folder.path, broker)
+        for kept in (source.path / "recordings", source.path / "videos"):
+            if kept.is_dir():
+                shutil.copytree(kept, folder.path / kept.name, ignore=shutil.ignore_patterns(".*"))
     except OSError as error:
         folder.close()
         raise InputError.unwritable(path, error) from error

@@ -14,6 +14,7 @@ from core.sensors.phone import Phone
 from core.sensors.phone_file import PhoneFile
 from core.sensors.ros.bag import Bag, is_bag
 from core.sensors.sources import Sources, unused_name
+from core.storage.home_folder import is_home_folder
 from core.storage.recordings.layout import IMU_TOPIC, is_recording
 from core.storage.recordings.reader import RecordedCamera, RecordedPhone, Recording
 
@@ -78,6 +79,8 @@ def is_our_recording(path: Path) -> bool:
 def _open(path: Path, hints: Hints, *, want_phone: bool) -> Inputs:
     if is_our_recording(path):
         return _from_recording(Recording(path))
+    if is_home_folder(path):
+        raise InputError(path, "it is a home", "Give one of the folders in its recordings")
     if is_bag(path):
         bag = Bag(path)
         inputs = Inputs(tuple(bag.cameras()), bag.phone() if want_phone else None)

@@ -25,6 +25,7 @@ class Queue(QObject):
         super().__init__(desk)
         self.mode, self._desk, self._panel = mode, desk, panel
         self._waiting: list[Bar] = []
+        self._has_begun = False
         panel.accept.clicked.connect(lambda: self.accept(adjust=False))
         panel.adjust.clicked.connect(lambda: self.accept(adjust=True))
         panel.reject.clicked.connect(self.reject)
@@ -66,6 +67,7 @@ class Queue(QObject):
     def _refresh(self) -> None:
         desk, panel = self._desk, self._panel
         if desk.page.mode is not self.mode:
+            self._has_begun = False
             return
         self._waiting = self._find()
         spans_s, zero_s = [(one.start_s, one.end_s) for one in self._waiting], desk.material.start_s
@@ -79,6 +81,9 @@ class Queue(QObject):
         for one in (panel.accept, panel.adjust, panel.reject):
             one.setEnabled(bool(spans_s))
         desk.redrawn.emit()
+        if self._waiting and not self._has_begun:
+            self._has_begun = True
+            self._go_to(self._waiting[0])
 
     def _find(self) -> list[Bar]:
         raise NotImplementedError
@@ -163,6 +168,7 @@ class Disputes(Queue):
         pieces = pieces_of(*self._pair, desk.whole_s)
         tolerance_s = TOLERANCES_S[panel.tolerance.currentIndex()]
         self._agreed, disputed = merge(pieces, tolerance_s, include=panel.include.isChecked())
+        panel.merge.setEnabled(bool(self._agreed))
         panel.summary.setText(_agreement_text(pieces))
         settled = [*freezes_of(desk.labels.labels), *desk.labels.rejected]
         by_first = {piece.start_s for piece in pieces if piece.first}

@@ -137,7 +137,11 @@ class ScorePresenter(QObject):
             "The geometric mean of sensitivity and specificity, on parts that were not fitted:"
         )
         caution = "The scores on this page now include what was fitted, so they flatter it."
-        tell(self._desk.page, "\n\n".join([heading, "\n".join(lines), caution]), "Tuning")
+        tell(
+            self._desk.page,
+            "\n\n".join([heading, "\n".join(lines), *[caution] * (detector != home.detector)]),
+            "Tuning",
+        )
 
     def _retrain(self) -> None:
         desk, known = self._desk, self._document.home.activity_examples

@@ -4,6 +4,7 @@ import datetime
 import sys
 from pathlib import Path
 
+from core.errors import InputError
 from core.reporting.history import USUAL_DAYS, load_history
 from core.reporting.page import report_html
 from core.reporting.report import Report
@@ -27,6 +28,10 @@ def load_report(
 def write_report(report: Report, out: Path) -> None:
     """One .html or .pdf file, or else a folder with both and the tables."""
     paths = [out]
+    if out.suffix.lower() in (".csv", ".doc", ".docx", ".txt", ".xls", ".xlsx"):
+        raise InputError(
+            out, "the report has no such form", "Name an .html or .pdf file, or a folder"
+        )
     if out.suffix.lower() not in (".html", ".htm", ".pdf"):
         report.write_tables(out)
         paths = [out / "report.html", out / "report.pdf"]

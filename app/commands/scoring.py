@@ -9,10 +9,11 @@ from typing import Any
 from app.devices import name_after_home
 from app.terminal import progress_bar, warn
 from core.annotation.agreement import agreement_of, consensus_labels, merge, pieces_of
-from core.annotation.labels import TASK, Label
+from core.annotation.labels import TASK, TIERS, TYPE, Label, freezes_of
 from core.annotation.tuning import geometric_mean, tune
 from core.errors import InputError
 from core.evaluation import Reading, evaluate, read_through
+from core.freezing.features import WINDOW_S
 from core.inputs import Inputs, open_sources
 from core.sensors.hints import Hints
 from core.storage.home import Home
@@ -75,6 +76,7 @@ def agree(
     tasks = [label for label in raters[0] if label.tier == TASK]
     if not tasks:
         warn([f"{first}: it has no {TASK} labels, so all the labelled time counts"])
+    warn([*_lacks_freezes(raters[0], first), *_lacks_freezes(raters[1], second)])
     pieces = pieces_of(*raters)
     agreed, disputed = merge(pieces, tolerance_s, include=include)
     if out:
@@ -105,8 +107,29 @@ def _read(request: Request) -> tuple[list[tuple[Reading, Sequence[Label]]], Home
         labels = _labels_for(sources, path or request.imu, request)
         with progress_bar("Reading", None) as progress:
             labelled.append((read_through(sources, home, folder or None, progress), labels))
-        warn(sources.warnings)
+        warn([*sources.warnings, *_doubts(labelled[-1][0], labels, request.subject)])
     return labelled, home
+
+
+def _doubts(reading: Reading, labels: Sequence[Label], subject: str) -> list[str]:
+    if not (reading.decisions and labels):
+        return []
+    first_s, last_s = reading.decisions[0].time_s - WINDOW_S, reading.decisions[-1].time_s + 1
+    outside = sum(one.end_s < first_s or one.start_s > last_s for one in labels)
+    if outside == len(labels):
+        cause = (
+            f"every label lies outside the signal, which runs from {first_s:.0f} to {last_s:.0f} s"
+        )
+        remedy = "Give seconds. Columns named start and end count from the signal's start"
+        raise InputError(subject, cause, remedy)
+    doubts = [f"{subject}: {outside} labels lie outside the signal"] * bool(outside)
+    return doubts + _lacks_freezes(labels, subject)
+
+
+def _lacks_freezes(labels: Sequence[Label], subject: object) -> list[str]:
+    others = {one.tier for one in labels} - {*TIERS}
+    text = f"{subject}: no freezes are labelled. They belong on {TYPE}, not {', '.join(others)}"
+    return [text] if others and not freezes_of(labels) else []
 
 
 def _labels_for(sources: Inputs, path: Path | None, request: Request) -> Sequence[Label]:

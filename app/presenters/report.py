@@ -13,7 +13,7 @@ from PySide6.QtCore import QDateTime, QObject, Qt
 
 from app.local_time import local_text
 from app.workspace import Workspace
-from core.storage.event_log import ENTERED, MEDICATION, NORMAL_DAY, EventLog
+from core.storage.event_log import ENTERED, MEDICATION, NORMAL_DAY, EventLog, Row
 from widgets import dialogs
 from widgets.report_tab import PERIODS, ReportTab
 
@@ -26,6 +26,7 @@ class ReportPresenter(QObject):
         super().__init__(workspace)
         self._workspace, self._tab = workspace, tab
         self._report: Report | None = None
+        self._doses: list[Row] = []
         tab.shown.connect(self._arrive)
         tab.period.currentIndexChanged.connect(self._refresh)
         for one, suffix in ((tab.html, ".html"), (tab.pdf, ".pdf"), (tab.tables, "")):
@@ -35,6 +36,7 @@ class ReportPresenter(QObject):
         tab.drug.returnPressed.connect(self._add_dose)
         tab.remove.clicked.connect(self._remove_dose)
         self._show(None, "")
+        self._show_doses([])
 
     def _arrive(self) -> None:
         now = local_text(time.time(), self._workspace.home.time_zone, "%Y-%m-%dT%H:%M")
@@ -53,6 +55,7 @@ class ReportPresenter(QObject):
             return report, report_html(report, scale)
 
         self._tab.state.setText("Working…")
+        self._workspace.tasks.run("doses", self._read_doses, self._show_doses)
         self._workspace.tasks.run(
             "report", make, lambda made: self._show(*made), partial(self._show, None)
         )
@@ -61,7 +64,6 @@ class ReportPresenter(QObject):
         tab, self._report, scrolled = self._tab, report, self._tab.page.verticalScrollBar().value()
         tab.state.setText("It names the patient by code only.")
         tab.unusual.clear()
-        tab.doses.clear()
         if report:
             tab.page.setHtml(text)
             tab.page.verticalScrollBar().setValue(scrolled)
@@ -71,20 +73,13 @@ class ReportPresenter(QObject):
                     for day, changes in reversed(report.unusual.items())
                 ]
             )
-            tab.doses.addItems(
-                [
-                    f"{report.history.local(r.utc_s):%d %b %H:%M}  {r.detail}"
-                    for r in reversed(report.medication)
-                ]
-            )
         else:
             tab.page.setPlainText(
                 text.removeprefix(f"{self._workspace.document.folder.path}: ").capitalize()
             )
-        for items, action in ((tab.unusual, tab.normal), (tab.doses, tab.remove)):
-            items.setCurrentRow(0)
-            action.setEnabled(items.count() > 0)
-        for one in (tab.html, tab.pdf, tab.tables, tab.add):
+        tab.unusual.setCurrentRow(0)
+        tab.normal.setEnabled(tab.unusual.count() > 0)
+        for one in (tab.html, tab.pdf, tab.tables):
             one.setEnabled(report is not None)
 
     def _export(self, suffix: str) -> None:
@@ -117,11 +112,24 @@ class ReportPresenter(QObject):
         utc_s = taken.replace(tzinfo=zoneinfo.ZoneInfo(self._workspace.home.time_zone)).timestamp()
         drug = self._tab.drug.text().strip()
         self._enter(lambda log: log.add(utc_s, MEDICATION, drug))
+        self._tab.drug.clear()
 
     def _remove_dose(self) -> None:
-        if self._report:
-            dose = self._report.medication[-1 - self._tab.doses.currentRow()]
-            self._enter(lambda log: log.remove_entered(dose.number))
+        dose = self._doses[self._tab.doses.currentRow()]
+        self._enter(lambda log: log.remove_entered(dose.number))
+
+    def _read_doses(self) -> list[Row]:
+        with closing(EventLog(self._workspace.document.folder.path)) as log:
+            return log.doses(200)
+
+    def _show_doses(self, doses: list[Row]) -> None:
+        tab, self._doses, zone = self._tab, doses, self._workspace.home.time_zone
+        tab.doses.clear()
+        tab.doses.addItems(
+            [f"{local_text(r.utc_s, zone, '%d %b %H:%M')}  {r.detail}" for r in doses]
+        )
+        tab.doses.setCurrentRow(0)
+        tab.remove.setEnabled(bool(doses))
 
     def _enter(self, change: Callable[[EventLog], object]) -> None:
         def write() -> None:

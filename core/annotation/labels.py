@@ -150,4 +150,6 @@ def covers(spans: Iterable[Span], span: Span) -> bool:
 def tier_named(name: str) -> str:
     """Our spelling of a tier that has one; raters and FOGtool vary in theirs."""
     plain = name.strip().lower().replace(" ", "_").replace("_agreed", "")
+    if plain in ("fog", "freeze", "freezing", "freezing_of_gait"):
+        return TYPE
     return next((tier for tier in TIERS if tier.lower() == plain), name.strip())

@@ -133,7 +133,7 @@ class Charts:
         days = list(self._report.days)
         every = range(0, len(days), -(-len(days) // most))
         axes.set_xticks(every, [f"{days[n].day} {days[n]:%b}" for n in every])
-        axes.set_xlim(-0.6, max(len(days), 7) - 0.4)
+        axes.set_xlim(-0.6, len(days) - 0.4)
 
     def _address(self, figure: Figure) -> str:
         image = io.BytesIO()

@@ -53,7 +53,7 @@ def load_history(
     last: datetime.date | None,
     length: int = USUAL_DAYS,
 ) -> History:
-    """By default `length` days, up to the last that was monitored."""
+    """By default up to the last day monitored, from a week to `length` days."""
     zone, remedy = zoneinfo.ZoneInfo(time_zone), "Monitor the patient for a while first"
     if not (home / FILE).exists():
         raise InputError(home, "nothing has been monitored in this home yet", remedy)
@@ -63,7 +63,7 @@ def load_history(
             raise InputError(home, "nothing has been monitored in this home yet", remedy)
         began, ended = (datetime.datetime.fromtimestamp(s, zone).date() for s in span_s)
         last = last or ended
-        first = first or min(max(began, last - datetime.timedelta(length - 1)), last)
+        first = first or last - datetime.timedelta(min(max((last - began).days, 6), length - 1))
         if not 0 <= (last - first).days < MAX_DAYS or first.year < 2000:
             remedy = f"Give a first day, and a last within {MAX_DAYS} days after it"
             raise InputError(f"{first} to {last}", "that is no period to report on", remedy)

@@ -14,7 +14,7 @@ GRAVITY_M_S2 = 9.80665
 MIN_RATE_HZ, MAX_RATE_HZ = 20, 1000
 _MIN_READ_HZ = 5
 """Between this and the rate that freezing needs, a file is described but not analysed."""
-MAX_ACCELERATION_M_S2 = 2000
+MAX_ACCELERATION_M_S2 = 600
 """Beyond any phone's range: such a value is damage, not a reading."""
 
 

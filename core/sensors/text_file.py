@@ -51,9 +51,7 @@ def read_text(path: Path, max_characters: int) -> str:
     ):
         text = data.decode("cp1252", errors="replace")
         if re.search(r"[^\0-\x7f]{4}", text):
-            raise InputError(
-                path, "its text is in a code page that we cannot tell", "Save it as UTF-8"
-            )
+            raise InputError(path, "it is no text, or in an unknown code page", "Save it as UTF-8")
     if len(text) > max_characters or len(data) > 4 * max_characters:
         raise InputError(path, f"it is longer than {max_characters:,} characters", "Split it")
     _checked(path, text[:1000])

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -156,6 +156,14 @@ class EventLog:
         )
         return (Row._make((*row[:5], json.loads(row[5]))) for row in rows.fetchall())
 
+    def doses(self, count: int) -> list[Row]:
+        """The latest first."""
+        rows = self._db.execute(
+            "SELECT id, utc_s, detail FROM events WHERE kind = ? ORDER BY utc_s DESC LIMIT ?",
+            (MEDICATION, count),
+        )
+        return [Row(number, utc_s, None, MEDICATION, text, {}) for number, utc_s, text in rows]
+
     def remove_entered(self, row: int) -> None:
         self._db.execute("DELETE FROM events WHERE id = ? AND source = ?", (row, ENTERED))
 
@@ -168,6 +176,16 @@ class EventLog:
 
     def close(self) -> None:
         self._db.close()
+
+
+def copy_log(home: Path, to: Path) -> None:
+    """Whole, even while it is being written."""
+    if (home / FILE).exists():
+        with (
+            closing(sqlite3.connect(home / FILE)) as log,
+            closing(sqlite3.connect(to / FILE)) as copy,
+        ):
+            log.backup(copy)
 
 
 def _marks(values: Sequence[str]) -> str:

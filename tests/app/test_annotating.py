@@ -168,7 +168,7 @@ def test_two_raters_are_compared_and_resolved_into_a_consensus(rater, video, tmp
     assert "positive 0.44" in panel.summary.text()
     assert texts(panel.table, 2) == ["only Rater 1", "only B & co"]
     rater.researcher.click(panel.merge)
-    rater.press("Home Down")
+    rater.click_row(panel.table, 0)
     rater.researcher.look("annotate-compare")
     rater.press("Backspace Return")
     assert freezes_of(saved(folder, "Consensus")) == [(1, 4), (10, 13)]
@@ -186,7 +186,7 @@ def test_the_detector_is_hidden_then_reviewed_scored_and_tuned_on_a_real_patient
     rater.change_to(Mode.REVIEW)
     waiting = rater.page.review.table.rowCount()
     assert {"Detector", "Freeze index"} < {*rater.lanes()} and waiting > 4
-    rater.press("Down Return Backspace Shift+Return Shift+Right*2 [")
+    rater.press("Return Backspace Shift+Return Shift+Right*2 [")
     rater.researcher.look("annotate-review")
     assert [one.origin for one in saved(folder)] == [Origin.ACCEPTED, Origin.ADJUSTED]
     assert rater.page.review.table.rowCount() == waiting - 3

@@ -18,6 +18,9 @@ def test_evaluate_scores_both_detectors_against_a_label_file(doorway, tmp_path, 
     assert len({(row["detector"], row["context"]) for row in scores["table"]}) == 6
     assert fogwatch("evaluate", "--imu", doorway / "phone.csv") == 2
     assert "--labels" in capsys.readouterr().err
+    labels.write_text("start_s,end_s\n6000,12000\n")
+    assert fogwatch("evaluate", "--imu", doorway / "phone.csv", "--labels", labels) == 2
+    assert "outside the signal" in capsys.readouterr().err
 
 
 def test_tune_saves_exactly_what_did_better(data, tmp_path, capsys):

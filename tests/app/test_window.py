@@ -9,11 +9,13 @@ from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from app import homes
+from core.reporting.history import load_history
 from core.sensors.phones.pairing import Pairing
 from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import save_pairing
 from tests import phones
 from tests.app.researcher import CTRL
+from tests.days import log_days
 from widgets.monitor.alert_banner import Level
 
 
@@ -187,9 +189,13 @@ def test_dropped_files_are_asked_about_and_the_window_says_what_they_were(
 
 def test_a_temporary_home_can_be_kept(doorway, tmp_path):
     scratch = homes.open_recording(doorway)
+    log_days(scratch.folder.path, 1)
+    (scratch.folder.path / "recordings" / "a").mkdir(parents=True)
     homes.copy_home(scratch.folder, scratch.home, tmp_path / "kept").close()
     scratch.close()
     folder = HomeFolder(tmp_path / "kept")
+    assert load_history(folder.path, "UTC", None, None).within("freezing")
+    assert (folder.path / "recordings" / "a").is_dir()
     camera = folder.load().cameras[1]
     assert folder.locate(camera.device.address) == doorway / "camera-2"
     assert folder.room(camera.empty_room).depth_mm.any() and not scratch.folder.path.exists()

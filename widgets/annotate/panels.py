@@ -82,10 +82,10 @@ class ComparePanel(QueuePanel):
         self.first, self.second, self.tolerance = QComboBox(), QComboBox(), QComboBox()
         self.tolerance.addItems([f"{one:g} s" for one in TOLERANCES_S])
         self.tolerance.setCurrentIndex(TOLERANCES_S.index(2.0))
-        self.include = QCheckBox("Count differences up to")
+        self.include = QCheckBox("Keep edges that differ by")
         self.include.setChecked(True)
         self.include.setToolTip(
-            "At the edge of a freeze that both marked. Otherwise they are dropped"
+            "Unticked, they are dropped. Longer differences are always discussed"
         )
         self.merge = button("Take what is agreed", role="primary")
         self.merge.setToolTip("Into the consensus, with the first rater's gait tasks")

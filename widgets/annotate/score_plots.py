@@ -17,12 +17,11 @@ class ScorePlots(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.roc, self.threshold = (pg.PlotWidget(enableMenu=False) for _ in range(2))
-        for plot, key_at in ((self.roc, (-4, -4)), (self.threshold, (-1, 22))):
+        for plot in (self.roc, self.threshold):
             plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             plot.setMouseEnabled(False, False)
             plot.hideButtons()
             plot.setRange(xRange=(0, 1), yRange=(0, 1), padding=0.04)
-            plot.addLegend(offset=key_at, verticalSpacing=-4)
             for side in ("left", "bottom"):
                 plot.getAxis(side).setTicks([[(v, f"{v:g}") for v in (0, 0.5, 1)]])
         self.setLayout(row(self.roc, self.threshold, spacing=0))
@@ -36,14 +35,22 @@ class ScorePlots(QWidget):
         ):
             plot.clear()
             plot.setBackground(colours.card)
-            plot.plotItem.legend.setLabelTextColor(colours.text)
+            inks = (
+                (colours.accent, colours.caution)
+                if plot is self.roc
+                else (colours.good, colours.text)
+            )
+            key = zip(inks, ("—", "- -"), curves, strict=False)
+            plot.setTitle(
+                "<br>".join(f'<font color="{c}">{m} {n}</font>' for c, m, n in key), size="9pt"
+            )
             for side, text in zip(("left", "bottom"), axes, strict=True):
                 plot.getAxis(side).setPen(colours.line)
                 plot.getAxis(side).setTextPen(colours.quiet)
                 plot.setLabel(side, text or None)
-            for index, (name, points) in enumerate(curves.items()):
-                line = pen((colours.accent, colours.caution)[index], 2, dashed=bool(index))
+            for index, points in enumerate(curves.values()):
+                line = pen(inks[index], 2, dashed=bool(index))
                 line.setCosmetic(True)
-                plot.plot(*points, pen=line, name=name, antialias=True)
+                plot.plot(*points, pen=line, antialias=True)
         if in_use is not None:
             self.threshold.addLine(x=in_use, pen=colours.quiet)

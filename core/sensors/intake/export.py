@@ -128,6 +128,10 @@ def _choose_acceleration(
     row = "".join(table.sheet.head()[table.first_line :][:1]).strip()[:70]
     cause = f"it holds no run of samples: a row such as {row!r} lacks a number or is out of order"
     remedy = "Every row needs three plain numbers of acceleration, in order of time"
+    if doubts and hints.acc_unit:
+        raise InputError(
+            path, doubts[-1].cause, "Check the unit, and that each row is acceleration"
+        )
     raise doubts[-1] if doubts else InputError(path, cause, remedy)
 
 

@@ -57,7 +57,7 @@ _BY_UNIT = {
 _AXES = {"x": 0, "y": 1, "z": 2, "v": 0, "ml": 1, "ap": 2}
 _TIME_WORDS = (
     r"time(_?stamp)?|t|ts|zeit|temps|tiempo|tempo|tijd",
-    r".*(time|stamp|elapsed|epoch|utc|unix|clock|date).*|",
+    r".*(time|stamp|elapsed|epoc|utc|unix|clock|date).*|",
     r"samples?(_?(number|no|index|count))?|index|n|frame|counter",
 )
 """The best first."""

@@ -13,7 +13,7 @@ from core.sensors.intake.headings import (
     split_unit,
     time_rank,
 )
-from core.sensors.table import Sheet, Table, plain_name, possible_tables
+from core.sensors.table import Sheet, Table, cells_of, plain_name, possible_tables
 
 _DAPHNET_HEADINGS = ("time_ms", *"123456", *(f"acc_{axis} (mg)" for axis in "xyz"), "daphnet")
 """Ankle, thigh and trunk. Only the trunk is near the waist."""
@@ -52,6 +52,8 @@ def layout_of(sheet: Sheet) -> Layout | None:
         if table.first_line <= 3 and _is_daphnet(table.headings):
             table = Table(sheet, table.first_line - 1, table.separator, _DAPHNET_HEADINGS)
         if sensors := _sensors_in(table):
+            table = _with_units_row(table)
+            sensors = _sensors_in(table)
             return Layout(table, _time_position(table), sensors)
     return None
 
@@ -65,17 +67,33 @@ def why_no_layout(sheet: Sheet) -> str:
     return "it has no columns of acceleration along x, y and z"
 
 
+def _with_units_row(table: Table) -> Table:
+    """Where the row under the headings gives their units."""
+    cells = cells_of("".join(table.sheet.head()[table.first_line :][:1]), table.separator)
+    units = [cell.strip(" ()[]") for cell in cells]
+    known = [split_unit(f"a ({unit})")[1] not in (None, "?") for unit in units]
+    if sum(known) < 3 or len(units) < len(table.headings):
+        return table
+    named = zip(table.headings, units, known, strict=False)
+    headings = (
+        f"{h} ({unit})" if is_known and not split_unit(h)[1] else h for h, unit, is_known in named
+    )
+    return Table(table.sheet, table.first_line + 1, table.separator, tuple(headings))
+
+
 def _is_daphnet(cells: tuple[str, ...]) -> bool:
     are_whole = all(re.fullmatch(r"-?\d+", cell) for cell in cells)
     return len(cells) == len(_DAPHNET_HEADINGS) and are_whole and cells[-1] in "012"
 
 
+def _is_doubtful(heading: str) -> bool:
+    return plain_name(heading) == "date" or split_unit(heading)[1] == "?"
+
+
 def _time_position(table: Table) -> int | None:
     ranks = [(time_rank(heading), at) for at, heading in enumerate(table.headings)]
     ranked = sorted(
-        (rank, plain_name(table.headings[at]) == "date", at)
-        for rank, at in ranks
-        if rank is not None
+        (_is_doubtful(table.headings[at]), rank, at) for rank, at in ranks if rank is not None
     )
     if ranked and table.headings.count(heading := table.headings[ranked[0][-1]]) > 1:
         raise InputError(

@@ -34,6 +34,9 @@ class Stream:
         positions = [at for sensor in sensors for at in layout.sensors[sensor].positions]
         for block in layout.table.blocks([layout.time_position or 0, *positions], self.times.read):
             block[~np.isfinite(block)] = np.nan
+            axes = block[:, 1:].reshape(len(block), -1, 3)
+            is_marker = (np.ptp(axes, axis=2) == 0) & (np.abs(axes[..., 0]) >= 99)  # such as -999
+            block[:, 1:][is_marker.repeat(3, axis=1)] = np.nan
             block[:, 0] = to_seconds(block[:, 0])
             skipped[ROWS] += len(block)
             block = _in_order(_complete(block, skipped), latest_s, skipped)

@@ -27,8 +27,10 @@ def read_labels(path: Path, timing: Timing | None = None) -> list[Label]:
 def write_labels(
     path: Path, labels: Sequence[Label], rater: str, timing: Timing, media: Path | None = None
 ) -> int:
-    """.eaf, .csv, or else ELAN's tabs. Returns how many labels began before zero, and were cut."""
+    """.eaf, .csv, or ELAN's tabs as .txt. Returns how many began before zero, and were cut."""
     suffix = path.suffix.lower()
+    if suffix not in (".eaf", ".csv", ".txt", ".tsv"):
+        raise InputError(path, "labels have no such form", "Name an .eaf, .csv or .txt file")
     zero_s = 0.0 if suffix == ".csv" else timing.zero_s
     kept = [one for one in labels if one.end_s > zero_s or one.start_s >= zero_s]
     if suffix == ".eaf":

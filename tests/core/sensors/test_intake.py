@@ -159,6 +159,15 @@ SAME = {
         ),
         0,
     ),
+    "a row of units": (
+        table(
+            f"t,{XYZ},gx,gy,gz\nms,g,g,g,deg/s,deg/s,deg/s",
+            range(0, 4000, 10),
+            ACC / G,
+            np.degrees(GYR),
+        ),
+        0,
+    ),
     "g in a plain file": (table(f"time_s,{XYZ}", TIME_S, ACC / G), 0),
     "the waist among others": (
         table(
@@ -233,6 +242,12 @@ def test_one_wild_time_and_a_line_cut_within_a_number_cost_a_row_each(tmp_path):
     phone = PhoneFile(saved(tmp_path, table(f"time_s,{XYZ}", times, ACC)[:-6]))
     assert rows_of(phone)[:, 0] == pytest.approx(np.delete(TIME_S, [30, 399]))
     assert [text[-3:] for text in phone.warnings] == [": 1", ": 1"]
+
+
+def test_a_missing_value_marker_is_no_reading(tmp_path):
+    marked = np.where(np.arange(400)[:, None] % 100 == 50, -999, ACC / G * 1000)
+    phone = PhoneFile(saved(tmp_path, table(f"time_s,{XYZ}", TIME_S, marked)))
+    assert len(rows_of(phone)) == 396 and phone.warnings[-1].endswith(": 4")
 
 
 def test_sensors_on_rows_of_their_own_are_joined(tmp_path):
