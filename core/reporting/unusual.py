@@ -74,7 +74,7 @@ def unusual_days(
             )
             if day in normal or past.sum() < MIN_DAYS - _RECENT_DAYS:
                 continue
-            if _is_outlier(points[index], points[past], logs[past & is_normal], least):
+            if _is_outlier(points[index], points[past], logs[is_normal], least):
                 is_usual[index] = False
                 changes.setdefault(day, []).append(
                     Change(name, values[index], float(np.median(values[past])))

@@ -20,7 +20,7 @@ from core.tracking.tracker import Tracker, TrackerSettings
 from core.tracking.visibility import look_at
 
 _FLOOR_RETRY_S = 1.0
-_IDLE_EVERY_S = 0.11
+_IDLE_EVERY_S = 0.09
 """An empty room is looked at only this often, which nobody can cross unseen."""
 
 

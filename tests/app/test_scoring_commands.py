@@ -24,7 +24,7 @@ def test_evaluate_scores_both_detectors_against_a_label_file(doorway, tmp_path, 
 
 
 def test_tune_saves_exactly_what_did_better(data, tmp_path, capsys):
-    person = sorted((data / "freezing" / "stanford").iterdir())[0]
+    person = sorted((data / "freezing" / "daphnet").iterdir())[0]
     HomeFolder.create(tmp_path / "home", Home()).close()
     report = printed(capsys, "tune", *sorted(person.glob("*.csv.gz")), "--home", tmp_path / "home")
     saved, shipped = HomeFolder(tmp_path / "home").load().detector, Home().detector

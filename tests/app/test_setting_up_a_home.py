@@ -115,9 +115,11 @@ def test_from_an_empty_window_to_a_monitored_home_that_reopens_and_undoes(resear
     assert monitor.isVisible()
     assert all(researcher.tabs.tabText(index).endswith("✓") for index in range(4))
     status = lambda: monitor.banner.status  # noqa: E731
-    researcher.wait_for(lambda: status().level is Level.ALARM and "Kitchen door" in status().detail)
+    researcher.wait_for(
+        lambda: status().level is Level.ALARM and "· Kitchen door" in status().detail
+    )
     researcher.look("monitor")
-    assert monitor.episodes.item(0, 2).text() == "Kitchen door"
+    assert monitor.episodes.item(0, 2).text() == "Kitchen door · narrow place"
 
     history = researcher.workspace.document.history
     while history.canUndo():

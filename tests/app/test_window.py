@@ -4,7 +4,7 @@ import shutil
 import cv2
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication, QPushButton
 
@@ -175,7 +175,7 @@ def test_dropped_files_are_asked_about_and_the_window_says_what_they_were(
     files = QMimeData()
     files.setUrls([QUrl.fromLocalFile(path) for path in (tmp_path / "belt.txt", camera)])
     how = Qt.DropAction.CopyAction, files, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    for event in (QDragEnterEvent(QPoint(9, 9), *how), QDropEvent(QPoint(9, 9), *how)):
+    for event in (QDragEnterEvent(QPointF(9, 9), *how), QDropEvent(QPoint(9, 9), *how)):
         QApplication.sendEvent(researcher.window, event)
     (lens := researcher.dialog()).choice.setCurrentIndex(0)
     researcher.look("ask-lens", lens)
