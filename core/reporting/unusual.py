@@ -42,7 +42,8 @@ class Change:
     def __str__(self) -> str:
         words, unit, _ = WATCHED[self.name]
         way = "higher" if self.value > self.usual else "lower"
-        return f"{words} was {way}: {self.value:.3g}{unit}, against a usual {self.usual:.3g}{unit}"
+        now, usual = (f"{one:{'.2g' if one < 10 else '.0f'}}" for one in (self.value, self.usual))
+        return f"{words} was {way}: {now}{unit}, against a usual {usual}"
 
 
 def unusual_days(

@@ -8,7 +8,7 @@ from core.network.node_messages import topic
 from widgets.controls import form, label, number
 from widgets.dialogs import Dialog, PathField
 
-_NODE = "Run `fogwatch node NAME` beside the camera, and give that name. Both use one MQTT broker."
+_NODE = "Run “fogwatch node NAME” beside the camera, and give that name. Both use one MQTT broker."
 _ALERTS = "Freezing, fall alarms and the patient's code can go to an MQTT broker in the home."
 
 
