@@ -104,7 +104,10 @@ class MapPresenter(QObject):
             self._workspace.tasks.run("align", work, self._show_alignment)
 
     def _show_alignment(self, alignment: Alignment | None) -> None:
-        if self._walk_since_s is not None and alignment != self._alignment:
+        """Once a walk is good enough it stays on offer, whatever happens in view afterwards."""
+        before = self._alignment
+        is_worse = before and before.is_trustworthy and _rank(alignment) < _rank(before)
+        if self._walk_since_s is not None and alignment != before and not is_worse:
             self._alignment = alignment
             self._show()
 
@@ -165,4 +168,8 @@ def _best_alignment(workspace: Workspace, name: str, since_s: float) -> Alignmen
             path = other.lone_path(since_s)
             path[:, 1:] = placement.to_home(path[:, 1:])
             found.append(align(path, own.lone_path(since_s)))
-    return max(filter(None, found), key=lambda one: (one.is_trustworthy, one.walk_m), default=None)
+    return max(found, key=_rank, default=None)
+
+
+def _rank(alignment: Alignment | None) -> tuple[bool, float]:
+    return (alignment.is_trustworthy, alignment.walk_m) if alignment else (False, -1.0)

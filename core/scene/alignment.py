@@ -41,7 +41,7 @@ def align(in_home: Array, in_camera: Array) -> Alignment | None:
         placement = _rigid_fit(home_m, camera_m, weights)
         errors_m = np.linalg.norm(placement.to_home(camera_m) - home_m, axis=1)
         weights = even / (1 + (errors_m / max(np.median(errors_m), 0.02)) ** 2)
-    kept = errors_m <= np.quantile(errors_m, 0.9)
+    kept = errors_m <= np.quantile(errors_m, 0.9, weights=even, method="inverted_cdf")
     residual_m = float(np.sqrt(np.average(errors_m[kept] ** 2, weights=even[kept])))
     return Alignment(placement, residual_m, float(np.hypot(*np.ptp(home_m[kept], axis=0))))
 

@@ -98,6 +98,15 @@ def test_standing_still_or_two_different_walks_is_not_trusted():
     assert align(walk, walk + (20, 0, 0)) is None
 
 
+def test_standing_still_after_the_walk_takes_nothing_from_it():
+    time_s = np.arange(1500) / 10
+    along_m = np.minimum(time_s / 2, 3)
+    seen = np.column_stack([time_s, 0 * time_s, along_m])
+    noise_m = np.random.default_rng(0).normal(0, 0.03, (len(time_s), 3)) * (0, 1, 1)
+    found = align(seen, seen + noise_m * (along_m < 3)[:, None])
+    assert found.is_trustworthy and found.walk_m > 2.5
+
+
 def test_the_real_labs_aisle_is_free_and_its_desks_are_occupied(data):
     camera = CameraFolder(data / "depth/lab-six-in-file")
     depths_mm = [frame.depth_mm for frame in itertools.islice(camera.frames(), 9)]
