@@ -1,6 +1,8 @@
-"""Progress and warnings on standard error."""
+"""Progress and warnings on standard error, and being interrupted."""
 
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -13,6 +15,14 @@ def progress_bar(title: str, total: float | None) -> Iterator[Callable[[float], 
     layout = "{l_bar}{bar}| {remaining} left" if total else "{desc}: {n:.0f} s done"
     with tqdm(desc=title, total=total, disable=None, leave=False, bar_format=layout) as bar:
         yield lambda done: bar.update(min(done, total or done) - bar.n)
+
+
+def interruption() -> threading.Event:
+    """Set by Ctrl+C, or by the system's request to stop."""
+    event = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: event.set())
+    return event
 
 
 def tell(text: str) -> None:

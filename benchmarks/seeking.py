@@ -87,6 +87,7 @@ def measure(folder, length_s):
     tracemalloc.stop()
 
     def wait_ms(time_s):
+        time.sleep(1 / RATE_HZ)  # as a held key repeats
         began = time.perf_counter()
         (picture,) = load_moment(material.footage, material.recording, time_s).pictures
         assert picture.shape[0] >= 480

@@ -20,12 +20,26 @@ from benchmarks.speed import footage
 from core.freezing.context import ContextRule
 from core.freezing.episodes import Episode
 from core.sensors.phone import Samples
+from core.sensors.phones.link import PhoneLink
 from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
 from tests.signals import REFERENCE, walk_freeze_walk
 
 CYCLE_S = 300
 """Each has one freeze. In its quiet part the phone may drop out, or its worker raise."""
+
+
+class RestartingLink(PhoneLink):
+    """The live phones' clock alignment, for a phone whose clock starts again every 50 minutes."""
+
+    def carry(self, samples):
+        started_s, arrived = samples.time_s[0] // (10 * CYCLE_S) * 10 * CYCLE_S, []
+        sent = replace(samples, time_s=samples.time_s - started_s)
+        self.deliver = arrived.append
+        self._follow(started_s)
+        self.clock.observe_arrival(sent.time_s[-1], samples.time_s[-1] + 0.02)
+        self._accept(sent)
+        return arrived
 
 
 class TroubledPhone:
@@ -39,9 +53,10 @@ class TroubledPhone:
         quiet = Samples(
             quiet_s, np.random.default_rng(0).normal((0, 0, 9.81), 0.02, (len(quiet_s), 3))
         )
+        link = RestartingLink()
         for cycle in range(self._cycles):
             for part in (active, quiet[:9000], quiet[9000 + 6000 * (cycle % 3 == 0) :]):
-                yield replace(part, time_s=part.time_s + cycle * CYCLE_S)
+                yield from link.carry(replace(part, time_s=part.time_s + cycle * CYCLE_S))
             if cycle % 40 == 7 and cycle not in self._raised:
                 self._raised.add(cycle)
                 raise RuntimeError("the phone's worker fails")

@@ -13,7 +13,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.freezing.akinesia import AkinesiaWatch
-from core.freezing.context import ContextRule, ContextSettings, ContextWeigher, narrow_place_ahead
+from core.freezing.context import ContextSettings, ContextWeigher
 from core.freezing.detector import Detector, DetectorSettings, probability_of
 from core.freezing.episodes import EpisodeFinder
 from core.freezing.features import WINDOW_S, features
@@ -131,11 +131,13 @@ class Pipeline:
         by_phone = self._detector.log_odds(described, index, settings)
         context = self._context.weigh(patient, settings.context, zones, settings.confirmed_places_m)
         probability = probability_of(by_phone + context.log_odds)
-        episode = self._episodes.step(
-            time_s, probability, rule, patient.person if patient else None, context.trigger
-        )
+        person = patient.person if patient else None
+        episode = self._episodes.step(time_s, probability, rule, person, context.trigger)
         alerted = self._episodes.current is not None
-        yield from self._suspect(time_s, patient, alerted=alerted)
+        if self._akinesia.step(time_s, patient, context.narrow_place, alerted=alerted):
+            yield Event(
+                time_s, "suspected_freeze", f"stopped abruptly, facing {context.narrow_place}"
+            )
         overruled = not alerted and probability_of(by_phone) > rule.on_above >= probability
         yield Decision(
             time_s=time_s,
@@ -159,34 +161,21 @@ class Pipeline:
             yaw_deg = self.people.phone.yaw_deg(time_s - LAG_S)
             yield from self._gait.step(time_s, window, yaw_deg, frozen=alerted)
             yield from _events(
-                time_s,
-                self._safety.feel(
-                    time_s, window, self._tasks.upright, patient.person if patient else None
-                ),
+                time_s, self._safety.feel(time_s, window, self._tasks.upright, person)
             )
 
     def _follow(
         self, time_s: float, patient: Patient | None, task: Task | None, window: Array | None
     ) -> Iterator[Output]:
         """Four times a second, with a phone or without."""
-        self._reported_s, person, zones = (
-            time_s,
-            patient.person if patient else None,
-            self._setup.zones,
-        )
+        self._reported_s = time_s
+        person, zones = patient.person if patient else None, self._setup.zones
         yield _doing(time_s, task, patient)
         yield from _events(time_s, self._safety.watch_rest(time_s, window, task, person, zones))
         for measured in self._watch.step(time_s, patient):
             if isinstance(measured, Walk):
                 self._gait.compare(measured)
             yield measured
-
-    def _suspect(self, time_s: float, patient: Patient | None, *, alerted: bool) -> Iterator[Event]:
-        ahead = None
-        if patient and self._setup.detector.context is ContextRule.FUSED:
-            ahead = narrow_place_ahead(patient, self._setup.zones, self.settings.context)
-        if self._akinesia.step(time_s, patient, ahead, alerted=alerted):
-            yield Event(time_s, "suspected_freeze", f"stopped abruptly, facing {ahead}")
 
     def _without_phone(self, time_s: float) -> Iterator[Output]:
         tick_s = math.floor(time_s * DECISIONS_PER_S) / DECISIONS_PER_S

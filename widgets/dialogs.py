@@ -73,10 +73,7 @@ class NewHomeDialog(Dialog):
         self._show_folder()
 
     def folder(self) -> Path | None:
-        """Named after the patient's code, less anything that a file name cannot hold."""
-        code = self.patient.code.text().strip()
-        name = "".join(c if c.isalnum() or c in "-_ " else "_" for c in code).strip()
-        within = self.within.path()
+        name, within = file_name(self.patient.code.text()), self.within.path()
         return within / name if within and name else None
 
     def _show_folder(self) -> None:
@@ -113,6 +110,11 @@ class TextDialog(Dialog):
         super().__init__(parent)
         self.text = QLineEdit(text)
         self._lay_out(title, verb, label(explanation, wrap=True), self.text)
+
+
+def file_name(text: str) -> str:
+    """Less anything that a file name cannot hold."""
+    return "".join(c if c.isalnum() or c in "-_ " else "_" for c in text.strip())
 
 
 def choose_path(parent: QWidget, title: str, file_filter: str = "") -> Path | None:

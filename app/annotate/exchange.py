@@ -77,7 +77,7 @@ class Exchange(QObject):
 
     def _export(self, suffix: str) -> None:
         material, labels = self._material, self._desk.labels
-        name = "".join(c if c.isalnum() else "-" for c in f"{material.folder.name} {labels.rater}")
+        name = dialogs.file_name(f"{material.folder.name} {labels.rater}")
         path = dialogs.choose_new_file(self._page, "Export labels", Path.home() / (name + suffix))
         if path:
             media = material.video.path if material.video else None

@@ -1,14 +1,13 @@
 """`fogwatch monitor`."""
 
 import math
-import signal
-import threading
 import time
 from pathlib import Path
 
 from app.devices import NEEDS_PAIRING, open_devices
 from app.live.session import Session
 from app.local_time import local_text
+from app.terminal import interruption
 from core.errors import InputError
 from core.freezing.episodes import Episode
 from core.outputs import Event
@@ -30,9 +29,7 @@ def monitor_home(path: Path, duration_s: float | None, *, pair: bool) -> None:
             name, fault = next(iter(devices.faults.items()))
             raise InputError(path, f"{name}: {fault.rstrip('.')}", "Mend it in the Devices tab")
         session = Session(devices, home, folder)
-        stopping = threading.Event()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: stopping.set())
+        stopping = interruption()
         session.start()
         grades: dict[str, Grade] = {}
         try:

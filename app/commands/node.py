@@ -1,6 +1,5 @@
 """`fogwatch node`: tracks beside a camera, for a home that runs on another computer."""
 
-import signal
 import tempfile
 import threading
 from dataclasses import replace
@@ -11,6 +10,7 @@ import numpy as np
 from app.devices import open_camera
 from app.live.camera_worker import CameraWorker, Picture, compile_kernels
 from app.live.clock import SessionClock
+from app.terminal import interruption
 from core.network.broker import Broker, Connection
 from core.network.node_messages import OFFLINE, Image, Ping, SetUp, Status, decode, encode, topic
 from core.scene.empty_room import EmptyRoom
@@ -33,9 +33,7 @@ def run_node(name: str, camera: str, broker: Broker) -> None:
         if kind in CAMERA_KINDS
         else Device("folder", str(Path(camera).absolute()))
     )
-    stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+    stopping = interruption()
     with (
         tempfile.TemporaryDirectory(prefix="fogwatch-") as scratch,
         HomeFolder.create(Path(scratch) / "home", Home()) as folder,

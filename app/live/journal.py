@@ -1,6 +1,5 @@
 """Writes episodes, events and changes of health to the home's event log."""
 
-import math
 import threading
 import time
 from collections import deque
@@ -10,13 +9,13 @@ from dataclasses import asdict
 from pathlib import Path
 
 from app.live.clock import SessionClock
+from app.live.time_use import TimeUse
 from app.live.worker import Worker
 from core.freezing.episodes import Episode
 from core.mobility.records import TABLES, Measured
 from core.outputs import Doing, Event
 from core.sensors.health import Grade, Health
 from core.storage.event_log import EventLog, Logged
-from core.storage.quarter_hours import QUARTER_S, Quarter
 
 _MARK_ALIVE_S = 10.0
 _SETTLE_S = 3.0
@@ -36,9 +35,7 @@ class Journal(Worker):
         self.recent: list[Logged] = []
         self.open_alerts = 0
         self.alarm: Logged | None = None
-        self._doings: deque[Doing] = deque(maxlen=100_000)
-        self._quarter, self._quarter_row, self._quarter_due_at = Quarter(0), 0, 0.0
-        self._tallied_at = 0.0
+        self._time_use = TimeUse(clock)
         self._home, self._source, self._clock, self._health = home, source, clock, health
         self._waiting: deque[Episode | Event | Measured] = deque(maxlen=100_000)
         self._newest_alert = self._acknowledge_up_to = 0
@@ -56,7 +53,7 @@ class Journal(Worker):
 
     def note_task(self, doing: Doing) -> None:
         """Logs a task once it has lasted, from when it began. It runs until the next."""
-        self._doings.append(doing)
+        self._time_use.add(doing)
         if doing.task != self._doing.task:
             self._doing = doing
         if (
@@ -77,7 +74,7 @@ class Journal(Worker):
                 sensors = self._health()
                 changed |= self._write_waiting(log) | self._note_health(log, sensors)
                 changed |= self._mark_watch(log, sensors, ending=last_round)
-                self._tally(log, ending=last_round)
+                self._time_use.write(log, ending=last_round)
                 if up_to := self._acknowledge_up_to:
                     log.acknowledge(time.time(), up_to)
                     self._acknowledge_up_to, changed = 0, True
@@ -90,7 +87,8 @@ class Journal(Worker):
                 last_round = self._stopping.wait(0.1)
 
     def _write_waiting(self, log: EventLog) -> bool:
-        any_waiting, utc_s = bool(self._waiting), self._clock.utc_s
+        """Whether it wrote anything that Monitor lists."""
+        is_listed, utc_s = False, self._clock.utc_s
 
         def end_utc_s(item: Episode | Measured) -> float:
             """Keeps its true length even where a recording is played faster."""
@@ -110,36 +108,10 @@ class Journal(Worker):
                 log.extend(self._episode_row, end_utc_s(item), asdict(item))
                 self._episode_row = None
             self._waiting.popleft()
-        return any_waiting
-
-    def _tally(self, log: EventLog, *, ending: bool) -> None:
-        if self._doings:  # soon after the last, and now and then while they keep coming
-            self._tallied_at = time.monotonic()
-            self._quarter_due_at = min(self._quarter_due_at, time.monotonic() + _MARK_ALIVE_S)
-        elif time.monotonic() - self._tallied_at > 1.5:
-            ending = True
-        while self._doings:
-            quarter = Quarter.around(self._clock.utc_s(self._doings[0].time_s))
-            if quarter.start_utc_s != self._quarter.start_utc_s:
-                self._write_quarter(log)
-                self._quarter, self._quarter_row = quarter, 0
-            self._quarter.add(self._doings.popleft())
-        if (
-            not self._quarter_row
-            or time.monotonic() >= self._quarter_due_at
-            or (ending and self._quarter_due_at < math.inf)
-        ):
-            self._quarter_due_at = math.inf
-            self._write_quarter(log)
-
-    def _write_quarter(self, log: EventLog) -> None:
-        quarter = self._quarter
-        if quarter.tasks or quarter.cells:
-            data = quarter.data()
-            self._quarter_row = self._quarter_row or log.add(
-                quarter.start_utc_s, "quarter", "", data
+            is_listed |= isinstance(item, Episode) or (
+                isinstance(item, Event) and item.kind != "task"
             )
-            log.extend(self._quarter_row, quarter.start_utc_s + QUARTER_S, data)
+        return is_listed
 
     def _note_health(self, log: EventLog, sensors: list[Health]) -> bool:
         kinds = {Grade.GOOD: "sensor_back", Grade.POOR: "sensor_poor", Grade.DOWN: "sensor_down"}

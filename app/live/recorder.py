@@ -17,6 +17,7 @@ from app.live.clock import SessionClock
 from app.live.worker import Worker
 from core.errors import InputError
 from core.freezing.episodes import Episode
+from core.mobility.safety import ALARMS
 from core.outputs import Decision, Event, Output, Scene
 from core.sensors.health import Grade, Health
 from core.sensors.phone import Samples
@@ -211,5 +212,6 @@ def _drain(waiting: deque[_Item]) -> Iterable[_Item]:
 def _is_cause(output: Output, when: When) -> bool:
     if isinstance(output, Scene):
         return when is When.SOMEONE_IN_VIEW and bool(output.people)
-    is_alert = isinstance(output, Episode) or (isinstance(output, Decision) and output.freezing)
-    return when is When.AROUND_ALERTS and is_alert
+    is_frozen = isinstance(output, Episode) or (isinstance(output, Decision) and output.freezing)
+    is_alarm = isinstance(output, Event) and output.kind in ALARMS
+    return when is When.AROUND_ALERTS and (is_frozen or is_alarm)

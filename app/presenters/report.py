@@ -86,7 +86,7 @@ class ReportPresenter(QObject):
         from app.commands.report import write_report
 
         if report := self._report:
-            code = "".join(c if c.isalnum() else "-" for c in report.home.patient_code or "report")
+            code = dialogs.file_name(report.home.patient_code) or "report"
             name = f"{code}-{report.history.days[-1]}{suffix}"
             title = "Export the report" if suffix else "Name a folder for the tables"
             if path := dialogs.choose_new_file(self._tab, title, Path.home() / name):

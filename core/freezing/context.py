@@ -61,6 +61,8 @@ class Context:
     reason: str | None = None
     """The weightiest fact, in words that follow "the patient is"."""
     trigger: Trigger | None = None
+    narrow_place: str | None = None
+    """The one that the patient is near and facing, where the cameras are weighed."""
 
 
 _NARROW = (ZoneKind.DOORWAY, ZoneKind.NARROW_PASSAGE, ZoneKind.CLUTTER, ZoneKind.ENTRY)
@@ -92,7 +94,8 @@ class ContextWeigher:
             self._activities.clear()
             return Context()
         self._activities.append(patient.activity)
-        raising, trigger = self._for(patient, zones, places_m)
+        narrow = _narrow_place_ahead(patient, zones, self._settings)
+        raising, trigger = self._for(patient, narrow, zones, places_m)
         if rule is ContextRule.NONE:
             return Context(trigger=trigger)
         if rule is ContextRule.MASK:
@@ -100,9 +103,9 @@ class ContextWeigher:
                 return Context(trigger=trigger)
             return Context(MASKED, _DOING.get(patient.activity, "walking"), trigger)
         if against := self._against(patient):
-            return Context(*against, trigger)
+            return Context(*against, trigger, narrow)
         total = min(sum(weight for weight, _ in raising), self._settings.most)
-        return Context(total, max(raising)[1] if raising else None, trigger)
+        return Context(total, max(raising)[1] if raising else None, trigger, narrow)
 
     def _against(self, patient: Patient) -> tuple[float, str] | None:
         settings, posture = self._settings, patient.person.posture
@@ -125,10 +128,9 @@ class ContextWeigher:
         return min(weights) if min(weights)[0] < 0 else None
 
     def _for(
-        self, patient: Patient, zones: Sequence[Zone], places_m: Sequence[Point]
+        self, patient: Patient, narrow: str | None, zones: Sequence[Zone], places_m: Sequence[Point]
     ) -> tuple[list[tuple[float, str]], Trigger]:
         settings, person, past = self._settings, patient.person, list(self._activities)
-        narrow = narrow_place_ahead(patient, zones, settings)
         is_turning = any(a in _TURNS for a in past[-8:]) or (
             person.zone and person.zone.kind is ZoneKind.TURNING
         )
@@ -161,7 +163,7 @@ class ContextWeigher:
         return [(weight, words) for applies, weight, words in facts if applies], trigger
 
 
-def narrow_place_ahead(
+def _narrow_place_ahead(
     patient: Patient, zones: Sequence[Zone], settings: ContextSettings
 ) -> str | None:
     """The narrow zone, or the gap beside someone, that the patient is near and facing."""

@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 
 from core.arrays import Array
+from core.patient.task import angle_deg
 from core.patient.trace import Person
 from core.sensors.phone import GRAVITY_M_S2
 from core.sensors.resampling import RATE_HZ
@@ -22,11 +23,6 @@ FLOOR_LEVEL_M = 0.62
 """The top of someone lying on the floor is below this, and on a bed or a sofa above it."""
 _DESCENT_M, _DESCENT_S = 0.4, 0.8
 _DOWN_FOR_S = 0.3
-
-
-def angle_deg(one: Array, other: Array) -> float:
-    cosine = one @ other / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-9)
-    return math.degrees(math.acos(min(max(float(cosine), -1), 1)))
 
 
 class FeltFall:

@@ -1,12 +1,17 @@
 """Posture from height: the state machine of Takač (2014), 8.1, with lying added.
 
 The thesis waits for fixed height thresholds. This one also watches the height's trend, the trunk's
-lean and the speed, so that it sees a rise begin and takes neither a bend nor a stoop for sitting.
+lean and the speed, so that it takes neither a bend nor a stoop for sitting. As in a Timed Up and
+Go, standing up begins with the lean forward, and sitting down with the turn before the seat.
 """
 
 from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import StrEnum
 
+from core.patient.seats import SeatWatch
+from core.scene.zones import Point
 from core.tracking.track import Track
 
 _TYPICAL_HEIGHT_M = 1.68
@@ -19,7 +24,10 @@ _FLAT = 0.3
 _WALKING_M_S = 0.5
 _TREND_S = 0.4
 _MOVING_M_S = 0.12
-"""Of the head, up or down."""
+"""Of the head, up or down; or of a seated trunk, forwards."""
+_LEAN_IN_M = 0.03
+_RISEN = 1.2
+"""Times the seated height, for when the standing height is not known yet."""
 
 
 class Posture(StrEnum):
@@ -34,6 +42,29 @@ def height_share(track: Track, known_height_m: float | None) -> float:
     return track.height_m / (track.standing_height_m or known_height_m or _TYPICAL_HEIGHT_M)
 
 
+@dataclass(frozen=True)
+class _Signs:
+    track: Track
+    share: float
+    rise_m_s: float
+    steady_s: float
+    """For how long the height has not changed."""
+    walked_s: float
+
+    @property
+    def is_at_rest(self) -> bool:
+        return self.steady_s > 1.0 and self.track.speed_m_s < _MOVING_M_S
+
+    @property
+    def is_bent(self) -> bool:
+        body = self.track.body
+        return body is not None and (body.length_m > 0.72 or body.lean_m > 0.22)
+
+    @property
+    def is_long(self) -> bool:
+        return self.track.body is not None and self.track.body.length_m > 0.95
+
+
 class PostureMachine:
     def __init__(self) -> None:
         self.posture: Posture | None = None
@@ -41,72 +72,93 @@ class PostureMachine:
         self._steady_since_s = self._walking_since_s = 0.0
         self._rest_m = 0.0
         """The height at which the person last stood or sat."""
+        self._seats = SeatWatch()
 
-    def step(self, time_s: float, track: Track, known_height_m: float | None) -> Posture:
-        if self.posture and track.box is None:
-            return self.posture
-        rate_m_s = self._trend(time_s, track.height_m)
-        if abs(rate_m_s) > _MOVING_M_S or not self.posture:
-            self._steady_since_s = time_s
-        if track.speed_m_s < _WALKING_M_S or abs(rate_m_s) > 2 * _MOVING_M_S or not self.posture:
-            self._walking_since_s = time_s
-        share = height_share(track, known_height_m)
+    def step(
+        self, time_s: float, track: Track, known_height_m: float | None, seats_m: Sequence[Point]
+    ) -> Posture:
         if self.posture is None:
-            self.posture = Posture.STANDING if share > _UPRIGHT else Posture.SITTING
+            is_upright = height_share(track, known_height_m) > _UPRIGHT
+            self.posture = Posture.STANDING if is_upright else Posture.SITTING
             self._rest_m = track.height_m
-        self.posture = self._next(time_s, track, share, rate_m_s)
-        if (
-            self.posture in (Posture.STANDING, Posture.SITTING)
-            and time_s - self._steady_since_s > 0.2
-        ):
-            self._rest_m += 0.15 * (track.height_m - self._rest_m)
+            self._steady_since_s = self._walking_since_s = time_s
+        elif track.box is None:
+            return self.posture
+        signs = self._signs(time_s, track, height_share(track, known_height_m))
+        before, self.posture = self.posture, self._next(signs)
+        if self.posture in (Posture.STANDING, Posture.SITTING):
+            self._rest(signs, 1.0 if self.posture is not before else 0.15 * (signs.steady_s > 0.2))
+        if self.posture is Posture.STANDING and self._seats.is_arriving(time_s, track, seats_m):
+            return Posture.SITTING_DOWN
         return self.posture
 
-    def _trend(self, time_s: float, height_m: float) -> float:
-        self._heights.append((time_s, height_m))
+    def _signs(self, time_s: float, track: Track, share: float) -> _Signs:
+        self._heights.append((time_s, track.height_m))
         while len(self._heights) > 2 and time_s - self._heights[1][0] >= _TREND_S:
             self._heights.popleft()
         then_s, then_m = self._heights[0]
-        return (height_m - then_m) / max(time_s - then_s, _TREND_S / 2)
+        rise_m_s = (track.height_m - then_m) / max(time_s - then_s, _TREND_S / 2)
+        if abs(rise_m_s) > _MOVING_M_S:
+            self._steady_since_s = time_s
+        if track.speed_m_s < _WALKING_M_S or abs(rise_m_s) > 2 * _MOVING_M_S:
+            self._walking_since_s = time_s
+        steady_s, walked_s = time_s - self._steady_since_s, time_s - self._walking_since_s
+        return _Signs(track, share, rise_m_s, steady_s, walked_s)
 
-    def _next(self, time_s: float, track: Track, share: float, rate_m_s: float) -> Posture:
-        body, steady_s = track.body, time_s - self._steady_since_s
-        is_long = body is not None and body.length_m > 0.95
-        is_bent = body is not None and (body.length_m > 0.72 or body.lean_m > 0.22)
-        if share < _FLAT or (share < _LOW and (is_long or self.posture is Posture.LYING)):
+    def _rest(self, signs: _Signs, weight: float) -> None:
+        track = signs.track
+        self._rest_m += weight * (track.height_m - self._rest_m)
+        if self.posture is Posture.SITTING and (track.speed_m_s < _MOVING_M_S or weight == 1):
+            self._seats.sits_at(track)
+
+    def _next(self, signs: _Signs) -> Posture:
+        share, was_lying = signs.share, self.posture is Posture.LYING
+        if share < _FLAT or (share < _LOW and (signs.is_long or was_lying)):
             return Posture.LYING
-        if share > _STOOPED and time_s - self._walking_since_s > 0.5:
+        if share > _STOOPED and signs.walked_s > 0.5:
             return Posture.STANDING
         match self.posture:
             case Posture.STANDING:
-                sinking = rate_m_s < -_MOVING_M_S and track.height_m < self._rest_m - 0.07
-                low = (
-                    share < _UPRIGHT - 0.03
-                    and not is_bent
-                    and track.speed_m_s < 0.25
-                    and rate_m_s < _MOVING_M_S
-                )
-                return (
-                    Posture.SITTING_DOWN if (sinking and share < 0.96) or low else Posture.STANDING
-                )
+                return Posture.SITTING_DOWN if self._sinks(signs) else Posture.STANDING
             case Posture.SITTING:
-                leaning_in = rate_m_s < -_MOVING_M_S / 2 and track.height_m < self._rest_m - 0.04
-                rising = rate_m_s > _MOVING_M_S and track.height_m > self._rest_m + 0.1
-                return (
-                    Posture.STANDING_UP
-                    if leaning_in or rising or share > _STRAIGHTENED
-                    else Posture.SITTING
-                )
-            case Posture.SITTING_DOWN if share < _UPRIGHT and steady_s > 0.25:
-                self._rest_m = track.height_m
-                return Posture.STANDING if is_bent else Posture.SITTING
-            case Posture.STANDING_UP if share < _UPRIGHT and steady_s > 1.0:
-                self._rest_m = track.height_m
+                return Posture.STANDING_UP if self._stirs(signs) else Posture.SITTING
+            case Posture.SITTING_DOWN if share < _UPRIGHT and signs.steady_s > 0.25:
+                return Posture.STANDING if signs.is_bent else Posture.SITTING
+            case Posture.STANDING_UP if share < _UPRIGHT and signs.is_at_rest:
                 return Posture.SITTING
             case Posture.SITTING_DOWN | Posture.STANDING_UP:
-                risen = share > _STRAIGHTENED and rate_m_s >= 0
-                if risen or (share > _UPRIGHT and steady_s > 0.4):
-                    self._rest_m = track.height_m
-                    return Posture.STANDING
-                return self.posture
+                return Posture.STANDING if self._is_up(signs) else self.posture
         return Posture.STANDING_UP
+
+    def _is_up(self, signs: _Signs) -> bool:
+        has_grown = signs.share > _STOOPED and signs.track.height_m > _RISEN * self._rest_m
+        is_tall = signs.share > _STRAIGHTENED or has_grown
+        return (is_tall and signs.rise_m_s >= 0) or (
+            signs.share > _UPRIGHT and signs.steady_s > 0.4
+        )
+
+    def _sinks(self, signs: _Signs) -> bool:
+        track, rise_m_s = signs.track, signs.rise_m_s
+        least_m_s = _MOVING_M_S * (2 if track.speed_m_s > _WALKING_M_S else 1)
+        if rise_m_s < -least_m_s and track.height_m < self._rest_m - 0.07 and signs.share < 0.96:
+            return True
+        is_still = track.speed_m_s < 0.25 and rise_m_s < _MOVING_M_S
+        return signs.share < _UPRIGHT - 0.03 and is_still and not signs.is_bent
+
+    def _stirs(self, signs: _Signs) -> bool:
+        above_m, rise_m_s = signs.track.height_m - self._rest_m, signs.rise_m_s
+        return (
+            self._leans_in(signs.track)
+            or (rise_m_s < -_MOVING_M_S / 2 and above_m < -0.04)
+            or (rise_m_s > _MOVING_M_S and above_m > 0.1)
+            or signs.share > _STRAIGHTENED
+        )
+
+    def _leans_in(self, track: Track) -> bool:
+        """Towards the knees, which leaning back or sideways is not."""
+        knees_m = track.body.legs_m if track.body else 0j
+        if abs(knees_m) < 0.1:
+            return False
+        ahead = knees_m / abs(knees_m)
+        speed_m_s = (complex(track.vx_m_s, track.vy_m_s) / ahead).real
+        return (self._seats.moved_m(track) / ahead).real > _LEAN_IN_M and speed_m_s > _MOVING_M_S

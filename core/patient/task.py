@@ -69,7 +69,8 @@ class TaskTree:
         if self._still_hops < _SETTLED_HOPS - 1:
             self._moving_hops += 1
             if self._moving_hops > _LONGEST_TRANSITION_HOPS:
-                return Task.LYING if self._tilt_deg(gravity) > _LYING_DEG else Task.ACTIVE
+                is_flat = angle_deg(gravity, self._upright) > _LYING_DEG
+                return Task.LYING if is_flat else Task.ACTIVE
             return Task.TRANSITION if _is_change_of_pose(window) else self._pose
         if self._moving_hops:
             self._settle(gravity)
@@ -100,7 +101,7 @@ class TaskTree:
     def _settle(self, gravity: Array) -> None:
         moved = np.vstack(list(self._hops)[-self._moving_hops - 2 * _SETTLED_HOPS :])
         rise_m = _rise_m(moved) if self._moving_hops <= _LONGEST_TRANSITION_HOPS else 0.0
-        self._moving_hops, tilt_deg = 0, self._tilt_deg(gravity)
+        self._moving_hops, tilt_deg = 0, angle_deg(gravity, self._upright)
         if tilt_deg > _LYING_DEG:
             self._pose = Task.LYING
             return
@@ -114,9 +115,10 @@ class TaskTree:
         if self._pose is Task.STANDING and rise_m > 0.2 and not self._has_walked:
             self._upright = gravity
 
-    def _tilt_deg(self, gravity: Array) -> float:
-        lengths = np.linalg.norm(gravity) * np.linalg.norm(self._upright) + 1e-9
-        return math.degrees(math.acos(min(max(gravity @ self._upright / lengths, -1), 1)))
+
+def angle_deg(one: Array, other: Array) -> float:
+    cosine = one @ other / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-9)
+    return math.degrees(math.acos(min(max(float(cosine), -1), 1)))
 
 
 def _is_change_of_pose(window: Array) -> bool:

@@ -1,5 +1,6 @@
 """What the tracker reports."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -25,6 +26,12 @@ class Body:
     trousers: Colour | None = None
     feet_m2: tuple[float, ...] | None = None
     """Their variance along the view, between and across it, without a cane. None if hidden."""
+
+    @property
+    def legs_m(self) -> complex:
+        """From the torso's centre to the legs, as x + iy. Zero if they are hidden."""
+        along_m, across_m = self.outline[19:21]
+        return complex(along_m, across_m) * cmath.rect(1, math.radians(self.view_deg))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,6 @@ class App:
     name: str
     units: dict[Sensor, str] = field(default_factory=dict)
     """For headings that give none."""
-    time_unit: str | None = None
     rate_hz: float | None = None
     is_negated: bool | None = False
     """Whether its acceleration points the other way from ours. None if that is unknown."""

@@ -48,7 +48,7 @@ def recognise(path: Path, hints: Hints) -> Export:
     layouts = _layouts(path, sheets)
     app, streams = app_of(sheets, layouts, hints), dict[Sensor, Stream]()
     for layout in layouts:
-        stream = Stream(layout, times_of(layout, hints, app.time_unit, app.rate_hz))
+        stream = Stream(layout, times_of(layout, hints, app.rate_hz))
         streams |= dict.fromkeys(layout.sensors, stream)
     summed, acceleration = _choose_acceleration(path, streams, app, hints)
     units = dict.fromkeys(summed, acceleration.unit)

@@ -60,8 +60,8 @@ class Times:
         return to_seconds
 
 
-def times_of(layout: Layout, hints: Hints, unit: str | None, rate_hz: float | None) -> Times:
-    """`unit` and `rate_hz` are what the format is known to have."""
+def times_of(layout: Layout, hints: Hints, rate_hz: float | None) -> Times:
+    """`rate_hz` is what the format is known to have."""
     table, position, rate_hz = layout.table, layout.time_position, hints.imu_rate or rate_hz
     subject = table.sheet.subject
     if position is None:
@@ -80,7 +80,7 @@ def times_of(layout: Layout, hints: Hints, unit: str | None, rate_hz: float | No
         )
         raise InputError(subject, cause, "It needs rows with a time as a number, a date or a clock")
     steps = np.abs(np.diff(values))
-    unit = hints.time_unit or layout.time_unit or unit
+    unit = hints.time_unit or layout.time_unit
     counts_rows = np.median(steps) == 1 and not dated and unit not in PER_S and values[0] < 9e8
     if counts_rows and rate_hz:
         return Times(f"sample numbers at {rate_hz:g} Hz", rate_hz)

@@ -131,6 +131,22 @@ def test_each_activity_is_named_and_a_stooped_walker_is_standing(one):
     assert set(walking) == {"standing"}
 
 
+def test_sitting_down_begins_at_the_turn_before_a_seat_but_walking_past_one_does_not():
+    script = Script(*OFF_STAGE, 30).wait(1).walk_to(-0.6, 2.3).walk_to(0.9, 4.8)
+    passed_s = script.now_s
+    turned_s = script.walk_to(0.1, 3.5).turn_to(90).now_s
+    take = Take(script.sit_down().wait(2))
+    seat = Zone("Chair", ZoneKind.SEAT, Shape.RECTANGLE, 0.1, 3.4, 0.5, 0.5)
+
+    def postures(zones, start_s, end_s):
+        people = seen(take.run(None, Setup({"camera": Placement()}, zones)))
+        return {one.posture for one in people if start_s < one.time_s < end_s}
+
+    assert postures([seat], 0, passed_s) == postures([], 0, turned_s) == {"standing"}
+    assert "sitting_down" in postures([seat], passed_s, turned_s)
+    assert postures([seat], script.now_s - 0.5, math.inf) == {"sitting"}
+
+
 def test_a_researchers_labels_retrain_the_activities(one):
     spans, take = one
     examples, (start_s, end_s) = [], spans["non_forward"]
