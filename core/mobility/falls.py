@@ -86,10 +86,17 @@ class SeenFall:
         self._is_reported = False
 
     def step(self, person: Person) -> bool:
-        time_s, height_m = person.time_s, person.track.height_m
-        if person.track.box:
-            self._heights.append((time_s, height_m))
-        while self._heights and time_s - self._heights[0][0] > _DESCENT_S:
+        time_s = person.time_s
+        if person.track.box:  # a camera that has lost sight of them keeps their old height
+            self._follow(time_s, person.track.height_m)
+        if self._is_reported or self._landed_s is None or time_s - self._landed_s < _DOWN_FOR_S:
+            return False
+        self._is_reported = True
+        return True
+
+    def _follow(self, time_s: float, height_m: float) -> None:
+        self._heights.append((time_s, height_m))
+        while time_s - self._heights[0][0] > _DESCENT_S:
             self._heights.popleft()
         if height_m > FLOOR_LEVEL_M + 0.15:
             self._landed_s, self._is_reported = None, self._is_reported and height_m < 1.0
@@ -99,7 +106,3 @@ class SeenFall:
             and any(h > height_m + _DESCENT_M for _, h in self._heights)
         ):
             self._landed_s = time_s
-        if self._is_reported or self._landed_s is None or time_s - self._landed_s < _DOWN_FOR_S:
-            return False
-        self._is_reported = True
-        return True

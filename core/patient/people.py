@@ -14,7 +14,7 @@ from core.patient.identity import Identity
 from core.patient.movement_match import movement_evidence
 from core.patient.phone_motion import Mounting, PhoneMotion
 from core.patient.trace import HISTORY_S, PATIENT, Person, Trace, sure
-from core.scene.zones import Zone, ZoneKind
+from core.scene.zones import Zone
 from core.tracking.track import Sighting
 
 IN_FLIGHT_S = 0.1
@@ -77,16 +77,13 @@ class People:
 
     def describe(self, sighting: Sighting, zones: Sequence[Zone]) -> tuple[Person, ...]:
         time_s, people = sighting.time_s, []
-        seats_m = [(zone.x_m, zone.y_m) for zone in zones if zone.kind is ZoneKind.SEAT]
         for track in sighting.tracks:
             number = track.track_id
             trace = self._traces.get(number) or self._start_trace(number)
             known_m = (
                 self.settings.height_m if self.identity.name_of(number) in (None, PATIENT) else None
             )
-            posture = trace.posture.step(time_s, track, known_m, seats_m)
-            zone = trace.zones.update(zones, time_s, track.x_m, track.y_m)
-            person = trace.add(time_s, sighting.camera, track, posture, zone)
+            person = trace.add(time_s, sighting.camera, track, known_m, zones)
             if time_s - self._looked_s.get(number, -math.inf) >= 0.24 and (look := look_of(track)):
                 self._looked_s[number] = time_s
                 self.identity.saw(number, look)

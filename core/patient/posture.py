@@ -5,6 +5,7 @@ lean and the speed, so that it takes neither a bend nor a stoop for sitting. As 
 Go, standing up begins with the lean forward, and sitting down with the turn before the seat.
 """
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -50,15 +51,11 @@ class _Signs:
     steady_s: float
     """For how long the height has not changed."""
     walked_s: float
+    is_bent: bool
 
     @property
     def is_at_rest(self) -> bool:
         return self.steady_s > 1.0 and self.track.speed_m_s < _MOVING_M_S
-
-    @property
-    def is_bent(self) -> bool:
-        body = self.track.body
-        return body is not None and (body.length_m > 0.72 or body.lean_m > 0.22)
 
     @property
     def is_long(self) -> bool:
@@ -72,6 +69,7 @@ class PostureMachine:
         self._steady_since_s = self._walking_since_s = 0.0
         self._rest_m = 0.0
         """The height at which the person last stood or sat."""
+        self._bent_s = -math.inf
         self._seats = SeatWatch()
 
     def step(
@@ -92,7 +90,13 @@ class PostureMachine:
             return Posture.SITTING_DOWN
         return self.posture
 
+    def note_shape(self, time_s: float, track: Track) -> None:
+        """For other cameras' views too: one may see a bend that hides the head from the rest."""
+        if track.body and (track.body.length_m > 0.72 or track.body.lean_m > 0.22):
+            self._bent_s = time_s
+
     def _signs(self, time_s: float, track: Track, share: float) -> _Signs:
+        self.note_shape(time_s, track)
         self._heights.append((time_s, track.height_m))
         while len(self._heights) > 2 and time_s - self._heights[1][0] >= _TREND_S:
             self._heights.popleft()
@@ -103,7 +107,7 @@ class PostureMachine:
         if track.speed_m_s < _WALKING_M_S or abs(rise_m_s) > 2 * _MOVING_M_S:
             self._walking_since_s = time_s
         steady_s, walked_s = time_s - self._steady_since_s, time_s - self._walking_since_s
-        return _Signs(track, share, rise_m_s, steady_s, walked_s)
+        return _Signs(track, share, rise_m_s, steady_s, walked_s, time_s - self._bent_s < 0.15)
 
     def _rest(self, signs: _Signs, weight: float) -> None:
         track = signs.track
@@ -156,9 +160,9 @@ class PostureMachine:
 
     def _leans_in(self, track: Track) -> bool:
         """Towards the knees, which leaning back or sideways is not."""
-        knees_m = track.body.legs_m if track.body else 0j
-        if abs(knees_m) < 0.1:
+        body = track.body
+        if body is None or abs(body.legs_m) < 0.1:
             return False
-        ahead = knees_m / abs(knees_m)
+        ahead = body.legs_m / abs(body.legs_m)
         speed_m_s = (complex(track.vx_m_s, track.vy_m_s) / ahead).real
         return (self._seats.moved_m(track) / ahead).real > _LEAN_IN_M and speed_m_s > _MOVING_M_S

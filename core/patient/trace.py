@@ -2,13 +2,14 @@
 
 import bisect
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from core.arrays import Array
 from core.patient.heading import body_heading_belief, gyroscope_offset_belief, heading_evidence
 from core.patient.phone_motion import PhoneMotion
 from core.patient.posture import Posture, PostureMachine
-from core.scene.zones import Zone, ZoneMembership
+from core.scene.zones import Zone, ZoneKind, ZoneMembership
 from core.tracking.track import Track
 
 PATIENT = "patient"
@@ -16,6 +17,8 @@ HISTORY_S = 120.0
 """How late a phone's samples may arrive and still find their context."""
 _SURE_DEG = 75.0
 """A heading whose spread is wider than this is not reported."""
+_LEAD_LOST_S, _CLEARER = 0.5, 1.4
+"""Another camera takes over after this silence, or where it sees this much more of the torso."""
 
 
 @dataclass(frozen=True)
@@ -38,22 +41,31 @@ class Trace:
         """Nameless, and with the heading that vision alone gives."""
         self.offset = gyroscope_offset_belief()
         """From the phone's yaw to this person's heading, supposing that they wear it."""
-        self.posture, self.zones = PostureMachine(), ZoneMembership()
+        self._posture, self._zones = PostureMachine(), ZoneMembership()
+        self._lead: Person | None = None
+        """The newest view of the camera that posture is read from."""
         self._heading = body_heading_belief()
         self._unused: list[tuple[float, Array]] = []
         self._used_s: float | None = None
 
     def add(
-        self, time_s: float, camera: str, track: Track, posture: Posture, zone: Zone | None
+        self,
+        time_s: float,
+        camera: str,
+        track: Track,
+        height_m: float | None,
+        zones: Sequence[Zone],
     ) -> Person:
-        evidence = heading_evidence(track, upright=posture is Posture.STANDING) * (
-            posture is not Posture.LYING
-        )
+        """`height_m` is the standing height to assume until the camera has measured it."""
+        zone = self._zones.update(zones, time_s, track.x_m, track.y_m)
+        person = Person(time_s, camera, track, None, Posture.STANDING, zone)
+        posture = self._posture_of(person, height_m, zones)
+        evidence = heading_evidence(track, upright=posture is Posture.STANDING)
+        evidence *= posture is not Posture.LYING
         elapsed_s = time_s - self.views[-1].time_s if self.views else 0.1
         self._heading.update(max(elapsed_s, 0.0), evidence)
-        person = Person(
-            time_s, camera, track, None, posture, zone, *sure(*self._heading.estimate())
-        )
+        heading_deg, sd_deg = sure(*self._heading.estimate())
+        person = replace(person, posture=posture, heading_deg=heading_deg, heading_sd_deg=sd_deg)
         bisect.insort(self.views, person, key=_time_of)
         bisect.insort(self._unused, (time_s, evidence), key=lambda pair: pair[0])
         del self.views[: bisect.bisect(self.views, time_s - HISTORY_S, key=_time_of)]
@@ -80,6 +92,19 @@ class Trace:
                 self._used_s = time_s
         del self._unused[:count]
 
+    def _posture_of(self, view: Person, height_m: float | None, zones: Sequence[Zone]) -> Posture:
+        """From one camera at a time: two differ in height by enough to look like movement."""
+        lead = self._lead
+        if lead and lead.camera != view.camera and view.time_s - lead.time_s < _LEAD_LOST_S:
+            *clear, area_m2 = _clarity(lead)
+            if _clarity(view) <= (*clear, _CLEARER * area_m2):
+                self._posture.note_shape(view.time_s, view.track)
+                return lead.posture
+        seats_m = [(zone.x_m, zone.y_m) for zone in zones if zone.kind is ZoneKind.SEAT]
+        posture = self._posture.step(view.time_s, view.track, height_m, seats_m)
+        self._lead = replace(view, posture=posture)
+        return posture
+
 
 def sure(angle_deg: float, sd_deg: float) -> tuple[float | None, float | None]:
     return (math.remainder(angle_deg, 360), sd_deg) if sd_deg < _SURE_DEG else (None, None)
@@ -91,9 +116,8 @@ def velocity_m_s(views: list[Person]) -> tuple[float, float]:
     elapsed_s = now.time_s - then.time_s
     if elapsed_s < 0.25:
         return now.track.vx_m_s, now.track.vy_m_s
-    return (now.track.x_m - then.track.x_m) / elapsed_s, (
-        now.track.y_m - then.track.y_m
-    ) / elapsed_s
+    dx_m, dy_m = now.track.x_m - then.track.x_m, now.track.y_m - then.track.y_m
+    return dx_m / elapsed_s, dy_m / elapsed_s
 
 
 def _time_of(person: Person) -> float:
@@ -103,4 +127,4 @@ def _time_of(person: Person) -> float:
 def _clarity(person: Person) -> tuple[bool, bool, float]:
     box, body = person.track.box, person.track.body
     is_whole = box is not None and box[0] > 0.02 and box[2] < 0.98
-    return box is not None, is_whole, body.outline[12] if body else person.time_s
+    return box is not None, is_whole, body.torso_m2 if body else person.time_s

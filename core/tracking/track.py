@@ -28,6 +28,11 @@ class Body:
     """Their variance along the view, between and across it, without a cane. None if hidden."""
 
     @property
+    def torso_m2(self) -> float:
+        """As much of it as is in view."""
+        return self.outline[12]
+
+    @property
     def legs_m(self) -> complex:
         """From the torso's centre to the legs, as x + iy. Zero if they are hidden."""
         along_m, across_m = self.outline[19:21]

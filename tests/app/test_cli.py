@@ -3,12 +3,17 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 from core.sensors.phone_file import write_phone_file
+from core.simulation.export import write_recording
+from core.simulation.room import KITCHEN
+from core.simulation.script import Script
 from core.storage.results import COLUMNS
 from tests.app.commands import fogwatch, rows
+from tests.filming import OFF_STAGE, SMALL, scenario_of
 from tests.signals import walk_freeze_walk
 
 
@@ -17,6 +22,17 @@ def analysed(doorway, tmp_path_factory):
     out = tmp_path_factory.mktemp("analysed")
     assert fogwatch("analyze", doorway, "--home", doorway / "home", "--out", out) == 0
     return out
+
+
+def test_someone_seated_in_view_of_two_cameras_that_differ_is_sitting(tmp_path):
+    script = Script(*OFF_STAGE, 30).wait(1).walk_to(-0.2, 2.0).walk_to(0.85, 3.25).turn_to(180)
+    seated_s = script.sit_down().now_s + 1
+    mounts = SMALL, replace(KITCHEN, intrinsics=SMALL.intrinsics)
+    write_recording(scenario_of(script.wait(5), mounts=mounts), tmp_path, 8, lambda _: None)
+    assert fogwatch("analyze", tmp_path, "--home", tmp_path / "home", "--out", tmp_path / "o") == 0
+    later = [row for row in rows(tmp_path / "o/tracks.csv") if float(row["time_s"]) > seated_s]
+    assert len({row["camera"] for row in later}) == 2
+    assert {row["posture"] for row in later} == {"sitting"}
 
 
 def test_a_simulated_visit_gives_one_patient_and_one_episode_at_the_door(doorway, analysed):
