@@ -10,6 +10,7 @@ analysis = Analysis(
     pathex=[str(root)],
     datas=[
         (str(root / "resources"), "resources"),
+        (str(root / "docs"), "resources/manual"),
         *copy_metadata("fogwatch", recursive=True),
         *collect_data_files("tzdata"),
     ],

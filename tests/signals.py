@@ -22,3 +22,11 @@ def walk_freeze_walk(rate_hz=100):
     frozen = ((time_s >= 10) & (time_s < 20))[:, None]
     walking, trembling = vertical(time_s, (1.8, 2.0)), vertical(time_s, (5.5, 1.0), (1.2, 0.2))
     return Samples(time_s, np.where(frozen, trembling.acc_m_s2, walking.acc_m_s2))
+
+
+def topples(on_the_way_m_s2=5.0):
+    """Upright for 7 s, then an impact, and flat."""
+    time_s = np.arange(0, 12, 0.01)
+    acc = np.where(time_s[:, None] < 7, [0, 9.8, 0], [0, 0, 9.8])
+    acc[655:700], acc[700:704] = (0, on_the_way_m_s2, 0), (0, 30, 40)
+    return Samples(time_s, acc)

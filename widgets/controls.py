@@ -1,11 +1,13 @@
 """The small parts from which every tab is put together."""
 
 import html
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import cast
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut, QValidator
 from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
@@ -65,9 +67,29 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
     return result
 
 
+class _Number(QDoubleSpinBox):
+    """Holds a typed number to its limits. Qt would drop digits, and make 0.5 of 1.5."""
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        state = cast(tuple[QValidator.State], super().validate(text, position))[0]
+        if state == QValidator.State.Invalid and self._typed(text) is not None:
+            state = QValidator.State.Intermediate
+        return state, text, position
+
+    def fixup(self, text: str) -> str:
+        typed = self._typed(text)
+        nearest = self.value() if typed is None else min(max(typed, self.minimum()), self.maximum())
+        return self.textFromValue(nearest) + self.suffix()
+
+    def _typed(self, text: str) -> float | None:
+        digits = text.removesuffix(self.suffix()).strip().replace(",", ".")
+        return float(digits) if re.fullmatch(r"-?\d{1,9}\.?\d*", digits) else None
+
+
 def number(low: float, high: float, step: float, unit: str, decimals: int = 2) -> QDoubleSpinBox:
-    box = QDoubleSpinBox(decimals=decimals, minimum=low, maximum=high, singleStep=step, suffix=unit)
+    box = _Number(decimals=decimals, minimum=low, maximum=high, singleStep=step, suffix=unit)
     box.setKeyboardTracking(False)
+    box.setToolTip(f"From {low:g} to {high:g}{unit}")
     box.setMinimumWidth(80)
     box.setWrapping(unit == "°")
     return box

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget
 
 from resources import resource
 from widgets.annotate.tab import AnnotateTab
 from widgets.controls import button, label
 from widgets.health_bar import HealthBar
+from widgets.manual import Manual
 from widgets.monitor.tab import MonitorTab
 from widgets.report_tab import ReportTab
 from widgets.setup.devices_tab import DevicesTab
@@ -89,11 +90,14 @@ class MainWindow(QMainWindow):
         self.health = HealthBar()
         self.play_again = button("Play again")
         self.play_again.hide()
-        self.save_state = label(role="quiet")
+        self.save_state, self.notice = label(role="quiet"), label(role="notice")
+        self.notice.hide()
+        self._notice_timer = QTimer(self, singleShot=True, interval=6000)
+        self._notice_timer.timeout.connect(self.notice.hide)
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().addWidget(self.health, 1)
-        self.statusBar().addPermanentWidget(self.play_again)
-        self.statusBar().addPermanentWidget(self.save_state)
+        for widget in (self.notice, self.play_again, self.save_state):
+            self.statusBar().addPermanentWidget(widget)
         self.resize(self.screen().availableSize().boundedTo(QSize(1400, 860)))
 
     def show_fresh_tabs(self) -> HomeTabs:
@@ -113,6 +117,22 @@ class MainWindow(QMainWindow):
         self.health.show_health([])
         self.save_state.clear()
         self.play_again.hide()
+
+    def announce(self, text: str) -> None:
+        self.notice.setText(text)
+        self.notice.show()
+        self._notice_timer.start()
+
+    def show_manual(self) -> None:
+        manual = self.findChild(Manual) or Manual(self)
+        manual.show()
+        manual.raise_()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Not a shortcut, since Annotate has its own use for the key."""
+        if event.key() == Qt.Key.Key_F1:
+            self.show_manual()
+        super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

@@ -1,5 +1,7 @@
 """What the widgets that paint themselves have in common."""
 
+from weakref import WeakKeyDictionary
+
 import cv2
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
@@ -24,6 +26,7 @@ ZONE_COLOURS = {
     ZoneKind.BED: "#3f7fb5",
     ZoneKind.IGNORED: "#78828d",
 }
+_tags: WeakKeyDictionary[QPainter, list[QRectF]] = WeakKeyDictionary()
 
 
 def smooth_painter(widget: QWidget) -> QPainter:
@@ -59,12 +62,16 @@ def fitted(size: QSizeF, within: QRectF) -> QRectF:
 
 
 def draw_tag(painter: QPainter, centre: QPointF, text: str, colour: str | QColor) -> None:
-    """White text on a coloured pill, kept inside the widget."""
+    """White text on a coloured pill, kept inside the widget and off the tags drawn before it."""
     metrics, window = painter.fontMetrics(), painter.window()
     text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, 240)
     width, height = metrics.horizontalAdvance(text) + 12, metrics.height() + 2
     left = max(min(centre.x() - width / 2, window.width() - width - 2), 2)
     rect = QRectF(left, max(centre.y() - height / 2, 2), width, height)
+    taken = _tags.setdefault(painter, [])
+    places = (rect.translated(0, rows * (height + 1)) for rows in (0, -1, 1, -2, 2))
+    free = (one for one in places if one.top() >= 0 and not any(map(one.intersects, taken)))
+    taken.append(rect := next(free, rect))
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
     painter.drawRoundedRect(rect, 4, 4)

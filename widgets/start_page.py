@@ -33,6 +33,7 @@ class StartPage(QWidget):
         actions = (self.new_home, self.open_home, self.open_recording, self.demo)
         for action in actions:
             action.setMinimumSize(210, 38)
+            action.setAutoDefault(True)  # so that Enter presses it
         recent = card("Recent homes", self._none_recent, (self.recent, 1))
         recent.setFixedSize(420, 230)
         middle = column(

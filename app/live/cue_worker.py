@@ -6,7 +6,7 @@ from collections.abc import Callable
 from app.live.clock import SessionClock
 from app.live.speaker import Speaker
 from app.live.worker import Worker
-from core.freezing.cueing import Cueing
+from core.freezing.cueing import UNHEARD, Cueing
 from core.outputs import Decision, Event, Output
 from core.storage.home import Home
 
@@ -20,10 +20,14 @@ class CueWorker(Worker):
         stopping: threading.Event,
     ) -> None:
         super().__init__("Cue", stopping)
-        self.home = home
+        self.home, self.phone_can_cue = home, False
         self.cueing, self.speaker = Cueing(), Speaker()
         self._clock, self._publish = clock, publish
         self._decided = threading.Event()
+
+    @property
+    def can_be_heard(self) -> bool:
+        return self.phone_can_cue or (self.home.cue.on_computer and not self.speaker.problem)
 
     def hear(self, decision: Decision) -> None:
         freezing = decision.freezing or (decision.suspected and self.home.cue.when_suspected)
@@ -39,10 +43,11 @@ class CueWorker(Worker):
                 self._decided.wait(0.05)
                 self._decided.clear()
                 now_s, settings = self._clock.now_s(), self.home.cue
-                if change := self.cueing.step(now_s, settings):
-                    self._publish([Event(now_s, *change)])
-                beat = self.cueing.beat
+                change, beat = self.cueing.step(now_s, settings), self.cueing.beat
                 self.speaker.play(beat.per_min if beat and settings.on_computer else None)
+                if change:
+                    unheard = UNHEARD if beat and not self.can_be_heard else ""
+                    self._publish([Event(now_s, change[0], change[1] + unheard)])
         finally:
             self.speaker.play(None)
             if self.cueing.beat:

@@ -32,7 +32,7 @@ class Session:
         self.settings = Settings()
         self.link, self.played_phone = devices.link, devices.phone
         self.clock = clock = SessionClock(devices.recorded_start_s, speed, live=devices.is_live)
-        self._faults = devices.faults
+        self.source, self._faults = devices.source, devices.faults
         # The recorder and the journal stop last, so that they miss nothing.
         self._stopping, self._closing = stopping, closing = threading.Event(), threading.Event()
         # Kept apart, so that a flood of frames can never push an alert out.
@@ -57,6 +57,7 @@ class Session:
             )
         self.phone: Worker | None = None
         if devices.link:
+            self.cue.phone_can_cue = devices.link.can_cue
             devices.link.beat = lambda: self.cue.cueing.beat
             self.phone = LinkWorker(devices.link, clock, self._feel, stopping)
         elif devices.phone:

@@ -37,11 +37,10 @@ class CuePresenter(QObject):
 
 def _in_words(session: Session, settings: CueSettings) -> tuple[str, str]:
     cueing = session.cue.cueing
-    if not settings.on_computer and not (session.link and session.link.can_cue):
-        return (
-            "Nobody would hear it: of the phones, only Fogwatch's page can play a cue.",
-            "caution",
-        )
+    if not session.cue.can_be_heard:
+        problem = session.cue.speaker.problem if settings.on_computer else ""
+        why = problem or "of the phones, only Fogwatch's page can play a cue"
+        return f"Nobody would hear it: {why}.", "caution"
     if cueing.beat:
         return f"♪ Playing, at {cueing.beat.per_min:.0f} a minute", "good"
     if settings.enabled and cueing.paused:

@@ -12,6 +12,7 @@ from app.devices import NODE, SIMULATED_CAMERAS, discover_cameras, open_camera, 
 from app.presenters.pairing import PairingPresenter
 from app.workspace import Workspace
 from core.errors import InputError
+from core.sensors.cameras.drivers import CAMERA_KINDS
 from core.sensors.hints import Hints
 from core.sensors.sources import unused_name
 from core.storage.broker_file import load_broker, save_broker
@@ -70,8 +71,8 @@ class DeviceMenus(QObject):
                 f"Simulator: {name.lower()}", partial(self._add, Device("simulator", name), name)
             )
         menu.addSeparator()  # what is found goes below, so that nothing moves under the pointer
-        if found is None:
-            menu.addAction("Looking for cameras…").setEnabled(False)
+        for kind in CAMERA_KINDS.values() if found is None else ():  # a row each keeps its size
+            menu.addAction(f"{kind.title}: looking…").setEnabled(False)
         for title, result in found or ():
             if isinstance(result, Device):
                 menu.addAction(plain_action(title), partial(self._add, result, title))

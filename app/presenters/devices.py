@@ -1,7 +1,7 @@
 """Drives the Devices tab."""
 
 import time
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import partial
 
 import numpy as np
@@ -46,13 +46,16 @@ class DevicesPresenter(QObject):
         tab.name.editingFinished.connect(self._rename)
         tab.remove.clicked.connect(self._remove)
         tab.capture.clicked.connect(self._ask_for_capture)
+        tab.cancel.clicked.connect(self._stop_waiting)
         self._document.changed.connect(self._show_home)
         workspace.ticked.connect(self._tick)
         self._show_home()
 
     def _edit_patient(self, field: str) -> None:
         home = self._tab.patient.applied_to(self._document.home)
+        home = replace(home, patient_code=home.patient_code or self._document.home.patient_code)
         self._document.edit(f"Change {field}", home, run=field)
+        self._tab.patient.show_home(home)
 
     def _select_named(self, name: str) -> None:
         self._selected = name
@@ -78,6 +81,9 @@ class DevicesPresenter(QObject):
         """A second click, while it waits for the room to empty, captures regardless."""
         insists, self._capturing = self._capturing == self._selected, self._selected
         self._try_capture(even_with_people=insists)
+
+    def _stop_waiting(self) -> None:
+        self._capturing = None
 
     def _try_capture(self, *, even_with_people: bool = False) -> None:
         worker = self._workspace.camera(self._capturing)
@@ -151,7 +157,8 @@ class DevicesPresenter(QObject):
                 "good",
             )
         show_text(self._tab.capture_state, text, role)
-        self._tab.capture.setText("Capture now anyway" if waiting else "Capture the empty room")
+        self._tab.capture.setText("Capture anyway" if waiting else "Capture the empty room")
+        self._tab.cancel.setVisible(waiting)
         self._tab.capture.setEnabled(picture is not None and not saving)
 
     def _measure_aim(self) -> None:

@@ -30,7 +30,7 @@ class MapPresenter(QObject):
         tab.stroked.connect(self._add_stroke)
         tab.ignored.connect(self._ignore)
         tab.dragged.connect(self._place)
-        tab.typed.connect(partial(self._place, run="typed"))
+        tab.typed.connect(lambda typed: self._place(self._first().placing(typed), run="typed"))
         tab.settings_edited.connect(self._change_settings)
         tab.camera.currentIndexChanged.connect(lambda: self._stop_aligning())
         tab.align.clicked.connect(self._toggle_aligning)
@@ -47,6 +47,10 @@ class MapPresenter(QObject):
     def _camera(self) -> HomeCamera | None:
         return self._document.home.camera(self._tab.camera.currentText())
 
+    def _first(self) -> Placement:
+        """What is typed counts from here. It is the home's origin unless a camera was removed."""
+        return next(iter(self._document.home.placements.values()), Placement())
+
     def _add_stroke(self, stroke: Stroke) -> None:
         home = self._document.home
         verb = "Paint the map" if stroke.occupied else "Erase from the map"
@@ -54,6 +58,7 @@ class MapPresenter(QObject):
 
     def _ignore(self, zone: Zone) -> None:
         self._document.edit("Ignore an area", self._document.home.adding_zone(zone))
+        self._tab.show_hint("✓ Nothing is tracked there. Change or delete the area in Zones.")
 
     def _change_settings(self, settings: MapSettings) -> None:
         home = replace(self._document.home, map_settings=settings)
@@ -127,7 +132,9 @@ class MapPresenter(QObject):
                 np.reshape([*own.grid.bounds_m, 0, 0], (3, 2))
             )
         tab.camera.setEnabled(camera is not None)
-        tab.show_placement(placement, movable=own is not None)
+        tab.show_placement(
+            placement.seen_from(self._first()) if own else placement, movable=own is not None
+        )
         tab.show_settings(home.map_settings)
         tab.export.setEnabled(plan.grid is not None)
         tab.align.setText("Align from a walk" if self._walk_since_s is None else "Cancel")

@@ -40,6 +40,9 @@ class Menus:
         undo.setShortcuts(_Key.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         edit.addActions([undo, redo])
+        history = presenter.history  # what was undone may lie on another tab
+        undo.triggered.connect(lambda: window.announce(f"Undone: {history.redoText()}"))
+        redo.triggered.connect(lambda: window.announce(f"Done again: {history.undoText()}"))
         themes = QActionGroup(view)
         for mode in MODES:
             action = _add(view, f"&{mode.capitalize()} theme", partial(presenter.set_theme, mode))
@@ -48,6 +51,7 @@ class Menus:
             themes.addAction(action)
         view.addSeparator()
         _add(view, "&Full screen", presenter.toggle_full_screen, "F11")
+        _add(about, "&Manual\tF1", window.show_manual)
         _add(about, "&About Fogwatch", presenter.show_about)
 
 

@@ -98,7 +98,8 @@ class MonitorPresenter(QObject):
         self._workspace.document.edit(verb, replace(self._workspace.home, detector=settings))
 
     def _clock_text(self, time_s: float) -> str:
+        """The time of day, as in the log; but for played files, how far into them."""
         session = self._workspace.session
-        if session and session.clock.is_live:
+        if session and (session.clock.is_live or session.source == "simulated"):
             return local_text(session.clock.utc_s(time_s), self._workspace.home.time_zone)
         return duration_text(time_s - (session.clock.start_s if session else 0))

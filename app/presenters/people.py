@@ -32,6 +32,7 @@ class PeoplePresenter(QObject):
         self._enrolment: _Enrolment | None = None
         self._feed = CameraFeed(workspace, tab.image)
         tab.enrol.clicked.connect(self._toggle_enrolment)
+        tab.name.returnPressed.connect(tab.enrol.click)
         tab.forget.clicked.connect(self._forget)
         tab.named.connect(self._name)
         tab.mounting.currentIndexChanged.connect(self._choose_mounting)
@@ -85,11 +86,14 @@ class PeoplePresenter(QObject):
             self._feed.refresh(self._tab.camera.currentText() or None)
             names = [one.name for one in self._document.home.household if one.name != PATIENT]
             self._tab.show_people(list(people.values()), names)
-            self._show_enrolment(len(people))
+            self._show_enrolment(list(people.values()))
 
     def _collect(self, person: Person) -> None:
         enrolment, look, track = self._enrolment, look_of(person.track), person.track
         if enrolment is None or look is None:
+            return
+        if self._is_mistaken(person):
+            enrolment.looks.clear()
             return
         last = enrolment.last.track if enrolment.last else None
         if last and last.track_id != track.track_id:  # perhaps someone else, so start again
@@ -106,14 +110,21 @@ class PeoplePresenter(QObject):
             self._name(track.track_id, member.name)
             self._tab.name.clear()
 
-    def _show_enrolment(self, in_view: int) -> None:
+    def _is_mistaken(self, person: Person) -> bool:
+        """The patient, who wears the phone, is walking while another is being enrolled."""
+        is_for_another = self._enrolment is not None and self._enrolment.name != PATIENT
+        return is_for_another and person.name == PATIENT and self._document.home.phone is not None
+
+    def _show_enrolment(self, in_view: list[Person]) -> None:
         enrolment, tab = self._enrolment, self._tab
         tab.enrol.setText("Cancel" if enrolment else "Enrol from a walk")
         tab.enrol.setEnabled(bool(self._document.home.cameras))
         tab.progress.setValue(100 * len(enrolment.looks) // _LOOKS_TO_ENROL if enrolment else 0)
         words = "Only the colours of their clothes and their height are kept.", "quiet"
-        if enrolment and in_view > 1:
+        if enrolment and len(in_view) > 1:
             words = "Waiting until they are alone in view.", "caution"
+        elif any(map(self._is_mistaken, in_view)):
+            words = "This is the patient, who wears the phone. Waiting for someone else.", "caution"
         elif enrolment:
             words = (
                 "Have them walk about 3 m in view of a colour camera, with the lights on.",

@@ -12,7 +12,7 @@ from app.local_time import local_text
 from app.presenters.replay import Prepared, ReplayPresenter, prepare
 from app.workspace import Workspace
 from core.storage.recordings.reader import Recording
-from core.storage.recordings.settings import RecordingSettings
+from core.storage.recordings.settings import RecordingSettings, When
 from core.storage.recordings.shelf import Shelved, list_recordings, protect
 from widgets.monitor.tab import MonitorTab
 
@@ -41,9 +41,10 @@ class RecordingPresenter(QObject):
         return self._shelved[row] if row < len(self._shelved) else None
 
     def _edit(self, settings: RecordingSettings) -> None:
-        self._workspace.document.edit(
-            "Change recording", replace(self._workspace.home, recording=settings)
-        )
+        home, verb = self._workspace.home, "Change what is recorded"
+        if (settings.when is When.NEVER) != (home.recording.when is When.NEVER):
+            verb = "Stop recording" if settings.when is When.NEVER else "Start recording"
+        self._workspace.document.edit(verb, replace(home, recording=settings))
 
     def _replay(self) -> None:
         if one := self._selected():

@@ -21,8 +21,10 @@ def devices_step(home: Home, plan: Plan) -> Step:
 
 
 def floor_step(home: Home, plan: Plan) -> Step:
-    if not home.cameras or _lacking(home, plan.has_capture):
-        return Step(False, "First add each camera and capture its empty room, in Devices.")
+    if not home.cameras:
+        return Step(False, "First add a camera and capture its empty room, in Devices.")
+    if names := _lacking(home, plan.has_capture):
+        return Step(False, f"First capture the empty room of {names}, in Devices.")
     if names := _lacking(home, lambda camera: camera.pose):
         return Step(
             False, f"No floor was found for {names}. Click on it, or aim and capture again."
@@ -34,8 +36,9 @@ def floor_step(home: Home, plan: Plan) -> Step:
 
 
 def map_step(home: Home, plan: Plan) -> Step:
-    if not floor_step(home, plan).done:
-        return Step(False, "First give each camera its floor.")
+    if not (floor := floor_step(home, plan)).done:
+        is_captured = home.cameras and not _lacking(home, plan.has_capture)
+        return Step(False, "First give each camera its floor, in Floor.") if is_captured else floor
     if names := _lacking(home, lambda camera: camera.placement):
         return Step(
             False, f"Place {names}: drag its map, type where it is, or align it from a walk."

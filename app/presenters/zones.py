@@ -1,5 +1,6 @@
 """Drives the Zones tab."""
 
+import re
 from dataclasses import replace
 
 from PySide6.QtCore import QObject
@@ -27,7 +28,7 @@ class ZonesPresenter(QObject):
         tab.form.edited.connect(self._edit_field)
         tab.zones.currentRowChanged.connect(lambda row: self._select(row if row >= 0 else None))
         tab.suggestions.clicked.connect(lambda index: self._accept(index.row()))
-        tab.suggestions.activated.connect(lambda index: self._accept(index.row()))
+        tab.suggestion_entered.connect(self._accept)
         tab.duplicate.clicked.connect(self._duplicate)
         tab.delete.clicked.connect(self._delete)
         self._document.changed.connect(self._show)
@@ -61,7 +62,8 @@ class ZonesPresenter(QObject):
 
     def _duplicate(self) -> None:
         if zone := self._zone():
-            self._add("Duplicate zone", zone.moved(0.3, -0.3))
+            unnumbered = replace(zone, name=re.sub(r" \d+$", "", zone.name))
+            self._add("Duplicate zone", unnumbered.moved(0.3, -0.3))
 
     def _delete(self) -> None:
         home, doomed, self._selected = self._document.home, self._zone(), None

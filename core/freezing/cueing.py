@@ -8,6 +8,8 @@ _USUAL_CADENCE_PER_MIN = 100.0
 _STALE_S = 1.5
 """A decision older than this came through a dropped link, and says nothing about now."""
 TEST_S = 4.0
+A_TEST, UNHEARD = ", a test", ", but nothing could play it"
+"""These end the log's words for a cue that was none."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Cueing:
         if self.beat is None and (testing or reason is None):
             self.beat = Beat(self.tempo_per_min(settings), settings.vibrate)
             self._started_s, self._testing = now_s, reason is not None
-            return "cue_started", f"{self.beat.per_min:.0f} a minute" + ", a test" * self._testing
+            return "cue_started", f"{self.beat.per_min:.0f} a minute" + A_TEST * self._testing
         if self.beat and reason and not testing:
             self.beat = None
             why = "the test ended" if self._testing else reason

@@ -46,7 +46,11 @@ class Identity:
 
     def set_household(self, household: Sequence[Member]) -> None:
         if household is not self._household:
+            forgotten = {*self._enrolled} - {one.name for one in household}
             self._household, self._enrolled = household, {one.name: one.looks for one in household}
+            for case in self._cases.values() if forgotten else ():
+                case.votes.clear()
+                case.told = None if case.told in forgotten else case.told
             self._refit()
 
     def keep_only(self, track_ids: Collection[int]) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import InputError
+from core.freezing.cueing import A_TEST, UNHEARD
 from core.mobility.records import TABLES
 from core.mobility.safety import ALARMS
 from core.reporting.history import History
@@ -43,7 +44,9 @@ class Report:
         self.medication = history.within(MEDICATION)
         self.places = frequented_places(history.within("quarter"), home.zones)
         self._cues_s = [
-            row.utc_s for row in history.within("cue_started") if "test" not in row.detail
+            row.utc_s
+            for row in history.within("cue_started")
+            if not row.detail.endswith((A_TEST, UNHEARD))
         ]
 
     def was_cued(self, episode: Row) -> bool:

@@ -71,3 +71,12 @@ class Placement:
 
     def from_home(self, xy: Array) -> Array:
         return (xy - (self.x_m, self.y_m)) @ self.rotation
+
+    def placing(self, inner: "Placement") -> "Placement":
+        """In the home, a frame that lies at `inner` within this one."""
+        x_m, y_m = self.to_home(np.array([inner.x_m, inner.y_m])).round(4).tolist()
+        return Placement(x_m, y_m, math.remainder(inner.yaw_deg + self.yaw_deg, 360))
+
+    def seen_from(self, other: "Placement") -> "Placement":
+        x_m, y_m = other.from_home(np.array([self.x_m, self.y_m])).tolist()
+        return Placement(x_m, y_m, math.remainder(self.yaw_deg - other.yaw_deg, 360))

@@ -29,6 +29,12 @@ class _View:
     time_s: float
     born_s: float
     doubted_since_s: float | None = None
+    hidden_s: float = -math.inf
+    """When it was last out of sight, which is when a tracker may swap two people."""
+
+    @property
+    def rank(self) -> tuple[float, float, str]:
+        return self.hidden_s, self.born_s, self.camera
 
     def distance_m(self, track: Track, time_s: float) -> float:
         ahead_s = time_s - self.time_s
@@ -57,13 +63,15 @@ class TrackFusion:
                 view = self._views[key] = _View(camera, track, time_s, time_s)
                 number = self._match(view, taken, _HANDOVER_S) or next(self._ids)
             else:
+                if track.box is None or time_s - view.time_s > _PRESENT_S:
+                    view.hidden_s = time_s
                 view.track, view.time_s = replace(track, track_id=view.track.track_id), time_s
                 number = self._reconsider(view, taken)
             view.track = replace(track, track_id=number)
         return replace(sighting, tracks=tuple(self._views[key].track for key in keys))
 
-    def _elders(self, view: _View, within_s: float) -> list[_View]:
-        """Other cameras' recent views that began earlier, and so have first claim to a number."""
+    def _others(self, view: _View, within_s: float) -> list[_View]:
+        """Other cameras' recent views."""
         if view.camera not in self.placements:
             return []
         return [
@@ -71,27 +79,29 @@ class TrackFusion:
             for other in self._views.values()
             if other.camera != view.camera
             and other.camera in self.placements
-            and (other.born_s, other.camera) < (view.born_s, view.camera)
             and abs(view.time_s - other.time_s) <= within_s
         ]
 
     def _match(self, view: _View, taken: set[int], within_s: float) -> int | None:
+        """A view that began earlier has first claim to a number."""
         distance_m, number = min(
             (
                 (other.distance_m(view.track, view.time_s), other.track.track_id)
-                for other in self._elders(view, within_s)
+                for other in self._others(view, within_s)
                 if other.track.track_id not in taken
+                and (other.born_s, other.camera) < (view.born_s, view.camera)
             ),
             default=(math.inf, None),
         )
         return number if distance_m < _SAME_PERSON_M else None
 
     def _reconsider(self, view: _View, taken: set[int]) -> int:
+        """Where two views of one number drift apart, the one last out of sight gives it up."""
         number = view.track.track_id
         apart_m = [
             other.distance_m(view.track, view.time_s)
-            for other in self._elders(view, _PRESENT_S)
-            if other.track.track_id == number
+            for other in self._others(view, _PRESENT_S)
+            if other.track.track_id == number and other.rank < view.rank
         ]
         match = self._match(view, taken, _PRESENT_S)
         in_doubt = min(apart_m) > _DIFFERENT_PEOPLE_M if apart_m else match is not None
@@ -100,8 +110,8 @@ class TrackFusion:
         elif view.doubted_since_s is None:
             view.doubted_since_s = view.time_s
         elif view.time_s - view.doubted_since_s >= _RETHINK_S:
-            view.doubted_since_s = None
-            return match or next(self._ids)
+            view.doubted_since_s, view.born_s = None, view.time_s
+            return self._match(view, taken, _PRESENT_S) or next(self._ids)
         return number
 
 

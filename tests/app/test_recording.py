@@ -14,7 +14,9 @@ from core.freezing.episodes import Episode
 from core.outputs import Decision, Event
 from core.sensors.camera_folder import CameraFolder
 from core.sensors.health import Grade
+from core.sensors.phone_file import write_phone_file
 from core.sensors.ros.bag import Bag
+from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings import writer
 from core.storage.recordings.reader import Recording
@@ -22,6 +24,7 @@ from core.storage.recordings.settings import Privacy, RecordingSettings, When
 from core.storage.recordings.shelf import apply_retention, list_recordings, protect
 from tests.app.commands import fogwatch, rows
 from tests.app.live import only, running, until
+from tests.signals import topples
 
 
 @pytest.fixture
@@ -94,6 +97,13 @@ def test_around_alerts_it_keeps_the_lead_in_and_little_else(home_path):
     recording = the_recording(home_path)
     assert 2 < recording.span_s[0] < episode.alerted_s - 1.5 and recording.span_s[1] > episode.end_s
     assert recording.frame_at("Kitchen", episode.alerted_s - 1.5) is not None
+
+
+def test_around_alerts_a_fall_is_recorded_too(tmp_path):
+    write_phone_file(tmp_path / "phone.csv", [topples()])
+    HomeFolder.create(tmp_path / "home", Home(phone=Device("file", "../phone.csv"))).close()
+    monitor(tmp_path / "home", When.AROUND_ALERTS, lead_s=2)
+    assert "fall" in [one.kind for one in the_recording(tmp_path / "home").outputs(Event)]
 
 
 def test_while_someone_is_in_view_it_skips_the_empty_room(home_path):

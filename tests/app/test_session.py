@@ -6,8 +6,9 @@ import pytest
 from app.devices import Opened
 from app.live.session import Session
 from core.errors import SensorLost
+from core.freezing.cueing import CueSettings
 from core.freezing.episodes import Episode
-from core.outputs import Decision, Scene
+from core.outputs import Decision, Event, Scene
 from core.pipeline import Pipeline
 from core.sensors.cameras.drivers import CAMERA_KINDS, CameraKind
 from core.sensors.clocks import live_now_s
@@ -19,7 +20,7 @@ from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
 from tests.app.live import only, running, until
 from tests.filming import OFF_STAGE, SMALL, scenario_of
-from tests.signals import walk_freeze_walk
+from tests.signals import REFERENCE, walk_freeze_walk
 
 
 class FailsOnce(SimulatedCamera):
@@ -54,6 +55,15 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
     assert any("unplugged" in problem for problem in problems)
     assert max(output.time_s for output in outputs if isinstance(output, Scene)) > 29
     assert {health.grade for health in session.health()} == {Grade.ENDED}
+
+
+def test_a_cue_that_nothing_could_play_is_logged_as_such(tmp_path):
+    write_phone_file(tmp_path / "phone.csv", [walk_freeze_walk()])
+    home = Home(phone=Device("file", "phone.csv"), detector=REFERENCE, cue=CueSettings(True))
+    with running(HomeFolder(tmp_path), home, speed=5) as session:
+        until(lambda: session.cue.cueing.beat)
+    started = [one for one in only(Event, session.take_outputs()) if one.kind == "cue_started"]
+    assert started[0].detail.endswith("but nothing could play it")
 
 
 class Unpluggable:

@@ -1,11 +1,13 @@
 import math
 import shutil
+from dataclasses import replace
 
 import cv2
 import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from app import homes
@@ -14,8 +16,9 @@ from core.sensors.phones.pairing import Pairing
 from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import save_pairing
 from tests import phones
-from tests.app.researcher import CTRL
+from tests.app.researcher import CTRL, LEFT
 from tests.days import log_days
+from widgets.manual import Manual
 from widgets.monitor.alert_banner import Level
 
 
@@ -131,6 +134,53 @@ def test_a_camera_is_placed_by_dragging_its_map_or_by_typing(at_home):
     assert (at.x_m, at.y_m, at.yaw_deg) == pytest.approx((-3, math.sqrt(27), -90), abs=0.01)
 
 
+def test_what_is_typed_counts_from_the_camera_that_is_first_now(at_home):
+    home, first = at_home.home, at_home.home.cameras[0]
+    swapped = replace(home, cameras=(home.cameras[1], replace(first, placement=None)))
+    at_home.workspace.document.edit("Remove the first camera and add it again", swapped)
+    tab = at_home.go_to(at_home.tabs.map)
+    at_home.wait_for_plan()
+    for field, text in ((tab.distance_m, "5"), (tab.bearing_deg, "0"), (tab.facing_deg, "90")):
+        at_home.type(field, text)
+    kitchen, again = (camera.placement for camera in at_home.home.cameras)
+    assert (again.x_m, again.y_m) == pytest.approx(kitchen.to_home(np.array([0, 5])), abs=0.01)
+    assert again.yaw_deg == pytest.approx(kitchen.yaw_deg + 90 - 360, abs=0.1)
+
+
+def test_a_number_out_of_range_becomes_its_limit_and_undo_says_what_it_undid(at_home):
+    tab = at_home.go_to(at_home.tabs.map)
+    at_home.type(tab.lowest_m, "1.5")
+    at_home.type(tab.range_m, "4,5")
+    assert (at_home.home.map_settings.lowest_m, at_home.home.map_settings.range_m) == (0.8, 4.5)
+    at_home.press(at_home.go_to(at_home.tabs.zones).canvas, Qt.Key.Key_Z, CTRL)
+    assert at_home.window.notice.text() == "Undone: Change the map's limits"
+    at_home.look("undone")
+
+
+def test_undo_within_a_polygon_takes_back_a_corner_and_not_the_edit_before(at_home):
+    tab, count = at_home.go_to(at_home.tabs.zones), len(at_home.home.zones)
+    at_home.press(tab.canvas, "r")
+    at_home.press(tab.canvas, Qt.Key.Key_Return)
+    at_home.press(tab.canvas, "p")
+    for corner in ((0, 2), (1, 2), (1, 3), (-1, 3)):
+        at_home.drag(tab.canvas, corner)
+    at_home.press(tab.canvas, Qt.Key.Key_Z, CTRL)
+    at_home.press(tab.canvas, Qt.Key.Key_Return)
+    assert len(at_home.home.zones) == count + 2 and len(at_home.home.zones[-1].corners) == 3
+
+
+def test_f1_opens_the_manual_whose_links_lead_to_its_other_pages(researcher):
+    researcher.press(researcher.window.start.demo, Qt.Key.Key_F1)
+    manual = researcher.window.findChild(Manual)
+    assert "Consent and privacy" in manual.page.toPlainText()
+    manual.page.anchorClicked.emit(QUrl("monitoring.md#falls"))
+    assert manual.contents.currentItem().text() == "Monitoring"
+    researcher.look("manual", manual)
+    for row in range(manual.contents.count()):
+        manual.contents.setCurrentRow(row)
+        assert manual.contents.item(row).text().lower() in manual.page.toPlainText()[:60].lower()
+
+
 def test_without_opengl_the_floor_tab_falls_back_to_a_flat_view(at_home, monkeypatch, tmp_path):
     for name in ("libEGL.so.1", "libEGL.so", "libOSMesa.so.8", "libOSMesa.so.6", "libOSMesa.so"):
         (tmp_path / name).touch()  # found first, and no library
@@ -143,15 +193,20 @@ def test_without_opengl_the_floor_tab_falls_back_to_a_flat_view(at_home, monkeyp
 
 
 def test_someone_is_enrolled_from_a_walk_and_a_track_is_corrected_with_one_click(researcher):
+    def names():
+        return {p.name for scene in researcher.workspace.scenes.values() for p in scene.people}
+
     researcher.presenter.open_demo()
     tab = researcher.go_to(researcher.wait_for(lambda: researcher.tabs).people)
     researcher.wait_for(tab.enrol.isEnabled)
+    researcher.wait_for(lambda: names() == {"patient"})
+    researcher.type(tab.name, "Partner")
+    researcher.wait_for(lambda: "This is the patient" in tab.enrolment.text())
+    researcher.click(tab.enrol)
+    tab.name.clear()
     researcher.click(tab.enrol)
     (member,) = researcher.wait_for(lambda: researcher.home.household)
     assert member.name == "patient" and "Patient" in tab.household.item(0).text()
-
-    def names():
-        return {p.name for scene in researcher.workspace.scenes.values() for p in scene.people}
 
     researcher.wait_for(lambda: names() == {"patient"})
     researcher.look("people")
@@ -227,6 +282,10 @@ def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_see
         and page.view.episodes.item(0, 2).text() == "Kitchen door · narrow place"
     )
     assert page.transport.position_ms.value() == page.transport.position_ms.maximum() - 7000
+    bar = page.transport.position_ms
+    QTest.mouseClick(bar, LEFT, pos=QPoint(bar.width() // 10, bar.height() // 2))
+    assert bar.value() == pytest.approx(bar.maximum() / 10, abs=400)
+    bar.setValue(bar.maximum() - 7000)
     page.transport.speed.setCurrentText("4×")
     at_home.click(page.transport.play)
     at_home.wait_for(lambda: page.view.banner.status.level is Level.CALM)

@@ -1,12 +1,14 @@
 """The map widget: pans, zooms, paints the home, and hands the left button to a tool."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QKeyEvent,
+    QKeySequence,
     QMouseEvent,
     QPainter,
     QPaintEvent,
@@ -27,10 +29,19 @@ from widgets.theme import theme
 GRAB_PX = 9
 
 
+def is_undo(event: QKeyEvent) -> bool:
+    return event.matches(QKeySequence.StandardKey.Undo)
+
+
 class Tool:
     """Does nothing, which lets the left button pan. Points are in metres."""
 
     cursor = Qt.CursorShape.ArrowCursor
+
+    @property
+    def has_draft(self) -> bool:
+        """Then Undo comes to it as a key."""
+        return False
 
     def press(self, point: Point, view: Viewport) -> bool:
         """Whether it takes this drag."""
@@ -155,6 +166,13 @@ class MapCanvas(QWidget):
         if event.button() == Qt.MouseButton.LeftButton:
             self.tool.double_click(self._at(event), self.view)
         self.update()
+
+    def event(self, event: QEvent) -> bool:
+        is_offer = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+        if is_offer and self.tool.has_draft and is_undo(cast(QKeyEvent, event)):
+            event.accept()
+            return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         middle = QRectF(self.rect()).center()

@@ -12,7 +12,7 @@ from PySide6.QtGui import QKeyEvent, QPainter
 from core.scene.zones import MIN_SIZE_M, Point, Shape, Zone, ZoneKind, draw_zone
 from widgets import painting
 from widgets.map import layers
-from widgets.map.canvas import GRAB_PX, Tool
+from widgets.map.canvas import GRAB_PX, Tool, is_undo
 from widgets.map.viewport import Viewport
 from widgets.theme import pen, theme
 
@@ -37,6 +37,10 @@ class ZoneDrawer(Tool):
         self._shape, self._kind, self._done = shape, kind, done
         self._points: list[Point] = []
         self._pointer: Point = (0.0, 0.0)
+
+    @property
+    def has_draft(self) -> bool:
+        return bool(self._points)
 
     def press(self, point: Point, view: Viewport) -> bool:
         self._pointer = point
@@ -69,7 +73,7 @@ class ZoneDrawer(Tool):
             self._points = self._points or self._metre_wide(middle)
             if len(self._points) >= 3:
                 self._finish()
-        elif event.key() == Qt.Key.Key_Backspace:
+        elif event.key() == Qt.Key.Key_Backspace or is_undo(event):
             self._points = self._points[:-1]
         else:
             return False

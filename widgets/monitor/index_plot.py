@@ -52,7 +52,7 @@ class IndexPlot(QWidget):
 
     def show_decisions(self, decisions: Sequence[Decision], settings: MooreBachlinSettings) -> None:
         self.threshold.setValue(math.log10(settings.freeze_threshold))
-        self.threshold.label.setFormat(f"threshold {settings.freeze_threshold:g}")
+        self.threshold.label.setFormat(f"Moore–Bächlin threshold {settings.freeze_threshold:g}")
         ago_s = np.array([d.time_s - decisions[-1].time_s for d in decisions])
         index = np.clip(np.log10([max(d.freeze_index, 1e-9) for d in decisions]), *_LOG_RANGE)
         unbroken = np.diff(ago_s, append=math.inf) < 0.3
@@ -81,7 +81,7 @@ class IndexPlot(QWidget):
             self._plot.getAxis(side).setPen(colours.line)
             self._plot.getAxis(side).setTextPen(colours.quiet)
         for item, line in (
-            (self._resting, pen(colours.faint, 1)),
+            (self._resting, pen(tint(colours.accent, 0.35), 1)),
             (self._moving, pen(colours.accent, 2)),
             (self.threshold, pen(colours.quiet, 1, dashed=True)),
         ):
@@ -90,6 +90,7 @@ class IndexPlot(QWidget):
         self._probability.setPen(None)
         self._probability.setBrush(tint(colours.quiet, 0.3))
         self.threshold.label.setColor(colours.quiet)
+        self.threshold.label.fill = pg.mkBrush(tint(colours.card, 0.85))
         for band, colour in ((self._alerts, ALARM), (self._held_back, colours.caution)):
             band.setPen(None)
             band.setBrush(tint(colour, 0.25))

@@ -1,12 +1,22 @@
 """Pause, seek and speed, for a replay."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QComboBox, QFrame, QSlider
+from PySide6.QtGui import QKeySequence, QMouseEvent, QShortcut
+from PySide6.QtWidgets import QComboBox, QFrame, QSlider, QStyle
 
 from widgets.controls import button, label, row
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0)
+
+
+class _SeekBar(QSlider):
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Goes to the point clicked, where a slider would take one step towards it."""
+        along_px = round(event.position().x()) - 7
+        self.setValue(
+            QStyle.sliderValueFromPosition(0, self.maximum(), along_px, self.width() - 14)
+        )
+        super().mousePressEvent(event)
 
 
 class Transport(QFrame):
@@ -17,7 +27,7 @@ class Transport(QFrame):
         self.play.setMinimumWidth(80)
         self.play.setToolTip("Space")
         QShortcut(QKeySequence("Space"), self, self.play.click)
-        self.position_ms = QSlider(Qt.Orientation.Horizontal)
+        self.position_ms = _SeekBar(Qt.Orientation.Horizontal)
         self.position_ms.setSingleStep(1000)
         self.position_ms.setPageStep(10_000)
         self.clock = label()

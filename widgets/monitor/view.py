@@ -30,7 +30,8 @@ class MonitorView(QWidget):
         self.map.overlay = self._draw_people
         self.plot = IndexPlot()
         self.episodes = TextTable(
-            {"Start": "00:00:00", "Length": "000.0 s", "Where": ""}, "No episodes so far."
+            {"Start": "00:00:00", "Length": "000.0 s", "Where, and what set it off": ""},
+            "No episodes so far.",
         )
         self.file_note = label(role="quiet", wrap=True)
         """What a phone file that is being played was taken for."""
@@ -44,7 +45,7 @@ class MonitorView(QWidget):
         self._no_cameras.show_notice("No camera. The phone decides alone.")
         self._grid.addWidget(self._no_cameras)
         key = row(
-            label("Freeze index", "heading"),
+            label("━ Freeze index", "index"),
             None,
             label("▇ probability", "quiet"),
             label("▇ held back", "caution"),

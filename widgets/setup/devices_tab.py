@@ -42,6 +42,8 @@ class DevicesTab(QWidget):
         self.pose = PoseFigures()
         self.advice = label(wrap=True)
         self.capture = button("Capture the empty room", role="primary")
+        self.cancel = button("Cancel")
+        self.cancel.hide()
         self.capture_state = label(role="quiet", wrap=True)
         cameras = card(
             "Cameras", (self.cameras, 1), form(("Name", self.name)), row(self.add, self.remove)
@@ -53,7 +55,7 @@ class DevicesTab(QWidget):
         )
         views = card("", row((self.colour, 2), (column(self.distances, self.foreground), 1)))
         aim = card("Aim", row(self.pose, (self.advice, 1), spacing=16))
-        empty = card("Empty room", row((self.capture_state, 1), self.capture))
+        empty = card("Empty room", row((self.capture_state, 1), self.cancel, self.capture))
         fill_page(
             self, self.step, (row(side, (column((views, 1), row((aim, 1), (empty, 1))), 1)), 1)
         )

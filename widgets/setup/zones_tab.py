@@ -34,6 +34,7 @@ _TOOLS = (
 
 class ZonesTab(QWidget):
     drawn = Signal(Zone)
+    suggestion_entered = Signal(int)
 
     def __init__(self) -> None:
         super().__init__()
@@ -102,6 +103,9 @@ class ZonesTab(QWidget):
             ("F2", self._start_renaming),
         ):
             QShortcut(QKeySequence(keys), self, action)
+        enter = QShortcut(QKeySequence("Return"), self.suggestions)
+        enter.setContext(Qt.ShortcutContext.WidgetShortcut)
+        enter.activated.connect(lambda: self.suggestion_entered.emit(self.suggestions.currentRow()))
         self.delete.setToolTip("Delete")
         self.duplicate.setToolTip("Ctrl+D")
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.mobility.falls import SeenFall
 from core.mobility.records import Sway, Transition, Tug, Turn, Walk
 from core.mobility.safety import AlarmSettings
 from core.outputs import Event
+from core.patient import trace
 from core.patient.people import PatientSettings
 from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
@@ -20,6 +22,7 @@ from core.simulation.motion import JOINT
 from core.simulation.script import Script
 from tests.app.live import only
 from tests.filming import OFF_STAGE, Take
+from tests.signals import topples
 
 
 def kinds(outputs):
@@ -118,6 +121,17 @@ def test_a_fall_is_one_event_from_either_sensor_and_then_a_long_lie():
     assert not kinds(take.run(take.phone(), Setup({"camera": Placement()}, [bed])))
 
 
+def test_a_camera_that_has_lost_sight_of_someone_does_not_hide_their_fall():
+    take, fall = Take(arrives().fall().wait(1)), SeenFall()
+    views = [
+        trace.Person(t, "a", one, None, None, None)
+        for t, all_ in take.tracks.items()
+        for one in all_
+    ]
+    hidden = replace(views[0].track, height_m=1.7, box=None)
+    assert any(fall.step(view) or fall.step(replace(view, track=hidden)) for view in views)
+
+
 def test_getting_up_again_or_lying_back_on_unmarked_furniture_is_no_long_lie():
     take = Take(arrives().fall().wait(2).get_up().wait(6))
     assert kinds(take.run(take.phone())) == ["fall", "fall_confirmed"]
@@ -137,7 +151,4 @@ def test_picking_something_up_raises_nothing_but_long_stillness_does():
 
 @pytest.mark.parametrize(("on_the_way_m_s2", "expected"), [(0.3, []), (5.0, ["fall"])])
 def test_a_dropped_phone_is_told_from_a_fall_by_its_weightlessness(on_the_way_m_s2, expected):
-    time_s = np.arange(0, 12, 0.01)
-    acc = np.where(time_s[:, None] < 7, [0, 9.8, 0], [0, 0, 9.8])
-    acc[655:700], acc[700:704] = (0, on_the_way_m_s2, 0), (0, 30, 40)
-    assert kinds(Pipeline().add_samples(Samples(time_s, acc))) == expected
+    assert kinds(Pipeline().add_samples(topples(on_the_way_m_s2))) == expected

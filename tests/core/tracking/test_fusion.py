@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from core.scene.pose import Placement
 from core.tracking.fusion import TrackFusion
@@ -35,3 +36,16 @@ def test_tracks_that_part_for_good_become_two_people_and_those_that_meet_one():
         see(fusion, "a", step / 10, (1, 0.0, 4.0))
         ids.append(see(fusion, "b", step / 10, (1, x_m, 4.0))[0].track_id)
     assert (ids[4], ids[6], ids[14], ids[16], ids[24]) == (1, 1, 2, 2, 1)
+
+
+@pytest.mark.parametrize("muddled", ["a", "b"])
+def test_when_one_camera_swaps_two_people_the_other_cameras_numbers_stand(muddled):
+    fusion, numbers = TrackFusion({"a": Placement(), "b": Placement()}), {}
+    for step in range(60):
+        for camera in "ab":
+            box = None if camera == muddled and step == 20 else (0, 0, 1, 1)
+            places_m = (2, 0) if camera == muddled and step > 20 else (0, 2)
+            tracks = [Track(n, x_m, 3, 0, 0, 1.7, 1.7, box) for n, x_m in enumerate(places_m, 1)]
+            fused = fusion.add(Sighting(camera, step / 10, tuple(tracks)))
+            numbers[camera] = {track.x_m: track.track_id for track in fused.tracks}
+    assert numbers["a"] == numbers["b"] == {0: 1, 2: 2}

@@ -1,0 +1,52 @@
+"""The manual, for a home with no internet."""
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QTextTable
+from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
+
+from resources import manual_page
+from widgets.controls import card, fill_page, row
+
+_PAGES = {
+    "Setting up a home": "home",
+    "Devices": "devices",
+    "Monitoring": "monitoring",
+    "Annotating": "annotating",
+    "The report": "report",
+    "Several computers": "computers",
+    "Phone files": "phone-files",
+    "Commands and files": "commands",
+    "Methods": "methods",
+    "Accuracy and speed": "accuracy",
+}
+
+
+class Manual(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Fogwatch manual")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.contents, self.page = QListWidget(), QTextBrowser(openLinks=False)
+        self.contents.addItems(list(_PAGES))
+        self.contents.setFixedWidth(190)
+        self.page.setProperty("role", "paper")
+        self.contents.currentTextChanged.connect(lambda title: self._show(_PAGES[title]))
+        self.page.anchorClicked.connect(self._follow)
+        fill_page(self, (row(card("", self.contents), (self.page, 1)), 1))
+        self.resize(1000, 640)
+        self.contents.ensurePolished()  # or its rows are laid out without their padding
+        self.contents.setCurrentRow(0)
+
+    def _follow(self, link: QUrl) -> None:
+        names = list(_PAGES.values())
+        if (name := link.fileName().removesuffix(".md")) in names:
+            self.contents.setCurrentRow(names.index(name))
+
+    def _show(self, name: str) -> None:
+        self.page.setSource(QUrl.fromLocalFile(manual_page(name)))
+        for table in self.page.document().rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                look = table.format()
+                look.setTopMargin(8)
+                look.setBottomMargin(8)
+                table.setFormat(look)
