@@ -27,7 +27,6 @@ class Manual(QDialog):
         self.setWindowTitle("Fogwatch manual")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.contents, self.page = QListWidget(), QTextBrowser(openLinks=False)
-        self.contents.addItems(list(_PAGES))
         self.contents.setFixedWidth(190)
         self.page.setProperty("role", "paper")
         self.contents.currentTextChanged.connect(lambda title: self._show(_PAGES[title]))
@@ -35,6 +34,7 @@ class Manual(QDialog):
         fill_page(self, (row(card("", self.contents), (self.page, 1)), 1))
         self.resize(1000, 640)
         self.contents.ensurePolished()  # or its rows are laid out without their padding
+        self.contents.addItems(list(_PAGES))
         self.contents.setCurrentRow(0)
 
     def _follow(self, link: QUrl) -> None:
@@ -43,7 +43,8 @@ class Manual(QDialog):
             self.contents.setCurrentRow(names.index(name))
 
     def _show(self, name: str) -> None:
-        self.page.setSource(QUrl.fromLocalFile(manual_page(name)))
+        text = manual_page(name).read_text("utf-8")
+        self.page.setMarkdown(text.replace("\\|", "\N{DIVIDES}"))  # Qt shows a table's escapes
         for table in self.page.document().rootFrame().childFrames():
             if isinstance(table, QTextTable):
                 look = table.format()

@@ -21,6 +21,7 @@ from core.viewing.shaking import Shaking
 from widgets.annotate.lanes import Lane
 from widgets.annotate.page import AnnotatePage, Mode
 
+NO_PHONE = "No phone signal. For a video, use Video ▸ Add a phone file."
 _Result = TypeVar("_Result")
 
 
@@ -31,6 +32,8 @@ class Desk(QObject):
     """Only what the timeline shows."""
     sought = Signal(float)
     footage_changed = Signal()
+    outdated = Signal()
+    """Its folder must be opened afresh."""
 
     def __init__(
         self,
@@ -49,9 +52,7 @@ class Desk(QObject):
         self.chosen: Label | None = None
         self.shaking: Shaking | None = None
         self.reading: Reading | None = None
-        self.reading_note = (
-            "Running the detector…" if material.sources.phone else "No phone signal."
-        )
+        self.reading_note = "Running the detector…" if material.sources.phone else NO_PHONE
         self.lanes: dict[Mode, list[Lane]] = {}
         """What each mode adds to the timeline."""
         self.commands: list[QAction] = []

@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeySequence
 
-from app.annotate.desk import Desk
-from core.annotation.labels import FREEZING_TIERS, TASK, TIERS, TYPE, Label
+from app.annotate.desk import NO_PHONE, Desk
+from core.annotation.labels import FREEZING_TIERS, TASK, TIERS, TYPE, Label, uncounted_note
 from widgets.annotate.lanes import (
     OTHER_COLOUR,
     TIER_COLOURS,
@@ -60,7 +60,9 @@ class Display(QObject):
         if self._page.mode in (Mode.REVIEW, Mode.COMPARE):
             return _DECIDING + (self._page.mode is Mode.COMPARE) * _CONSENSUS_BELOW
         if self._page.mode is Mode.SCORE:
-            return "Click a miss or a false alert, on the timeline or under Errors, to see it."
+            note = uncounted_note(desk.labels.labels, desk.labels.labels)
+            hint = "Click a miss or a false alert, on the timeline or under Errors, to see it."
+            return f"⚠ {note}.  {hint}" if note else hint
         terms = [one for one in desk.workspace.home.vocabulary if one.tier in (TYPE, TASK)]
         keys = "  ·  ".join(f"{one.key}: {one.value}" for one in terms[:8])
         return f"A key starts a label, and ends it.    {keys}  ·  F1: every key"
@@ -93,7 +95,7 @@ class Display(QObject):
             felt = (
                 (desk.shaking.time_s, desk.shaking.size_m_s2) if desk.shaking else (_NOTHING,) * 2
             )
-            waiting = "Reading…" if desk.material.sources.phone else "No phone signal."
+            waiting = "Reading…" if desk.material.sources.phone else NO_PHONE
             lanes: list[Lane] = [
                 CurveLane("Acceleration", felt[0], felt[1], (4, 16), None, waiting)
             ]

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from app.annotate.desk import Desk
+from app.asking import run_asking
 from core.annotation.labels import Label
 from core.errors import InputError
 from core.sensors.video_file import VideoFile
@@ -26,6 +27,8 @@ class Exchange(QObject):
             "Set the video's offset…", "", self._ask_offset, page.video_menu
         )
         self._offset.setEnabled(self._material.video is not None)
+        add_phone = desk.command("Add a phone file…", "", self._ask_phone, page.video_menu)
+        add_phone.setEnabled(not (self._material.recording or self._material.sources.phone))
         desk.command("Import from ELAN, BORIS or CSV…", "Ctrl+I", self._import, page.files_menu)
         for kind, suffix, keys in (
             ("for ELAN", ".eaf", "Ctrl+E"),
@@ -37,6 +40,12 @@ class Exchange(QObject):
     def _ask_video(self) -> None:
         if path := dialogs.choose_path(self._page, "Choose the video", VIDEO_FILES):
             self._desk.run("video", partial(VideoFile, path), self._link)
+
+    def _ask_phone(self) -> None:
+        desk = self._desk
+        if path := dialogs.choose_path(self._page, "Choose a phone file", dialogs.PHONE_FILES):
+            work = partial(self._material.add_phone, path)
+            run_asking(desk.workspace.tasks, self._page, work, lambda _: desk.outdated.emit())
 
     def _link(self, video: VideoFile, offset_s: float | None = None) -> None:
         desk, material = self._desk, self._material

@@ -109,6 +109,7 @@ class AnnotatePresenter(QObject):
         ScorePresenter(desk)
         Exchange(desk)
         desk.changed.connect(self._show_state)
+        desk.outdated.connect(lambda: self._open(material.folder))
         self._activate_history()
         self._show_state()
 

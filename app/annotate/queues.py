@@ -8,8 +8,17 @@ from PySide6.QtCore import QObject
 
 from app.annotate.desk import Desk
 from core.annotation.agreement import Piece, agreement_of, consensus_labels, merge, pieces_of
-from core.annotation.labels import TASK, TYPE, Label, Origin, Span, covers, freezes_of, overlaps
-from core.annotation.scoring import runs
+from core.annotation.labels import (
+    TASK,
+    TYPE,
+    Label,
+    Origin,
+    Span,
+    covers,
+    freezes_of,
+    overlaps,
+    uncounted_note,
+)
 from core.freezing.windows import DECISIONS_PER_S
 from core.storage.labels.rater_files import CONSENSUS
 from widgets.annotate.lanes import TIER_COLOURS, Bar, BarLane, time_text
@@ -100,22 +109,13 @@ class Suggestions(Queue):
     def _find(self) -> list[Bar]:
         desk, settings = self._desk, self._desk.workspace.home.detector
         if desk.reading and self._alerts[0] != (desk.reading, settings):
-            trial = desk.reading.evidence([], settings.context).trial(settings)
-            ends_s = trial.time_s + 1 / DECISIONS_PER_S
-            spans_s = [
-                (float(trial.time_s[a]), float(ends_s[b - 1]))
-                for a, b in runs(trial.time_s, trial.alert)
-            ]
+            episodes_s = desk.reading.evidence([], settings.context).episodes_s(settings)
+            spans_s = [(start_s, end_s + 1 / DECISIONS_PER_S) for start_s, end_s in episodes_s]
             self._alerts = (desk.reading, settings), spans_s
         labelled, bars = freezes_of(desk.labels.labels), []
         for span_s in self._alerts[1]:
-            text = (
-                "labelled"
-                if overlaps(span_s, labelled)
-                else "rejected"
-                if overlaps(span_s, desk.labels.rejected)
-                else ""
-            )
+            verdicts = ("labelled", labelled), ("rejected", desk.labels.rejected)
+            text = next((word for word, spans in verdicts if overlaps(span_s, spans)), "")
             bars.append(Bar(span_s[0], span_s[1], text or "suggested", bool(text)))
         waiting = [bar for bar in bars if not bar.is_settled]
         desk.lanes[self.mode] = [BarLane("Detector", bars)]
@@ -146,6 +146,8 @@ class Disputes(Queue):
         new_s = [one for one in self._agreed if not covers(freezes_of(consensus.labels), one)]
         agreed = consensus_labels(new_s, [*first, *second])
         self._desk.edit("Take what is agreed", consensus.adding(*tasks, *agreed))
+        if self._waiting:
+            self._go_to(self._waiting[0])
 
     def _choose_raters(self) -> list[str]:
         names, panel = sorted({*self._desk.book.raters} - {CONSENSUS}), self._controls
@@ -169,7 +171,8 @@ class Disputes(Queue):
         tolerance_s = TOLERANCES_S[panel.tolerance.currentIndex()]
         self._agreed, disputed = merge(pieces, tolerance_s, include=panel.include.isChecked())
         panel.merge.setEnabled(bool(self._agreed))
-        panel.summary.setText(_agreement_text(pieces))
+        note = uncounted_note([*self._pair[0], *self._pair[1]], self._pair[0])
+        panel.summary.setText(_agreement_text(pieces) + f" {note}." * bool(note))
         settled = [*freezes_of(desk.labels.labels), *desk.labels.rejected]
         by_first = {piece.start_s for piece in pieces if piece.first}
         waiting = [

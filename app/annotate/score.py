@@ -9,8 +9,8 @@ import numpy as np
 from PySide6.QtCore import QObject
 
 from app.annotate.desk import Desk
-from core.annotation.labels import Label
-from core.annotation.scoring import Outcome, outcomes, threshold_curve
+from core.annotation.labels import Label, Span
+from core.annotation.scoring import Outcome, outcomes, runs, threshold_curve
 from core.annotation.tuning import Tuning, geometric_mean, tune
 from core.arrays import Array
 from core.evaluation import Reading, evaluate
@@ -31,6 +31,7 @@ _MIN_EXAMPLES = 60
 class _Report:
     scores: dict[str, Any]
     outcomes: list[Outcome]
+    alerts_s: list[Span]
     curves: dict[Method, tuple[Array, Array, Array]]
     """Thresholds, with the sensitivity and the specificity at each."""
 
@@ -46,7 +47,10 @@ def _report(reading: Reading, labels: Sequence[Label], settings: DetectorSetting
             for first, rest in zip((1, 0, 0), threshold_curve(probability, frozen), strict=True)
         )
         curves[method] = levels, hits / frozen.sum(), 1 - misfires / (~frozen).sum()
-    return _Report(scores, outcomes(evidence.trial(settings)), curves)
+    trial = evidence.trial(settings)
+    time_s = trial.time_s.tolist()
+    alerts_s = [(time_s[a], time_s[b - 1] + 0.25) for a, b in runs(trial.time_s, trial.alert)]
+    return _Report(scores, outcomes(trial), alerts_s, curves)
 
 
 class ScorePresenter(QObject):
@@ -107,7 +111,10 @@ class ScorePresenter(QObject):
         bars = [
             Bar(o.start_s, o.end_s, _OUTCOMES[o.kind], o.kind == "found") for o in report.outcomes
         ]
-        desk.lanes[Mode.SCORE] = [BarLane("Detector", bars)]
+        desk.lanes[Mode.SCORE] = [
+            BarLane("Alert", [Bar(*span_s) for span_s in report.alerts_s]),
+            BarLane("Outcome", bars),
+        ]
         desk.redrawn.emit()
 
     def _see(self, index: int) -> None:

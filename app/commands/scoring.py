@@ -9,7 +9,7 @@ from typing import Any
 from app.devices import name_after_home
 from app.terminal import progress_bar, warn
 from core.annotation.agreement import agreement_of, consensus_labels, merge, pieces_of
-from core.annotation.labels import TASK, TIERS, TYPE, Label, freezes_of
+from core.annotation.labels import TASK, TIERS, TYPE, Label, freezes_of, uncounted_note
 from core.annotation.tuning import geometric_mean, tune
 from core.errors import InputError
 from core.evaluation import Reading, evaluate, read_through
@@ -21,6 +21,11 @@ from core.storage.home_folder import HomeFolder
 from core.storage.labels.files import read_labels, write_labels
 from core.storage.labels.rater_files import CONSENSUS, load_raters, load_video_link
 from core.storage.labels.timing import Timing
+
+_TWO_CLOCKS = (
+    "one file counts from the video's start and the other on the sensors' clock. "
+    "Unless those are the same, export both in one form"
+)
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,10 @@ def agree(
     if not tasks:
         warn([f"{first}: it has no {TASK} labels, so all the labelled time counts"])
     warn([*_lacks_freezes(raters[0], first), *_lacks_freezes(raters[1], second)])
+    notes = (uncounted_note(labels, raters[0]) for labels in raters)
+    warn(f"{path}: {note}" for path, note in zip((first, second), notes, strict=True) if note)
+    if _counts_from_media(first) != _counts_from_media(second):
+        warn([_TWO_CLOCKS])
     pieces = pieces_of(*raters)
     agreed, disputed = merge(pieces, tolerance_s, include=include)
     if out:
@@ -88,6 +97,10 @@ def agree(
             Timing(),
         )
     return asdict(agreement_of(pieces)) | {"agreed": agreed, "to_discuss": disputed}
+
+
+def _counts_from_media(path: Path) -> bool:
+    return read_labels(path, Timing(1.0)) != read_labels(path)
 
 
 def _read(request: Request) -> tuple[list[tuple[Reading, Sequence[Label]]], Home]:
@@ -123,6 +136,8 @@ def _doubts(reading: Reading, labels: Sequence[Label], subject: str) -> list[str
         remedy = "Give seconds. Columns named start and end count from the signal's start"
         raise InputError(subject, cause, remedy)
     doubts = [f"{subject}: {outside} labels lie outside the signal"] * bool(outside)
+    if note := uncounted_note(labels, labels):
+        doubts.append(f"{subject}: {note}")
     return doubts + _lacks_freezes(labels, subject)
 
 

@@ -134,6 +134,13 @@ def freezes_of(labels: Iterable[Label]) -> list[Span]:
     return spans_of(labels, *FREEZING_TIERS)
 
 
+def uncounted_note(labels: Sequence[Label], tasks_of: Sequence[Label]) -> str:
+    """Says how many freezes lie outside every gait task, if there are tasks and any do."""
+    tasks = spans_of(tasks_of, TASK)
+    count = sum(not overlaps(span, tasks) for span in freezes_of(labels)) if tasks else 0
+    return f"Freezes outside the gait tasks, and so not counted: {count}" if count else ""
+
+
 def covered(spans: Sequence[Span], time_s: Array) -> Array:
     """Which of the times lie in one of the spans, which must be in order and apart."""
     return np.searchsorted(np.ravel(spans), time_s, "right") % 2 == 1

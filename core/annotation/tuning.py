@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from core.annotation.labels import Span
 from core.annotation.scoring import Scores, Trial, score
 from core.arrays import Array
 from core.errors import InputError
@@ -53,6 +54,10 @@ class Evidence:
         odds = np.array([index.log_odds(settings.moore_bachlin) for index in indices])
         return expit(odds + self.context_log_odds)
 
+    def episodes_s(self, settings: DetectorSettings) -> list[Span]:
+        """Each begins before its alert does, and ends before it is off."""
+        return _replayed(self.time_s, self.probability(settings), settings.alert_rule())[1]
+
     def trial(self, settings: DetectorSettings) -> Trial:
         probability = self.probability(settings)
         alert = alerts_for(self.time_s, probability, settings.alert_rule())
@@ -83,13 +88,20 @@ def geometric_mean(scores: Scores) -> float:
 
 
 def alerts_for(time_s: Array, probability: Array, rule: AlertRule) -> Array:
+    return _replayed(time_s, probability, rule)[0]
+
+
+def _replayed(time_s: Array, probability: Array, rule: AlertRule) -> tuple[Array, list[Span]]:
+    """Whether the alert is on at each decision, and the episodes."""
     finder, alert, before_s = EpisodeFinder(), np.zeros(len(time_s), bool), -math.inf
+    reported = []
     for row, (now_s, value) in enumerate(zip(time_s.tolist(), probability.tolist(), strict=True)):
         if now_s - before_s > 0.5:
-            finder.close()
-        finder.step(before_s := now_s, value, rule)
+            reported.append(finder.close())
+        reported.append(finder.step(before_s := now_s, value, rule))
         alert[row] = finder.current is not None
-    return alert
+    episodes = filter(None, [*reported, finder.close()])
+    return alert, [(one.start_s, one.end_s) for one in episodes if one.end_s is not None]
 
 
 def tune(

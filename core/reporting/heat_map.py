@@ -22,7 +22,7 @@ def draw_heat_map(figure: Figure, grid: OccupancyMap, report: Report) -> None:
         opacity = np.clip(4 * heat / heat.max(), 0, 0.9)
         shown = axes.imshow(heat, "YlOrRd", alpha=opacity, origin="lower", extent=extent)
         key = figure.colorbar(shown, shrink=0.5, aspect=14, ticks=[0, heat.max()])
-        key.set_ticklabels(["little", "most"], fontsize=8)
+        key.set_ticklabels(["little\nfreezing", "most\nfreezing"], fontsize=8)
     _name_places(axes, report)
     axes.set(xlim=(left, right), ylim=(bottom, top))
     axes.set_axis_off()

@@ -8,7 +8,7 @@ from core.errors import InputError
 CHOICES = {
     "acc_unit": ("m/s2", "g", "mg"),
     "gyr_unit": ("rad/s", "deg/s"),
-    "time_unit": ("s", "ms", "us", "ns"),
+    "time_unit": ("s", "ms", "us", "ns", "min"),
     "imu_platform": ("android", "ios"),
 }
 LENSES = {

@@ -1,6 +1,7 @@
 """One thing to label: a recording of ours, or a folder made for a video and its phone file."""
 
 import shutil
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -67,6 +68,17 @@ class Material:
         self.link, self.video, self.problem = link, video, ""
         self.footage = self._footage()
 
+    def add_phone(self, path: Path, hints: Hints) -> None:
+        """For a video that has none. It starts with the video; open the folder afresh after."""
+        phone, draft = open_phone_file(path, hints), self.folder / f".{_PHONE_FILE}"
+        try:
+            write_phone_file(draft, phone.batches())
+            if self.link:
+                save_video_link(self.folder, replace(self.link, offset_s=round(phone.start_s, 5)))
+            draft.replace(self.folder / _PHONE_FILE)
+        except OSError as error:
+            raise InputError.unwritable(self.folder, error) from error
+
     def _video_path(self, link: VideoLink) -> Path:
         """A video that travelled inside the folder is found there."""
         beside = self.folder / link.path.replace("\\", "/").rpartition("/")[2]
@@ -82,14 +94,14 @@ class Material:
 
 def add_video(home: Path, video: Path, phone: Path | None, hints: Hints | None = None) -> Path:
     """Makes the folder for a video that goes with no recording. The video stays where it is."""
-    opened, samples = VideoFile(video), open_phone_file(phone, hints or Hints()) if phone else None
+    opened = VideoFile(video)
     taken = [path.name for path in home.glob(f"{VIDEOS_FOLDER}/*")]
     folder = home / VIDEOS_FOLDER / unused_name(video.stem.strip(". ") or "video", taken)
     try:
         folder.mkdir(parents=True)
         try:
-            if samples:
-                write_phone_file(folder / _PHONE_FILE, samples.batches())
+            if phone:
+                Material(folder).add_phone(phone, hints or Hints())
             Material(folder).link_video(opened)
         except BaseException:
             shutil.rmtree(folder)

@@ -130,8 +130,13 @@ def test_a_tap_sets_the_offset_and_labels_stay_on_their_frames_through_a_relink(
     phone.acc_m_s2[730] += 18
     write_phone_file(tmp_path / "phone.csv", [phone])
     first = write_video(tmp_path / "a.mp4", EVEN_MS[:200])
-    folder = rater.add_video(first, tmp_path / "phone.csv")
-    rater.press("Shift+Right*3 T Shift+Right T Shift+Left*2")
+    folder = rater.add_video(first)
+    rater.press("Shift+Right*3 T Shift+Right T")
+    choose(monkeypatch, tmp_path / "phone.csv")
+    rater.researcher.choose(rater.page.video_menu, "phone file")
+    rater.settle()
+    assert spans(folder) == [(503, 504, "Trembling")]
+    rater.press("Shift+Right*2")
     rater.researcher.choose(rater.page.video_menu, "offset")
     dialog = rater.researcher.dialog()
     dialog.tap.setCurrentIndex(0)
@@ -168,7 +173,6 @@ def test_two_raters_are_compared_and_resolved_into_a_consensus(rater, video, tmp
     assert "positive 0.44" in panel.summary.text()
     assert texts(panel.table, 2) == ["only Rater 1", "only B & co"]
     rater.researcher.click(panel.merge)
-    rater.click_row(panel.table, 0)
     rater.researcher.look("annotate-compare")
     rater.press("Backspace Return")
     assert freezes_of(saved(folder, "Consensus")) == [(1, 4), (10, 13)]

@@ -260,6 +260,9 @@ def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_see
     tab = at_home.tabs.monitor
     tab.live.side.setCurrentWidget(tab.recording)
     at_home.press(tab.recording.when, Qt.Key.Key_Down)
+    tab.recording.when.showPopup()
+    at_home.look("drop-down", tab.recording.when.view().window())
+    tab.recording.when.hidePopup()
     at_home.wait_for(tab.acknowledge.isVisible)
     at_home.wait_for(tab.recording.replay.isEnabled)
     at_home.look("record")

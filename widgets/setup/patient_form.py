@@ -52,7 +52,6 @@ class PatientForm(QWidget):
         self.time_zone.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.time_zone.setStyleSheet("combobox-popup: 0")
         self.time_zone.addItems(time_zones())
         layout = form(
             ("Patient", self.code), ("Height", self.height_m), ("Time zone", self.time_zone)

@@ -12,6 +12,7 @@ from core.sensors.intake.apps import App, app_of
 from core.sensors.intake.containers import sheets_in
 from core.sensors.intake.headings import Sensor, sensor_named
 from core.sensors.intake.layout import Layout, layout_of, why_no_layout
+from core.sensors.intake.long_tables import split_by_sensor
 from core.sensors.intake.streams import Follower, Stream
 from core.sensors.intake.times import times_of
 from core.sensors.intake.units import IN_OURS, Acceleration, is_too_fast, judge_acceleration
@@ -78,7 +79,7 @@ def _whole_export(path: Path) -> Path:
 
 
 def _layouts(path: Path, sheets: list[Sheet]) -> list[Layout]:
-    layouts = [layout for layout in map(layout_of, sheets) if layout]
+    layouts = [part for one in map(layout_of, sheets) if one for part in split_by_sensor(one)]
     owners: dict[Sensor, Layout] = {}
     for layout in layouts:
         for sensor in layout.sensors:

@@ -38,6 +38,7 @@ _UNITS = {
     "us": r"[uµμ\ufffd]s|micros(?:econds?)?",
     "ns": r"ns|nanos(?:econds?)?",
     "s": r"s|secs?|seconds?",
+    "min": r"mins?|minutes?",
 }
 _SENSOR_WORDS = (
     (None, r"bias|drift|orient|attitude|quat|vector|angle|error|std|jerk"),
@@ -55,6 +56,8 @@ _BY_UNIT = {
     **dict.fromkeys(("ut", "gauss"), Sensor.MAGNETOMETER),
 }
 _AXES = {"x": 0, "y": 1, "z": 2, "v": 0, "ml": 1, "ap": 2}
+_AXES |= {"vt": 0, "vert": 0, "vertical": 0, "mediolateral": 1, "anteroposterior": 2}
+_AT_THE_WAIST = r"(?i)waist|trunk|lumbar|belt|(?<!c)hip|pelvis|sacrum|back|(^|[\W_])l[3-5]($|[\W_])"
 _TIME_WORDS = (
     r"time(_?stamp)?|t|ts|zeit|temps|tiempo|tempo|tijd",
     r".*(time|stamp|elapsed|epoc|utc|unix|clock|date).*|",
@@ -98,6 +101,10 @@ def sensor_named(name: str) -> Sensor | None:
     return next((sensor for sensor, pattern in _SENSOR_WORDS if re.search(pattern, words)), None)
 
 
+def is_at_waist(name: str) -> bool:
+    return re.search(_AT_THE_WAIST, name) is not None
+
+
 def sensor_measured_in(unit: str | None) -> Sensor | None:
     return _BY_UNIT.get(unit or "")
 
@@ -105,7 +112,7 @@ def sensor_measured_in(unit: str | None) -> Sensor | None:
 def time_rank(heading: str) -> int | None:
     """Lower is better. None if it is no time or sample number."""
     name, unit = split_unit(heading)
-    if not name and unit not in ("s", "ms", "us", "ns"):
+    if not name and unit not in ("s", "ms", "us", "ns", "min"):
         return None
     return next((rank for rank, words in enumerate(_TIME_WORDS) if re.fullmatch(words, name)), None)
 

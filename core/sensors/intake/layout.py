@@ -8,6 +8,7 @@ from core.errors import InputError
 from core.sensors.intake.headings import (
     Sensor,
     axis_in,
+    is_at_waist,
     sensor_measured_in,
     sensor_named,
     split_unit,
@@ -17,7 +18,6 @@ from core.sensors.table import Sheet, Table, cells_of, plain_name, possible_tabl
 
 _DAPHNET_HEADINGS = ("time_ms", *"123456", *(f"acc_{axis} (mg)" for axis in "xyz"), "daphnet")
 """Ankle, thigh and trunk. Only the trunk is near the waist."""
-_AT_THE_WAIST = r"waist|trunk|lumbar|belt|hip|pelvis|sacrum|back"
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ def _sensor_of_sheet(sheet: Sheet, unit: str | None) -> Sensor | None:
 
 
 def _the_one(table: Table, options: dict[str, Columns]) -> Columns:
-    stems = [stem for stem in options if re.search(_AT_THE_WAIST, stem)] or list(options)
+    stems = [stem for stem in options if is_at_waist(stem)] or list(options)
     stems = [stem for stem in stems if stem and not re.search("uncal|raw", stem)] or stems
     if len(stems) > 1:
         cause = f"it is not clear which sensor to use: {', '.join(stems)[:80]}"

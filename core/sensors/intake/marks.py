@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.arrays import Array
+from core.errors import InputError
 from core.sensors.intake.streams import Stream
 from core.sensors.table import number_in
 
 _FREEZING_COLUMNS = ("freezing", "fog", "starthesitation", "turn", "walking")
+_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _Spans = list[tuple[float, float]]
 
 
@@ -25,6 +27,9 @@ def marks_in(stream: Stream) -> Marks | None:
     columns = _FREEZING_COLUMNS[2:] if "starthesitation" in names else _FREEZING_COLUMNS[:2]
     if not (present := [name for name in columns if name in names]):
         return None
+    if odd := next((name for name in present if _above(stream, name, 1)), None):
+        cause = f"its column {odd} holds numbers above 1, so it is not clear which are freezes"
+        raise InputError(stream.layout.table.sheet.subject, cause, "Use 0 and 1")
     frozen_s = sorted(span for name in present for span in _above(stream, name, 0))
     rated_s = _above(stream, present[0], -1)
     for name in {"valid", "task"} & {*names} if "starthesitation" in names else ():
@@ -35,7 +40,7 @@ def marks_in(stream: Stream) -> Marks | None:
 
 
 def _flag(text: str) -> float:
-    return {"true": 1.0, "false": 0.0}.get(text.strip().lower(), number_in(text))
+    return _WORDS.get(text.strip().lower(), number_in(text))
 
 
 def _above(stream: Stream, name: str, level: int) -> _Spans:

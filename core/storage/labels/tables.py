@@ -6,26 +6,32 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from core.annotation.labels import TYPE, Label, Origin, tier_named
 from core.errors import InputError
+from core.storage.labels.plain_lists import PlainList, names_freezing
 from core.storage.labels.timing import Timing, parse_seconds
 from core.storage.spreadsheet import as_text, from_text
 
+_UNIT_ENDINGS = {" (s)": 1.0, " (ms)": 0.001, "_ms": 0.001, " ms": 0.001, "": 1.0}
+_PLAIN_PAIRS = ("start", "end"), ("start", "stop"), ("start time", "end time"), ("onset", "offset")
 _TIMES = (
     ("start_s", "end_s", None),
     ("begin time - ss.msec", "end time - ss.msec", 1.0),
     ("begin time - msec", "end time - msec", 0.001),
     ("begin time - hh:mm:ss.ms", "end time - hh:mm:ss.ms", 1.0),
     ("begin time", "end time", 0.001),
-    ("start (s)", "stop (s)", 1.0),
-    ("start", "end", 1.0),
+    *(
+        (start + ending, end + ending, unit_s)
+        for ending, unit_s in _UNIT_ENDINGS.items()
+        for start, end in _PLAIN_PAIRS
+    ),
     ("time", "time", 1.0),
 )
 """Start and end columns, best first, with their unit. None is seconds on the sensors' clock."""
 _NOT_A_TIER = re.compile(r"(begin|end) time|duration|file|origin$|rater$|(start|end)_")
-_FREEZE_WORDS = re.compile(r"freez|\bfog|trembl|shuffl|akines", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,10 @@ class _Sheet:
     rows: list[tuple[int, dict[str, str]]]
     """Each with its line number."""
     times: tuple[str, str, float | None]
+
+    @cached_property
+    def as_plain_list(self) -> PlainList:
+        return PlainList([row for _, row in self.rows])
 
 
 def read_label_table(path: Path, text: str, timing: Timing) -> list[Label]:
@@ -124,7 +134,7 @@ def _row_labels(sheet: _Sheet, row: dict[str, str], timing: Timing) -> Iterator[
 def _values(sheet: _Sheet, row: dict[str, str]) -> list[tuple[str, str]]:
     if "behavior" in row:
         subject = row.get("subject", "").removeprefix("No focal subject")
-        tier = TYPE if _FREEZE_WORDS.search(row["behavior"]) else f"Behaviour {subject}".strip()
+        tier = TYPE if names_freezing(row["behavior"]) else f"Behaviour {subject}".strip()
         return [(tier, row["behavior"])]
     if "tier" in row:
         return [
@@ -133,8 +143,8 @@ def _values(sheet: _Sheet, row: dict[str, str]) -> list[tuple[str, str]]:
                 row.get("value") or row.get("annotation") or "",
             )
         ]
-    if not sheet.times[0].startswith("begin"):  # a plain list of freezes
-        return [(TYPE, row.get("value") or row.get("kind") or row.get("label") or "Freezing")]
+    if not sheet.times[0].startswith("begin"):
+        return [pair] if (pair := sheet.as_plain_list.tier_and_value(row)) else []
     cells = ((tier_named(h), row.get(" ".join(h.lower().split()), "")) for h in sheet.headings)
     return [(tier, value) for tier, value in cells if value and not _NOT_A_TIER.match(tier.lower())]
 

@@ -49,6 +49,36 @@ def test_a_media_offset_is_honoured(tmp_path):
     assert read_labels(tmp_path / "a.eaf", TIMING) == [Label(103.5, 105.5, TYPE, "Trembling")]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "start_s,end_s,FOG\n1,5,0\n6,12,1\n12,17,",
+        "start_s,end_s,label\n1,5,walking\n6,12,freeze\n12,17,no freeze",
+        "Start,End,Event\n0:00:01,0:00:05,walking\n0:00:06,0:00:12,freezing",
+        "start_s,end_s,FOG_Type\n1,5,none\n6,12,Trembling\n12,17,No",
+        "start_s,end_s,kind\n6,9,Turn\n9,12,Walking",
+        "Start (ms);End (ms)\n6000;12000",
+    ],
+    ids=range(6),
+)
+def test_in_a_plain_list_only_the_freezes_are_freezes(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    assert freezes_of(read_labels(tmp_path / "a.csv")) == [(6, 12)]
+
+
+def test_a_list_with_codes_other_than_0_and_1_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text("start_s,end_s,label\n1,5,1\n6,12,2")
+    with pytest.raises(InputError, match=r"line 3.*use 0 and 1"):
+        read_labels(tmp_path / "a.csv")
+
+
+def test_agree_warns_of_two_clocks_and_of_freezes_that_it_does_not_count(tmp_path, capsys):
+    for name in ("a.csv", "b.txt"):
+        write_labels(tmp_path / name, [*LABELS, Label(170, 175, TYPE, "Akinesia")], "A", TIMING)
+    assert fogwatch("agree", tmp_path / "a.csv", tmp_path / "b.txt") == 0
+    assert re.search(r"(?s)a.csv: .*not counted: 1.*sensors' clock", capsys.readouterr().err)
+
+
 def test_xml_entities_are_never_expanded(tmp_path):
     (tmp_path / "a.eaf").write_text('<!DOCTYPE a [<!ENTITY b "c">]><ANNOTATION_DOCUMENT/>')
     with pytest.raises(InputError, match="entities"):

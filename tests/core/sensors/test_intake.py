@@ -105,6 +105,12 @@ def phyphox(separator, mark):
     }
 
 
+def rows_by(header, **sensors):
+    """Each sensor's rows in turn, with its name in the second column."""
+    parts = [table("", [f"{t},{n}" for t in TIME_S], v).split() for n, v in sensors.items()]
+    return "\n".join([header, *(line for lines in zip(*parts, strict=True) for line in lines)])
+
+
 XYZ = "acc_x,acc_y,acc_z"
 TOOLBOX = table(
     "time,gFx,gFy,gFz,ax,ay,az,wx,wy,wz", dates("%Y-%m-%d %H:%M:%S.%f", 4), ACC / G, MOVING, GYR
@@ -178,6 +184,10 @@ SAME = {
         ),
         0,
     ),
+    "a column of kinds": (rows_by("t,sensor,x,y,z", Gyro=GYR, Light=0 * GYR, Accel=ACC), 0),
+    "a column of places": (rows_by(f"t,Location,{XYZ}", ankle=-ACC, L5=ACC), 0),
+    "a column of activities": (rows_by(f"t,type,{XYZ}", walk=ACC).replace("walk", "sit", 90), 0),
+    "minutes": (table("Time (min),Acc Vertical,Acc ML,Acc AP", TIME_S / 60, ACC), 0),
     "iso with a zone": (
         table(f"time,{XYZ}", dates("%Y-%m-%dT%H:%M:%S.%f%z", 6, -3.5), ACC),
         EPOCH_S,
@@ -271,6 +281,12 @@ def test_defog_brings_its_rate_its_unit_and_its_labels(tmp_path):
     assert spans == [(1, 2, "Freezing"), (0.5, 3.5, "Rated")]
 
 
+def test_freezing_coded_as_1_and_2_is_not_taken_for_always_frozen(tmp_path):
+    text = table(f"time_s,{XYZ},freezing", TIME_S, ACC, 1 + (TIME_S[:, None] > 2))
+    with pytest.raises(InputError, match="Use 0 and 1"):
+        PhoneFile(saved(tmp_path, text)).marks()
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -279,8 +295,9 @@ def test_defog_brings_its_rate_its_unit_and_its_labels(tmp_path):
         ({"a.csv": SAME["g in a plain file"][0], "b.csv": SAME["no units"][0]}, "both hold"),
         (logger_json()[:-50], "cut off"),
         (table(f"time_s,{XYZ}", TIME_S, 1670 * ACC), "no unit that we know"),
+        (rows_by(f"t,SensorId,{XYZ}", a=ACC, b=-ACC), "SensorId mixes a, b"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_cannot_be_trusted_is_refused(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
