@@ -16,7 +16,7 @@ from core.sensors.resampling import Resampler
 
 SETS = {"tdcs": "freezing", "daphnet": "freezing", "stanford": "freezing", "hapt": "activity"}
 FOLDS = 5
-COPIES = 6
+COPIES = 11
 
 
 @dataclass
@@ -67,6 +67,14 @@ def as_another_phone(time_s, acc, frozen, random):
     return new_s, acc, frozen[np.searchsorted(time_s, new_s, "right") - 1]
 
 
+def knocked(time_s, acc, frozen, random):
+    """Now and then a phone is tapped or bumped, which is no freeze and ends none."""
+    acc = acc.copy()
+    for row in random.integers(len(acc), size=random.poisson(np.ptp(time_s) / 90)):
+        acc[row : row + random.integers(1, 3)] += random.normal(0, random.uniform(2, 20), 3)
+    return time_s, acc, frozen
+
+
 def example_of(job):
     set_name, path = job
     batches = list(PhoneFile(path).batches())
@@ -78,7 +86,10 @@ def example_of(job):
         labelled_s, labels = freezing_labels(path)
         frozen = labels[np.searchsorted(labelled_s, time_s)]
     random = np.random.default_rng(zlib.crc32(f"{path.parent.name}/{path.name}".encode()))
-    augmented = [take_of(*as_another_phone(time_s, acc, frozen, random)) for _ in range(COPIES)]
+    augmented = [
+        take_of(*knocked(*as_another_phone(time_s, acc, frozen, random), random))
+        for _ in range(COPIES)
+    ]
     return Example(set_name, path.parent.name, str(path), take_of(time_s, acc, frozen), augmented)
 
 

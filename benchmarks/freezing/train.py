@@ -1,9 +1,8 @@
 """Cross-validates the learned detector over people, and trains resources/models/freezing.npz.
 
-It needs PyTorch (the `train` dependency group), and about a quarter of an hour on two cores.
+It needs PyTorch (the `train` dependency group), and about twenty minutes on two cores.
 """
 
-import itertools
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -17,11 +16,11 @@ from core.freezing.detector import DetectorSettings
 from core.freezing.network import FreezeNetwork
 from resources import resource
 
-MEMBERS = 3
+MEMBERS = 8
 PATIENT_SETS = [name for name in SETS if name != "hapt"]
-WANTED_FOUND = 0.85
-RULES = list(itertools.product(np.arange(-1.6, 1.0, 0.1), (0.5, 1.0), (0.0, 0.25), (1.0,)))
-"""The upper threshold in log odds, the lower one's distance below it, onset and release."""
+FALSE_AN_HOUR = 19.5
+GAP, RELEASE_S = 1.25, 1.0
+"""The alert goes off this many log odds lower than it went on, after this long."""
 _examples = []
 
 
@@ -55,22 +54,15 @@ def trial_of(example, odds, settings, sensitivity=0.5):
 
 
 def choose_settings(examples, odds):
-    """The calibration, and the rule with the fewest false alerts among those that find enough."""
-    calibration, best = calibrate(examples, odds), (np.inf, None)
+    """The calibration, and the lowest threshold that keeps to the false alerts allowed."""
+    calibration = calibrate(examples, odds)
     tdcs = [(one, own) for one, own in zip(examples, odds, strict=True) if one.set_name == "tdcs"]
-    for shape, rules in itertools.groupby(
-        sorted(RULES, key=lambda r: (r[1:], -r[0])), lambda r: r[1:]
-    ):
-        for on, *_ in rules:
-            settings = {
-                "calibration": calibration,
-                "alert": np.array([on, on - shape[0], *shape[1:]]),
-            }
-            scores = score([trial_of(*pair, settings) for pair in tdcs])
-            if scores.episodes_found >= WANTED_FOUND:
-                best = min(best, (scores.false_alerts, settings), key=lambda pair: pair[0])
-                break
-    return best[1]
+    for on in np.arange(-1.5, 1.5, 0.05):
+        settings = {"calibration": calibration, "alert": np.array([on, on - GAP, 0, RELEASE_S])}
+        scores = score([trial_of(*pair, settings) for pair in tdcs])
+        if scores.false_alerts_per_hour <= FALSE_AN_HOUR:
+            break
+    return settings
 
 
 def describe(name, examples, trials):

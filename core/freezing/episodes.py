@@ -27,20 +27,21 @@ class Episode:
     trigger: str | None = None
 
 
-_MAX_LEAD_S = 2.0
+_MAX_LEAD_S = 1.0
 
 
 class EpisodeFinder:
     """Reports each episode twice: when the alert goes on, and complete when it goes off.
 
-    It starts where the probability rose past the lower threshold on its way to the upper one.
+    It starts where the probability rose past the lower threshold on its way to the upper one,
+    and ends where it was last above the upper one. The alert outlasts that.
     """
 
     def __init__(self) -> None:
         self.current: Episode | None = None
         self._rising_since_s: float | None = None
         self._high_since_s: float | None = None
-        self._latest_s = 0.0
+        self._latest_s = self._sure_s = 0.0
 
     def step(
         self,
@@ -54,6 +55,7 @@ class EpisodeFinder:
             lasts = self.current and time_s - self._latest_s < rule.release_s
             return None if lasts else self.close()
         self._latest_s = time_s
+        self._sure_s = time_s if probability > rule.on_above else self._sure_s
         if self.current:
             if self.current.x_m is None:
                 self.current = _placed(self.current, patient, trigger)
@@ -72,7 +74,7 @@ class EpisodeFinder:
         """Ends the episode under way, if any, at the last moment that freezing was seen."""
         episode, self.current = self.current, None
         self._rising_since_s = self._high_since_s = None
-        return replace(episode, end_s=self._latest_s) if episode else None
+        return replace(episode, end_s=self._sure_s) if episode else None
 
 
 def _placed(episode: Episode, patient: Person | None, trigger: str | None) -> Episode:

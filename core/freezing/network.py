@@ -5,25 +5,34 @@ import numpy as np
 from core.arrays import Array
 from core.models import Model, load_model
 
+_MAX_MEMORY = 10.0
+"""It learned from half-minutes. Hours of stillness must not fill a cell beyond what those did."""
+_FIRST_DOUBT, _DOUBT_FADES = 3.0, 0.5
+"""Log odds held back, and given up at each decision, while the first window is still filling."""
+
 
 class FreezeNetwork:
-    """Each member is two dense layers, a GRU and a read-out; an array's first axis is members."""
+    """Each member is two dense layers, an LSTM and a read-out; an array's first axis is members."""
 
     def __init__(self, model: Model | None = None) -> None:
         self._model = model or load_model("freezing")
-        self._state = np.zeros((*self._model["state_weights"].shape[:2],), np.float32)[:, None]
+        self._state = self._memory = np.zeros_like(self._model["second_bias"])
+        self._doubt = _FIRST_DOUBT
 
     def step(self, features: Array) -> float:
         """The log odds of freezing now, before calibration."""
-        model = self._model
-        layer = ((features - model["mean"]) / model["scale"])[None, None]
+        layer = ((features - self._model["mean"]) / self._model["scale"])[None, None]
         for name in ("first", "second"):
-            layer = np.maximum(layer @ model[f"{name}_weights"] + model[f"{name}_bias"], 0)
-        fresh = layer @ model["input_weights"] + model["input_bias"]
-        kept = self._state @ model["state_weights"] + model["state_bias"]
-        size = self._state.shape[2]
-        gates = 0.5 + 0.5 * np.tanh((fresh[..., : 2 * size] + kept[..., : 2 * size]) / 2)
-        candidate = np.tanh(fresh[..., 2 * size :] + gates[..., :size] * kept[..., 2 * size :])
-        self._state = candidate + gates[..., size:] * (self._state - candidate)
-        both = np.concatenate([layer, self._state], axis=2)
-        return float((both @ model["out_weights"] + model["out_bias"]).mean())
+            layer = np.maximum(self._dense(name, layer), 0)
+        sums = self._dense("gate", np.concatenate([layer, self._state], axis=2))
+        sums = sums.reshape(len(sums), 1, 4, -1).transpose(2, 0, 1, 3)
+        let_in, keep, _, let_out = 0.5 + 0.5 * np.tanh(sums / 2)
+        memory = keep * self._memory + let_in * np.tanh(sums[2])
+        self._memory = memory.clip(-_MAX_MEMORY, _MAX_MEMORY)
+        self._state = let_out * np.tanh(self._memory)
+        odds = self._dense("out", np.concatenate([layer, self._state], axis=2))
+        doubt, self._doubt = self._doubt, max(self._doubt - _DOUBT_FADES, 0.0)
+        return float(odds.mean()) - doubt
+
+    def _dense(self, name: str, layer: Array) -> Array:
+        return layer @ self._model[f"{name}_weights"] + self._model[f"{name}_bias"]

@@ -60,8 +60,8 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
 def test_a_cue_that_nothing_could_play_is_logged_as_such(tmp_path):
     write_phone_file(tmp_path / "phone.csv", [walk_freeze_walk()])
     home = Home(phone=Device("file", "phone.csv"), detector=REFERENCE, cue=CueSettings(True))
-    with running(HomeFolder(tmp_path), home, speed=5) as session:
-        until(lambda: session.cue.cueing.beat)
+    with running(HomeFolder(tmp_path), home, speed=4) as session:
+        until(lambda: session.clock.now_s() > 20)
     started = [one for one in only(Event, session.take_outputs()) if one.kind == "cue_started"]
     assert started[0].detail.endswith("but nothing could play it")
 

@@ -46,3 +46,17 @@ def test_the_mounting_does_not_matter_and_a_browsers_sampling_matters_little(pat
     coarse = np.column_stack([np.interp(time_s, samples.time_s, axis) for axis in turned.T])
     other = decide(Samples(time_s, coarse.round(1)))[1]
     assert np.abs(other[: len(plain)] - plain[: len(other)]).mean() < 0.05
+
+
+def test_a_long_stillness_does_not_put_it_to_sleep_and_a_tap_is_no_freeze(patient):
+    samples, frozen_s = patient
+    before_s = samples.time_s[0] - np.arange(30_000, 0, -1) / 50
+    still = samples.acc_m_s2[:64].mean(axis=0) + np.random.default_rng(0).normal(
+        0, 0.02, (30_000, 3)
+    )
+    still[20_000] += 25
+    joined = Samples(np.append(before_s, samples.time_s), np.vstack([still, samples.acc_m_s2]))
+    time_s, probability, alert = decide(joined)
+    later = time_s > samples.time_s[0]
+    assert not alert[time_s < before_s[-1]].any() and alert[later].any()
+    assert auroc(probability[later], covered(frozen_s, time_s[later])) > 0.85
