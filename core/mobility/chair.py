@@ -25,7 +25,9 @@ def find_transitions(path: Path) -> list[Transition]:
         "sitting" not in path.postures and path.postures[-1] != "sitting_down"
     ):
         return []
-    share = path.smoothed(path.height_m, 0.1) / np.quantile(standing, 0.8)
+    turning_to_sit = (path.postures == "sitting_down") & (path.height_m > np.median(standing))
+    upright_m = np.quantile(np.append(standing, path.height_m[turning_to_sit]), 0.8)
+    share = path.smoothed(path.height_m, 0.1) / upright_m
     is_up = share > _UPRIGHT
     edges = [0, *(np.flatnonzero(np.diff(is_up)) + 1), len(is_up)]
     found = []
