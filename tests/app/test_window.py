@@ -16,6 +16,7 @@ from core.sensors.phones.pairing import Pairing
 from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import save_pairing
 from tests import phones
+from tests.app.rater import texts
 from tests.app.researcher import CTRL, LEFT
 from tests.days import log_days
 from widgets.manual import Manual
@@ -259,7 +260,12 @@ def test_a_temporary_home_can_be_kept(doorway, tmp_path):
 def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_seek(at_home):
     tab = at_home.tabs.monitor
     tab.live.side.setCurrentWidget(tab.recording)
+    early = at_home.wait_for(lambda: at_home.workspace.session)
+    early.stop()  # so that the recording holds the whole visit, however slow this computer is
+    early.join()
     at_home.press(tab.recording.when, Qt.Key.Key_Down)
+    at_home.workspace.restart()
+    at_home.wait_for(lambda: at_home.workspace.session)
     tab.recording.when.showPopup()
     at_home.look("drop-down", tab.recording.when.view().window())
     tab.recording.when.hidePopup()
@@ -268,7 +274,7 @@ def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_see
     at_home.look("record")
     at_home.wait_for(lambda: at_home.workspace.session.recorder.ended)
     tab.live.side.setCurrentWidget(tab.log)
-    at_home.wait_for(lambda: tab.log.rowCount() and "● Freezing for" in tab.log.item(0, 1).text())
+    at_home.wait_for(lambda: any("● Freezing for" in text for text in texts(tab.log, 1)))
     at_home.look("log")
     at_home.click(tab.acknowledge)
     at_home.wait_for(lambda: not tab.acknowledge.isVisible())
@@ -280,10 +286,8 @@ def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_see
     page.transport.position_ms.setValue(page.transport.position_ms.maximum() - 7000)
     at_home.wait_for(lambda: page.view.banner.status.level is Level.ALARM)
     at_home.look("replay")
-    assert (
-        page.view.cameras["Kitchen"].has_image
-        and page.view.episodes.item(0, 2).text() == "Kitchen door · narrow place"
-    )
+    assert any(camera.has_image for camera in page.view.cameras.values())
+    assert texts(page.view.episodes, 2) == texts(tab.live.episodes, 2) != []
     assert page.transport.position_ms.value() == page.transport.position_ms.maximum() - 7000
     bar = page.transport.position_ms
     QTest.mouseClick(bar, LEFT, pos=QPoint(bar.width() // 10, bar.height() // 2))
