@@ -14,7 +14,7 @@ from core.sensors.camera import Camera
 from core.sensors.camera_folder import CameraFolder
 from core.sensors.cameras.drivers import CAMERA_KINDS
 from core.sensors.cameras.live_camera import LiveCamera
-from core.sensors.phone import Phone, too_slow
+from core.sensors.phone import Phone, require_fast_enough
 from core.sensors.phones.link import PhoneLink
 from core.sensors.sources import Sources
 from core.storage.broker_file import load_broker
@@ -97,8 +97,8 @@ def open_phone(device: Device, folder: HomeFolder) -> Phone | PhoneLink:
             return PhyphoxLink(device.address)
         case "file":
             path = folder.locate(device.address)
-            if slow := too_slow((phone := open_phone_file(path, device.hints)).rate_hz):
-                raise InputError(path, slow, "Record at 50 to 100 Hz")
+            phone = open_phone_file(path, device.hints)
+            require_fast_enough(path, phone.rate_hz)
             return phone
         case "simulator":
             from app.demo import simulated_phone

@@ -17,7 +17,7 @@ from core.scene.empty_room import FRAME_COUNT, EmptyRoom
 from core.scene.floor import find_floor
 from core.sensors.camera_folder import CameraFolder, is_camera_folder
 from core.sensors.hints import Hints
-from core.sensors.phone import too_slow
+from core.sensors.phone import require_fast_enough
 from core.sensors.phone_file import PhoneFile
 from core.sensors.ros.bag import BagCamera, BagPhone
 from core.storage.broker_file import load_broker, save_broker
@@ -65,8 +65,8 @@ def open_recording(
     if recording and is_our_recording(recording):
         return replace(_scratch_home(lambda _: Home()), replay=Recording(recording))
     sources = open_sources(recording, imu=imu, hints=hints)
-    if sources.phone and (slow := too_slow(sources.phone.rate_hz)):
-        raise InputError(sources.phone.name, slow, "Record at 50 to 100 Hz")
+    if sources.phone:
+        require_fast_enough(sources.phone.name, sources.phone.rate_hz)
     if len(sources.cameras) > MAX_CAMERAS:
         raise InputError(str(recording), f"it holds over {MAX_CAMERAS} cameras", "Open fewer")
     if recording and not imu and is_home_folder(recording / "home"):

@@ -16,6 +16,7 @@ from core.arrays import Array
 from core.evaluation import Reading, evaluate
 from core.freezing.context import ContextRule
 from core.freezing.detector import DetectorSettings, Method
+from core.freezing.windows import DECISIONS_PER_S
 from core.patient.activity_training import Example, accuracy_before_and_after, thinned
 from widgets.annotate.lanes import Bar, BarLane, time_text
 from widgets.annotate.page import Mode
@@ -49,7 +50,9 @@ def _report(reading: Reading, labels: Sequence[Label], settings: DetectorSetting
         curves[method] = levels, hits / frozen.sum(), 1 - misfires / (~frozen).sum()
     trial = evidence.trial(settings)
     time_s = trial.time_s.tolist()
-    alerts_s = [(time_s[a], time_s[b - 1] + 0.25) for a, b in runs(trial.time_s, trial.alert)]
+    alerts_s = [
+        (time_s[a], time_s[b - 1] + 1 / DECISIONS_PER_S) for a, b in runs(trial.time_s, trial.alert)
+    ]
     return _Report(scores, outcomes(trial), alerts_s, curves)
 
 

@@ -84,7 +84,7 @@ def agree(
     warn([*_lacks_freezes(raters[0], first), *_lacks_freezes(raters[1], second)])
     notes = (uncounted_note(labels, raters[0]) for labels in raters)
     warn(f"{path}: {note}" for path, note in zip((first, second), notes, strict=True) if note)
-    if _counts_from_media(first) != _counts_from_media(second):
+    if _counts_from_media(first, raters[0]) != _counts_from_media(second, raters[1]):
         warn([_TWO_CLOCKS])
     pieces = pieces_of(*raters)
     agreed, disputed = merge(pieces, tolerance_s, include=include)
@@ -99,8 +99,8 @@ def agree(
     return asdict(agreement_of(pieces)) | {"agreed": agreed, "to_discuss": disputed}
 
 
-def _counts_from_media(path: Path) -> bool:
-    return read_labels(path, Timing(1.0)) != read_labels(path)
+def _counts_from_media(path: Path, as_read: Sequence[Label]) -> bool:
+    return read_labels(path, Timing(1.0)) != as_read
 
 
 def _read(request: Request) -> tuple[list[tuple[Reading, Sequence[Label]]], Home]:

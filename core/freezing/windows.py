@@ -10,7 +10,8 @@ from core.sensors.resampling import RATE_HZ, Run
 DECISIONS_PER_S = 4
 FIRST_DECISION_S = 2.5
 """Of unbroken signal."""
-_TICKS_PER_DECISION = RATE_HZ // DECISIONS_PER_S
+HOP = RATE_HZ // DECISIONS_PER_S
+"""Samples from one decision to the next."""
 
 
 class Windows:
@@ -28,10 +29,10 @@ class Windows:
         before = self._tail[:0] if run.gap_s else self._tail
         signal = np.concatenate([before, run.acc_m_s2])
         self._tail = signal[-self._length :]
-        first_row = len(before) + -run.first_tick % _TICKS_PER_DECISION
+        first_row = len(before) + -run.first_tick % HOP
         return (
             ((run.first_tick + row - len(before)) / RATE_HZ, self._ending(signal[: row + 1]))
-            for row in range(first_row, len(signal), _TICKS_PER_DECISION)
+            for row in range(first_row, len(signal), HOP)
             if row + 1 >= FIRST_DECISION_S * RATE_HZ
         )
 

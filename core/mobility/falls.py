@@ -6,12 +6,12 @@ from collections import deque
 import numpy as np
 
 from core.arrays import Array
+from core.freezing.windows import HOP
 from core.patient.task import angle_deg
 from core.patient.trace import Person
 from core.sensors.phone import GRAVITY_M_S2
 from core.sensors.resampling import RATE_HZ
 
-_HOP = RATE_HZ // 4
 _IMPACT_M_S2, _OUT_OF_BED_M_S2 = 2.15 * GRAVITY_M_S2, 3.5 * GRAVITY_M_S2
 _TOPPLED_DEG = 52.0
 _SETTLED_M_S2 = 1.5
@@ -38,7 +38,7 @@ class FeltFall:
         self._hops = 0
 
     def step(self, window: Array, upright: Array | None) -> bool:
-        peak = math.sqrt((window[-_HOP:] ** 2).sum(axis=1).max())
+        peak = math.sqrt((window[-HOP:] ** 2).sum(axis=1).max())
         if self._first is not None and not self._before and peak < _IMPACT_M_S2:
             return False
         before = window[RATE_HZ : 2 * RATE_HZ].mean(axis=0)
@@ -51,7 +51,7 @@ class FeltFall:
             self._hops = 0
         if not self._before or self._hops < _WAIT_HOPS[0]:
             return False
-        last = window[-3 * _HOP :]
+        last = window[-3 * HOP :]
         is_settled = np.linalg.norm(last.std(axis=0)) < _SETTLED_M_S2
         is_toppled = all(angle_deg(one, last.mean(axis=0)) > _TOPPLED_DEG for one in self._before)
         if is_toppled and not is_settled and self._hops < _WAIT_HOPS[1]:

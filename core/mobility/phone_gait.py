@@ -7,17 +7,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.arrays import Array
-from core.freezing.windows import DECISIONS_PER_S
+from core.freezing.windows import DECISIONS_PER_S, HOP
 from core.mobility.phone_steps import Bout, find_bouts
 from core.mobility.records import PHONE, Measured, Walk
 from core.mobility.turns import find_turns
+from core.patient.posture import TYPICAL_HEIGHT_M
 from core.sensors.resampling import LAG_S, RATE_HZ
 
-_HOP = RATE_HZ // DECISIONS_PER_S
 _REST_HOPS, _LONG_HOPS, _LONGEST_HOPS = 8, 240, 320
 _TEMPO_HOPS = 24
 _MOVING_M_S2, _TURNING_DEG = 0.2, 2.0
-_TYPICAL_HEIGHT_M = 1.68
 _WALKS_TO_CALIBRATE = 3
 
 
@@ -40,7 +39,7 @@ class PhoneGait:
         if not self._hops:
             before = range(_REST_HOPS, 0, -1) if self._rested_hops == 0 else ()
             self._hops = [
-                (time_s - n / DECISIONS_PER_S, window[-(n + 1) * _HOP : -n * _HOP], None)
+                (time_s - n / DECISIONS_PER_S, window[-(n + 1) * HOP : -n * HOP], None)
                 for n in before
             ]
         yaw_before = self._hops[-1][2] if self._hops else None
@@ -50,9 +49,9 @@ class PhoneGait:
             and abs(yaw_deg - yaw_before) > _TURNING_DEG
         )
         # Trembling is not stepping, but a turn goes on through a freeze.
-        acc = np.tile(window.mean(axis=0), (_HOP, 1)) if frozen else window[-_HOP:]
+        acc = np.tile(window.mean(axis=0), (HOP, 1)) if frozen else window[-HOP:]
         self._hops.append((time_s, acc, yaw_deg))
-        is_moving = is_turning or window[-2 * _HOP :].var(axis=0).sum() > _MOVING_M_S2**2
+        is_moving = is_turning or window[-2 * HOP :].var(axis=0).sum() > _MOVING_M_S2**2
         self._rested_hops = 0 if is_moving else self._rested_hops + 1
         self._has_moved |= is_moving
         if not self._has_moved:
@@ -72,7 +71,7 @@ class PhoneGait:
         self._rested_hops += bool(hops)  # so that what was just measured is not taken again
         if not has_moved:
             return []
-        zero_s = hops[0][0] - (_HOP - 1) / RATE_HZ - LAG_S
+        zero_s = hops[0][0] - (HOP - 1) / RATE_HZ - LAG_S
         bouts = find_bouts(np.vstack([acc for _, acc, _ in hops]))
         steps_s = zero_s + np.concatenate([[], *(bout.steps_s for bout in bouts)])
         time_s, yaw_deg = (
@@ -99,7 +98,7 @@ class PhoneGait:
         for bout in bouts:
             steps_s, lengths_m = (
                 zero_s + bout.steps_s,
-                bout.lengths_m(self.height_m or _TYPICAL_HEIGHT_M),
+                bout.lengths_m(self.height_m or TYPICAL_HEIGHT_M),
             )
             if len(time_s):
                 lengths_m *= _ground_share(np.interp(steps_s, time_s, yaw_deg))

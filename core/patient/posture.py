@@ -15,7 +15,7 @@ from core.patient.seats import SeatWatch
 from core.scene.zones import Point
 from core.tracking.track import Track
 
-_TYPICAL_HEIGHT_M = 1.68
+TYPICAL_HEIGHT_M = 1.68
 _UPRIGHT = 0.87
 """Like the next four, a share of standing height. Sitting is about 0.77."""
 _STRAIGHTENED = 0.93
@@ -40,7 +40,7 @@ class Posture(StrEnum):
 
 
 def height_share(track: Track, known_height_m: float | None) -> float:
-    return track.height_m / (track.standing_height_m or known_height_m or _TYPICAL_HEIGHT_M)
+    return track.height_m / (track.standing_height_m or known_height_m or TYPICAL_HEIGHT_M)
 
 
 @dataclass(frozen=True)
@@ -75,17 +75,17 @@ class PostureMachine:
     def step(
         self, time_s: float, track: Track, known_height_m: float | None, seats_m: Sequence[Point]
     ) -> Posture:
+        share = height_share(track, known_height_m)
         if self.posture is None:
-            is_upright = height_share(track, known_height_m) > _UPRIGHT
-            self.posture = Posture.STANDING if is_upright else Posture.SITTING
+            self.posture = Posture.STANDING if share > _UPRIGHT else Posture.SITTING
             self._rest_m = track.height_m
             self._steady_since_s = self._walking_since_s = time_s
         elif track.box is None:
             return self.posture
-        signs = self._signs(time_s, track, height_share(track, known_height_m))
+        signs = self._signs(time_s, track, share)
         before, self.posture = self.posture, self._next(signs)
         if self.posture in (Posture.STANDING, Posture.SITTING):
-            self._rest(signs, 1.0 if self.posture is not before else 0.15 * (signs.steady_s > 0.2))
+            self._rest(signs, is_new=self.posture is not before)
         if self.posture is Posture.STANDING and self._seats.is_arriving(time_s, track, seats_m):
             return Posture.SITTING_DOWN
         return self.posture
@@ -109,10 +109,11 @@ class PostureMachine:
         steady_s, walked_s = time_s - self._steady_since_s, time_s - self._walking_since_s
         return _Signs(track, share, rise_m_s, steady_s, walked_s, time_s - self._bent_s < 0.15)
 
-    def _rest(self, signs: _Signs, weight: float) -> None:
+    def _rest(self, signs: _Signs, *, is_new: bool) -> None:
         track = signs.track
+        weight = 1.0 if is_new else 0.15 * (signs.steady_s > 0.2)
         self._rest_m += weight * (track.height_m - self._rest_m)
-        if self.posture is Posture.SITTING and (track.speed_m_s < _MOVING_M_S or weight == 1):
+        if self.posture is Posture.SITTING and (track.speed_m_s < _MOVING_M_S or is_new):
             self._seats.sits_at(track)
 
     def _next(self, signs: _Signs) -> Posture:

@@ -14,6 +14,7 @@ GRAVITY_M_S2 = 9.80665
 MIN_RATE_HZ, MAX_RATE_HZ = 20, 1000
 _MIN_READ_HZ = 5
 """Between this and the rate that freezing needs, a file is described but not analysed."""
+_BETTER_RATE = "Record at 50 to 100 Hz"
 MAX_ACCELERATION_M_S2 = 600
 """Beyond any phone's range: such a value is damage, not a reading."""
 
@@ -95,6 +96,11 @@ def too_slow(rate_hz: float) -> str:
     )
 
 
+def require_fast_enough(subject: Path | str, rate_hz: float) -> None:
+    if slow := too_slow(rate_hz):
+        raise InputError(subject, slow, _BETTER_RATE)
+
+
 def checked_rate_hz(path: Path, first: Samples | None) -> float:
     """Of a file's first batch."""
     if first is None or len(first) < 2:
@@ -105,5 +111,5 @@ def checked_rate_hz(path: Path, first: Samples | None) -> float:
         cause = (
             too_slow(rate_hz) or f"its rate is {rate_hz:.0f} Hz, past the limit of {MAX_RATE_HZ} Hz"
         )
-        raise InputError(path, cause, "Record at 50 to 100 Hz")
+        raise InputError(path, cause, _BETTER_RATE)
     return rate_hz

@@ -149,10 +149,10 @@ class _Decoder:
     def decode(self, index: int) -> av.VideoFrame | None:
         key = bisect.bisect(self._keys, int(self._stamps[index]), key=lambda pair: pair[0]) - 1
         reached = self._reached
-        goes_on = reached is not None and reached < index
         if (
-            goes_on
-            and self._stamps[(reached or 0) + 1] >= self._keys[key][0]
+            reached is not None
+            and reached < index
+            and self._stamps[reached + 1] >= self._keys[key][0]
             and (frame := self._read_until(index))
         ):
             return frame

@@ -17,7 +17,8 @@ from core.sensors.hints import Hints, Unclear
 from core.sensors.intake.layout import Layout
 from core.sensors.phone import typical_step
 
-PER_S = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60}
+_GUESSABLE = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
+PER_S = _GUESSABLE | {"min": 1 / 60}
 _DAY_S = 86400
 _SPREADSHEET_1970 = 25569
 """A spreadsheet's date is a count of days."""
@@ -98,16 +99,10 @@ def times_of(layout: Layout, hints: Hints, rate_hz: float | None) -> Times:
 
 def _numbered(layout: Layout, first: float, step: float, unit: str | None, hints: Hints) -> Times:
     """Units are a thousand apart, so only one gives a phone's rate. Minutes must be stated."""
-    fitting = [
-        n for n, per_s in PER_S.items() if 2 < per_s / step <= 2000 and (n != "min" or n == unit)
-    ]
-    by_rate = unit if unit in fitting else next(iter(fitting), None)
+    fitting = [n for n, per_s in PER_S.items() if 2 < per_s / step <= 2000]
+    by_rate = next((n for n in (unit, *_GUESSABLE) if n in fitting), None)
     by_date = next(
-        (
-            n
-            for n, per_s in PER_S.items()
-            if 9e8 < first / per_s < 4e9 and step < 20 * per_s and n != "min"
-        ),
+        (n for n, per_s in _GUESSABLE.items() if 9e8 < first / per_s < 4e9 and step < 20 * per_s),
         None,
     )
     if unit is None and 2e4 < first < 8e4 and step < 1e-5:

@@ -31,9 +31,9 @@ class PlainList:
             self._flag and not flag
         ):
             return None
-        for text in (flag, words):
-            if text.isdigit() and text != "1" and (text is flag or not self._flag):
-                raise ValueError(f"it is not clear whether {text} means a freeze; use 0 and 1")
+        answer = flag if self._flag else words
+        if answer.isdigit() and answer != "1":
+            raise ValueError(f"it is not clear whether {answer} means a freeze; use 0 and 1")
         if not words or re.fullmatch(_YES, words.lower()):
             return TYPE, "Freezing"
         return ACTIVITY if self._is_mixed and not names_freezing(words) else TYPE, words
