@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from app import flags
+from app.commands import flags
 from core.errors import InputError
 from core.sensors.hints import Hints
 
@@ -164,7 +164,7 @@ def simulate(scenario: str, rate: float, seed: int, out: Path) -> None:
     """
     from dataclasses import replace
 
-    from app.terminal import progress_bar
+    from app.commands.terminal import progress_bar
     from core.simulation.export import write_recording
     from core.simulation.stories import load_scenario
 
@@ -260,7 +260,7 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 )
 def report(home: Path, first: datetime | None, last: datetime | None, out: Path) -> None:
     """Write the report for the clinician, and its tables."""
-    from app.commands.report import load_report, write_report
+    from app.reports import load_report, write_report
     from core.storage.home_folder import HomeFolder
 
     folder, days = HomeFolder(home), [one.date() if one else None for one in (first, last)]

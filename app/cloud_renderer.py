@@ -8,7 +8,7 @@ from concurrent.futures import BrokenExecutor
 from functools import cache
 from typing import Any
 
-from app.apart import quiet_process
+from app.child_process import quiet_process
 from core.arrays import Array
 from core.scene.orbit import FIELD_OF_VIEW_DEG, Orbit
 

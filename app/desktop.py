@@ -10,8 +10,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from app.faults import FaultReporter, start_log
-from app.homes import open_path
 from app.presenters.window import WindowPresenter
+from app.workspace.homes import open_path
 from core.errors import InputError
 
 

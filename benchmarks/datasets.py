@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from core.sensors.table import read_columns
+from core.text.table import read_columns
 
 
 def data_folder() -> Path:

@@ -10,7 +10,7 @@ from benchmarks.datasets import data_folder, freezing_labels
 from core.freezing.freeze_index import MooreBachlinSettings
 from core.outputs import Decision
 from core.pipeline import Pipeline
-from core.sensors.phone_file import PhoneFile
+from core.sensors.imu_files.phone_file import PhoneFile
 from core.simulation.motion import label_at
 from core.simulation.phone import SimulatedPhone
 from core.simulation.stories import demo

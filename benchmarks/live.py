@@ -13,7 +13,7 @@ from unittest import mock
 import numpy as np
 from PySide6.QtCore import QEventLoop, QTimer
 
-from app.devices import Opened
+from app.live.devices import SessionDevices
 from app.live.session import Session
 from benchmarks.speed import RATE_HZ, footage
 from core.outputs import Scene
@@ -72,7 +72,9 @@ def measure_cameras(folder, mount, empty, busy):
     for count in (2, 4, 8):
         home = home_with(count, folder, mount, empty)
         cameras = tuple(MemoryCamera(one.name, mount.intrinsics, busy) for one in home.cameras)
-        session = Session(Opened(cameras, SimulatedPhone(demo(), endless=True)), home, folder)
+        session = Session(
+            SessionDevices(cameras, SimulatedPhone(demo(), endless=True)), home, folder
+        )
         session.start()
         until(lambda s=session: s.clock.is_running)
         began = time.process_time()
@@ -93,7 +95,7 @@ def measure_window(folder, mount, empty, busy):
     from PySide6.QtTest import QTest
 
     from app.desktop import WindowPresenter, make_application
-    from app.document import OpenedHome
+    from app.workspace.document import OpenedHome
 
     presenter, delays_ms = WindowPresenter(make_application()), []
     home = replace(

@@ -9,9 +9,9 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from app.commands.report import load_report
+from app.reports import load_report
 from core.reporting.page import report_html
-from core.sensors.phone_file import write_phone_file
+from core.sensors.imu_files.phone_file import write_phone_file
 from core.simulation.phone import SimulatedPhone
 from core.simulation.stories import demo
 from core.storage.event_log import EventLog

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
-from app import homes
 from app.desktop import make_application
 from app.presenters.window import WindowPresenter
+from app.workspace import homes
 from core.scene.home_map import Stroke
 from core.storage.home import Home
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import av
 import numpy as np
 
-from app.annotate.player import load_moment
+from app.presenters.annotate.player import load_moment
 from core.outputs import Scene
 from core.sensors.camera import Frame
 from core.simulation.camera import SimulatedCamera
@@ -20,7 +20,7 @@ from core.storage.home_folder import HomeFolder
 from core.storage.recordings import writer
 from core.storage.recordings.settings import Privacy, RecordingSettings
 from core.tracking.track import Sighting
-from core.viewing.material import Material, add_video
+from core.viewing.annotation_source import AnnotationSource, add_video
 from tests.signals import vertical
 
 RATE_HZ, SEEKS, STEPS = 30, 20, 45
@@ -82,14 +82,14 @@ def make_recording(home, length_s, picture, lens):
 
 def measure(folder, length_s):
     tracemalloc.start()
-    material = Material(folder)
+    source = AnnotationSource(folder)
     index_mb = tracemalloc.get_traced_memory()[0] / 1e6
     tracemalloc.stop()
 
     def wait_ms(time_s):
         time.sleep(1 / RATE_HZ)  # as a held key repeats
         began = time.perf_counter()
-        (picture,) = load_moment(material.footage, material.recording, time_s).pictures
+        (picture,) = load_moment(source.footage, source.recording, time_s).pictures
         assert picture.shape[0] >= 480
         return 1000 * (time.perf_counter() - began)
 

@@ -13,13 +13,13 @@ from unittest import mock
 
 import numpy as np
 
-from app.devices import Opened
+from app.live.devices import SessionDevices
 from app.live.session import Session
 from benchmarks.live import MemoryCamera, resident_mb
 from benchmarks.speed import footage
 from core.freezing.context import ContextRule
 from core.freezing.episodes import Episode
-from core.sensors.phone import Samples
+from core.sensors.phone import Phone, Samples
 from core.sensors.phones.link import PhoneLink
 from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
@@ -42,7 +42,7 @@ class RestartingLink(PhoneLink):
         return arrived
 
 
-class TroubledPhone:
+class TroubledPhone(Phone):
     name, rate_hz, start_s, warnings = "phone", 100.0, 0.0, ()
 
     def __init__(self, cycles):
@@ -109,13 +109,21 @@ def soak(title, devices, home, speed, cycles):
 def main():
     logging.disable()
     home = Home(detector=REFERENCE)
-    soak("24 hours of phone", Opened((), TroubledPhone(288), source="played"), home, 500, 288)
+    soak(
+        "24 hours of phone", SessionDevices((), TroubledPhone(288), source="played"), home, 500, 288
+    )
     mount, empty, busy = footage()
     camera = TroubledCamera("Camera", mount.intrinsics, empty[:9] + busy, 10, 7200)
     home = replace(home, detector=replace(REFERENCE, context=ContextRule.NONE)).adding_camera(
         "Camera", Device("memory")
     )
-    soak("2 hours of frames", Opened((camera,), TroubledPhone(24), source="played"), home, 40, 24)
+    soak(
+        "2 hours of frames",
+        SessionDevices((camera,), TroubledPhone(24), source="played"),
+        home,
+        40,
+        24,
+    )
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from benchmarks.datasets import data_folder, truth_of
 from core.sensors.camera import Frame
-from core.sensors.camera_folder import CameraFolder
+from core.sensors.cameras.camera_folder import CameraFolder
 from core.tracking.camera_tracker import CameraTracker
 
 FORMS = ("as filmed", "no colour", "backwards", "mirrored", "half size")

@@ -20,7 +20,6 @@ from core.pipeline import Pipeline
 from core.scene.floor import NO_FLOOR
 from core.sensors.camera import Camera
 from core.sensors.phone import PhoneCursor, Samples, too_slow
-from core.sensors.phone_file import PhoneFile
 from core.sensors.resampling import MAX_GAP_S
 from core.storage.camera_setup import tracker_for
 from core.storage.home import Home
@@ -85,7 +84,7 @@ class Analysis:
     def summary(self, totals: dict[str, float]) -> dict[str, Any]:
         sources, home, recording = self._sources, self._home, self._sources.recording
         doubts = _doubts(self._cameras, self._phone, home, totals)
-        recognised = sources.phone.recognised if isinstance(sources.phone, PhoneFile) else {}
+        recognised = sources.phone.recognised if sources.phone else {}
         own = {"patient_height_m": home.patient_height_m, "detector": _plain(home.detector)}
         return {
             "version": version("fogwatch"),

@@ -16,7 +16,7 @@ from core.errors import InputError
 from core.freezing.context import MASKED, ContextRule, passes_mask
 from core.freezing.detector import Adaptation, DetectorSettings, Method
 from core.inputs import Inputs
-from core.outputs import Decision, Doing
+from core.outputs import ActivitySample, Decision
 from core.patient.activity import Activity
 from core.patient.activity_training import Example
 from core.storage.home import Home
@@ -24,7 +24,7 @@ from core.storage.home_folder import HomeFolder
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class DetectorRun:
     """What the pipeline makes of a recording, in a form that suits any labels and any settings."""
 
     decisions: list[Decision]
@@ -68,12 +68,12 @@ class Reading:
         ]
 
 
-def read_through(
+def run_detectors(
     sources: Inputs,
     home: Home,
     folder: HomeFolder | None,
     progress: Callable[[float], object] = lambda _: None,
-) -> Reading:
+) -> DetectorRun:
     plain = replace(
         home.detector, method=Method.LEARNED, adaptation=Adaptation(), context=ContextRule.FUSED
     )
@@ -84,18 +84,22 @@ def read_through(
     for output in analysis.outputs(progress):
         if isinstance(output, Decision):
             decisions.append(output)
-        elif isinstance(output, Doing) and output.activity:
+        elif isinstance(output, ActivitySample) and output.activity:
             activities[output.time_s] = output.activity
     recent = (
         [activities[t] for t in (d.time_s - 0.25, d.time_s) if t in activities]
         * (d.time_s in activities)
         for d in decisions
     )
-    return Reading(decisions, np.array([not passes_mask(pair) for pair in recent], bool), features)
+    return DetectorRun(
+        decisions, np.array([not passes_mask(pair) for pair in recent], bool), features
+    )
 
 
 def evaluate(
-    labelled: Sequence[tuple[Reading, Sequence[Label]]], settings: DetectorSettings, subject: str
+    labelled: Sequence[tuple[DetectorRun, Sequence[Label]]],
+    settings: DetectorSettings,
+    subject: str,
 ) -> dict[str, Any]:
     """The scores at `settings`, and under `table` those of each detector with each context rule."""
 

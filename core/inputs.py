@@ -7,11 +7,11 @@ from pathlib import Path
 from core.annotation.labels import TASK, TYPE, Label
 from core.errors import InputError
 from core.sensors.camera import Camera
-from core.sensors.camera_folder import CameraFolder, is_camera_folder
+from core.sensors.cameras.camera_folder import CameraFolder, is_camera_folder
 from core.sensors.hints import Hints
-from core.sensors.intake.export import is_export_folder
+from core.sensors.imu_files.export import is_export_folder
+from core.sensors.imu_files.phone_file import PhoneFile
 from core.sensors.phone import Phone
-from core.sensors.phone_file import PhoneFile
 from core.sensors.ros.bag import Bag, is_bag
 from core.sensors.sources import Sources, unused_name
 from core.storage.home_folder import is_home_folder
@@ -28,11 +28,13 @@ class Inputs(Sources):
 
     def own_labels(self) -> list[Label] | None:
         """Those that the phone file carries, if it does."""
-        marks = self.phone.marks() if isinstance(self.phone, PhoneFile) else None
-        if marks is None:
+        embedded = self.phone.embedded_labels() if self.phone else None
+        if embedded is None:
             return None
-        freezes = [Label(start_s, end_s, TYPE, "Freezing") for start_s, end_s in marks.frozen_s]
-        return freezes + [Label(start_s, end_s, TASK, "Rated") for start_s, end_s in marks.rated_s]
+        freezes = [Label(start_s, end_s, TYPE, "Freezing") for start_s, end_s in embedded.frozen_s]
+        return freezes + [
+            Label(start_s, end_s, TASK, "Rated") for start_s, end_s in embedded.rated_s
+        ]
 
 
 def open_sources(

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from core.freezing.episodes import Episode
-from core.mobility.records import Measured
+from core.mobility.records import Measurement
 from core.patient.activity import Activity
+from core.patient.person import Person
 from core.patient.task import Task
-from core.patient.trace import Person
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Decision:
 
 
 @dataclass(frozen=True)
-class Doing:
+class ActivitySample:
     time_s: float
     task: Task | None
     """By the phone."""
@@ -59,4 +59,4 @@ class Event:
     detail: str
 
 
-Output = Scene | Decision | Doing | Episode | Event | Measured
+Output = Scene | Decision | ActivitySample | Episode | Event | Measurement

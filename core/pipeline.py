@@ -12,24 +12,24 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.arrays import Array
-from core.freezing.akinesia import AkinesiaWatch
+from core.freezing.akinesia import AkinesiaDetector
 from core.freezing.context import ContextSettings, ContextWeigher
 from core.freezing.detector import Detector, DetectorSettings, probability_of
 from core.freezing.episodes import EpisodeFinder
 from core.freezing.features import WINDOW_S, features
 from core.freezing.freeze_index import freeze_index
-from core.freezing.windows import DECISIONS_PER_S, Windows
-from core.mobility.camera_watch import CameraWatch
+from core.mobility.alarm_rules import Alarm, AlarmRules, AlarmSettings
+from core.mobility.camera_mobility import CameraMobilityDetector
 from core.mobility.phone_gait import PhoneGait
 from core.mobility.records import Walk
-from core.mobility.safety import Alarm, AlarmSettings, Safety
-from core.outputs import Decision, Doing, Event, Output, Scene
+from core.outputs import ActivitySample, Decision, Event, Output, Scene
 from core.patient.people import Patient, PatientSettings, People
 from core.patient.task import Task, TaskTree
 from core.scene.pose import Placement
 from core.scene.zones import Zone
 from core.sensors.phone import GRAVITY_M_S2, Samples
 from core.sensors.resampling import LAG_S, Resampler
+from core.sensors.windows import DECISIONS_PER_S, Windows
 from core.tracking.camera_tracker import TrackingSettings
 from core.tracking.fusion import TrackFusion
 from core.tracking.track import Sighting
@@ -66,8 +66,8 @@ class Pipeline:
         self._fusion = TrackFusion({})
         self._resampler, self._windows = Resampler(), Windows(WINDOW_S)
         self._detector, self._tasks = Detector(), TaskTree()
-        self._gait, self._watch, self._safety = PhoneGait(), CameraWatch(), Safety()
-        self._context, self._akinesia = ContextWeigher(self.settings.context), AkinesiaWatch()
+        self._gait, self._watch, self._safety = PhoneGait(), CameraMobilityDetector(), AlarmRules()
+        self._context, self._akinesia = ContextWeigher(self.settings.context), AkinesiaDetector()
         self._episodes = EpisodeFinder()
         self._latest: dict[str, Sighting] = {}
         self._sampled_s: float | None = None
@@ -89,7 +89,7 @@ class Pipeline:
         self._latest[sighting.camera] = sighting
         zones = self._setup.zones if sighting.camera in self._setup.placements else ()
         people = self.people.describe(self._fusion.add(sighting), zones)
-        alarms = [alarm for person in people for alarm in self._safety.see(person, zones)]
+        alarms = [alarm for person in people for alarm in self._safety.on_person(person, zones)]
         return [
             *events,
             *_events(sighting.time_s, alarms),
@@ -161,7 +161,7 @@ class Pipeline:
             yaw_deg = self.people.phone.yaw_deg(time_s - LAG_S)
             yield from self._gait.step(time_s, window, yaw_deg, frozen=alerted)
             yield from _events(
-                time_s, self._safety.feel(time_s, window, self._tasks.upright, person)
+                time_s, self._safety.on_imu_window(time_s, window, self._tasks.upright, person)
             )
 
     def _follow(
@@ -171,7 +171,9 @@ class Pipeline:
         self._reported_s = time_s
         person, zones = patient.person if patient else None, self._setup.zones
         yield _doing(time_s, task, patient)
-        yield from _events(time_s, self._safety.watch_rest(time_s, window, task, person, zones))
+        yield from _events(
+            time_s, self._safety.check_motionless(time_s, window, task, person, zones)
+        )
         for measured in self._watch.step(time_s, patient):
             if isinstance(measured, Walk):
                 self._gait.compare(measured)
@@ -187,11 +189,13 @@ class Pipeline:
             yield from self._follow(tick_s, patient, None, None)
 
 
-def _doing(time_s: float, task: Task | None, patient: Patient | None) -> Doing:
+def _doing(time_s: float, task: Task | None, patient: Patient | None) -> ActivitySample:
     if patient is None:
-        return Doing(time_s, task, None)
+        return ActivitySample(time_s, task, None)
     track, zone = patient.person.track, patient.person.zone
-    return Doing(time_s, task, patient.activity, track.x_m, track.y_m, zone.name if zone else None)
+    return ActivitySample(
+        time_s, task, patient.activity, track.x_m, track.y_m, zone.name if zone else None
+    )
 
 
 def _events(time_s: float, alarms: Iterable[Alarm]) -> list[Event]:

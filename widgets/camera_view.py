@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter, QPainterPath, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from core.arrays import Array
-from core.patient.trace import Person
+from core.patient.person import Person
 from core.scene.zones import Zone
 from widgets import painting
 from widgets.theme import pen, theme, tint

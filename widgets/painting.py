@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from core.arrays import Array
-from core.patient.trace import PATIENT, Person
+from core.patient.person import PATIENT, Person
 from core.scene.zones import ZoneKind
 from widgets.theme import ALARM, theme
 

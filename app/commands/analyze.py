@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from app.devices import name_after_home
-from app.terminal import progress_bar, warn
+from app.commands.terminal import progress_bar, warn
+from app.live.devices import name_after_home
 from core.analysis import analyze
 from core.inputs import open_sources
 from core.sensors.hints import Hints

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 
-from app.terminal import progress_bar, tell, warn
+from app.commands.terminal import progress_bar, tell, warn
 from core.analysis import analyze
 from core.errors import InputError
 from core.inputs import open_sources

@@ -14,9 +14,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from app.apart import quiet_process
+from app.child_process import quiet_process
 from app.cloud_renderer import CloudRenderer
-from app.devices import discover_cameras
+from app.live.devices import discover_cameras
 from app.live.recorder import WARN_BELOW_GB
 from app.live.speaker import Speaker
 from core.errors import InputError

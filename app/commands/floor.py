@@ -4,7 +4,7 @@ import itertools
 from dataclasses import asdict
 from pathlib import Path
 
-from app.terminal import warn
+from app.commands.terminal import warn
 from core.errors import InputError
 from core.inputs import open_cameras
 from core.scene.floor import NO_FLOOR, find_floor

@@ -4,10 +4,10 @@ import math
 import time
 from pathlib import Path
 
-from app.devices import NEEDS_PAIRING, open_devices
+from app.commands.terminal import interruption
+from app.live.devices import NEEDS_PAIRING, open_devices
 from app.live.session import Session
 from app.local_time import local_text
-from app.terminal import interruption
 from core.errors import InputError
 from core.freezing.episodes import Episode
 from core.outputs import Event

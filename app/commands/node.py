@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from app.devices import open_camera
+from app.commands.terminal import interruption
 from app.live.camera_worker import CameraWorker, Picture, compile_kernels
 from app.live.clock import SessionClock
-from app.terminal import interruption
+from app.live.devices import open_camera
 from core.network.broker import Broker, Connection
 from core.network.node_messages import OFFLINE, Image, Ping, SetUp, Status, decode, encode, topic
 from core.scene.empty_room import EmptyRoom

@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from app.devices import name_after_home
-from app.terminal import progress_bar, warn
+from app.commands.terminal import progress_bar, warn
+from app.live.devices import name_after_home
 from core.annotation.agreement import agreement_of, consensus_labels, merge, pieces_of
 from core.annotation.labels import TASK, TIERS, TYPE, Label, freezes_of, uncounted_note
 from core.annotation.tuning import geometric_mean, tune
 from core.errors import InputError
-from core.evaluation import Reading, evaluate, read_through
+from core.evaluation import DetectorRun, evaluate, run_detectors
 from core.freezing.features import WINDOW_S
 from core.inputs import Inputs, open_sources
 from core.sensors.hints import Hints
@@ -103,8 +103,8 @@ def _counts_from_media(path: Path, as_read: Sequence[Label]) -> bool:
     return read_labels(path, Timing(1.0)) != as_read
 
 
-def _read(request: Request) -> tuple[list[tuple[Reading, Sequence[Label]]], Home]:
-    labelled: list[tuple[Reading, Sequence[Label]]] = []
+def _read(request: Request) -> tuple[list[tuple[DetectorRun, Sequence[Label]]], Home]:
+    labelled: list[tuple[DetectorRun, Sequence[Label]]] = []
     paths: Sequence[Path | None] = request.recordings
     for path in paths or [None]:
         sources = open_sources(path, request.cameras, request.imu, request.hints)
@@ -118,13 +118,13 @@ def _read(request: Request) -> tuple[list[tuple[Reading, Sequence[Label]]], Home
             name_after_home(sources, home, folder)
         home = replace(home, detector=replace(home.detector, **request.changes))
         labels = _labels_for(sources, path or request.imu, request)
-        with progress_bar("Reading", None) as progress:
-            labelled.append((read_through(sources, home, folder or None, progress), labels))
+        with progress_bar("DetectorRun", None) as progress:
+            labelled.append((run_detectors(sources, home, folder or None, progress), labels))
         warn([*sources.warnings, *_doubts(labelled[-1][0], labels, request.subject)])
     return labelled, home
 
 
-def _doubts(reading: Reading, labels: Sequence[Label], subject: str) -> list[str]:
+def _doubts(reading: DetectorRun, labels: Sequence[Label], subject: str) -> list[str]:
     if not (reading.decisions and labels):
         return []
     first_s, last_s = reading.decisions[0].time_s - WINDOW_S, reading.decisions[-1].time_s + 1

@@ -17,16 +17,16 @@ from app.live.clock import SessionClock
 from app.live.worker import Worker
 from core.errors import InputError
 from core.freezing.episodes import Episode
-from core.mobility.safety import ALARMS
+from core.mobility.alarm_rules import ALARMS
 from core.outputs import Decision, Event, Output, Scene
 from core.sensors.health import Grade, Health
 from core.sensors.phone import Samples
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings import writer
+from core.storage.recordings.retention import apply_retention
 from core.storage.recordings.segment import Entry
 from core.storage.recordings.settings import When
-from core.storage.recordings.shelf import apply_retention
 
 _Item = TypeVar("_Item")
 STOP_BELOW_GB, WARN_BELOW_GB = 0.5, 5.0

@@ -3,20 +3,20 @@
 import threading
 from collections import deque
 
-from app.devices import Opened
 from app.live.alert_publisher import AlertPublisher
 from app.live.camera_worker import CameraWorker, Picture, PictureSource
 from app.live.clock import SessionClock
 from app.live.cue_worker import CueWorker
 from app.live.decision_worker import DecisionWorker
-from app.live.journal import Journal
+from app.live.devices import SessionDevices
+from app.live.log_writer import LogWriter
 from app.live.phone_worker import LinkWorker, PhoneWorker
 from app.live.recorder import Recorder
 from app.live.remote_camera import RemoteCamera
 from app.live.worker import Worker
 from core.freezing.episodes import Episode
-from core.mobility.records import Measured
-from core.outputs import Decision, Doing, Event, Output
+from core.mobility.records import Measurement
+from core.outputs import ActivitySample, Decision, Event, Output
 from core.pipeline import Settings
 from core.sensors.health import Grade, Health
 from core.sensors.phone import Samples
@@ -28,7 +28,9 @@ from core.storage.recordings.settings import When
 class Session:
     """`speed` hurries a session in which nothing is live."""
 
-    def __init__(self, devices: Opened, home: Home, folder: HomeFolder, speed: float = 1.0) -> None:
+    def __init__(
+        self, devices: SessionDevices, home: Home, folder: HomeFolder, speed: float = 1.0
+    ) -> None:
         self.settings = Settings()
         self.link, self.played_phone = devices.link, devices.phone
         self.clock = clock = SessionClock(devices.recorded_start_s, speed, live=devices.is_live)
@@ -41,7 +43,9 @@ class Session:
         self.decider = DecisionWorker(home, self.settings, clock, self._publish, stopping)
         self.cue = CueWorker(home, clock, self._publish, stopping)
         self.recorder = Recorder(home, folder, clock, self._publish, threading.Event())
-        self.journal = Journal(folder.path, devices.source, clock, self._sensor_health, closing)
+        self.log_writer = LogWriter(
+            folder.path, devices.source, clock, self._sensor_health, closing
+        )
         tracking = self.settings.tracking
         self.cameras: dict[str, PictureSource] = {
             one.name: CameraWorker(one, home, folder, tracking, clock, self._see, stopping)
@@ -74,7 +78,7 @@ class Session:
         return self.decider.ended
 
     def start(self) -> None:
-        for worker in (self.journal, self.recorder, *self._actors, *self._sensors, self.decider):
+        for worker in (self.log_writer, self.recorder, *self._actors, *self._sensors, self.decider):
             worker.start()
         self._closer.start()
 
@@ -96,7 +100,7 @@ class Session:
 
     def health(self) -> list[Health]:
         is_recording = self.recorder.home.recording.when is not When.NEVER and not self.finished
-        own = (worker.health() for worker in (self.decider, *self._actors, self.journal))
+        own = (worker.health() for worker in (self.decider, *self._actors, self.log_writer))
         troubled = [health for health in own if health.problem]
         return [*self._sensor_health(), *([self.recorder.health()] * is_recording), *troubled]
 
@@ -112,7 +116,7 @@ class Session:
         is_frozen = is_fresh and decision is not None and decision.freezing
         return {
             "freezing": is_frozen,
-            "alarm": self.journal.alarm is not None,
+            "alarm": self.log_writer.alarm is not None,
             "monitoring": is_fresh,
         }
 
@@ -129,11 +133,11 @@ class Session:
             if isinstance(output, Decision):
                 self._decision = output
                 self.cue.hear(output)
-            elif isinstance(output, Doing):
-                self.journal.note_task(output)
+            elif isinstance(output, ActivitySample):
+                self.log_writer.note_task(output)
             self.recorder.offer(output)
-            if isinstance(output, Episode | Event | Measured):
-                self.journal.add(output)
+            if isinstance(output, Episode | Event | Measurement):
+                self.log_writer.add(output)
                 self._notable.append(output)
             else:
                 self._routine.append(output)
@@ -145,4 +149,4 @@ class Session:
         for worker in (*self._sensors, *self._actors, self.recorder):
             worker.join()
         self._closing.set()
-        self.journal.join()
+        self.log_writer.join()

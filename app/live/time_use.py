@@ -4,7 +4,7 @@ import time
 from collections import deque
 
 from app.live.clock import SessionClock
-from core.outputs import Doing
+from core.outputs import ActivitySample
 from core.storage.event_log import EventLog
 from core.storage.quarter_hours import QUARTER_S, Quarter
 
@@ -17,11 +17,11 @@ class TimeUse:
 
     def __init__(self, clock: SessionClock) -> None:
         self._clock = clock
-        self._waiting: deque[Doing] = deque(maxlen=100_000)
+        self._waiting: deque[ActivitySample] = deque(maxlen=100_000)
         self._quarter, self._row = Quarter(0), 0
         self._added_at = self._written_at = 0.0
 
-    def add(self, doing: Doing) -> None:
+    def add(self, doing: ActivitySample) -> None:
         self._waiting.append(doing)
 
     def write(self, log: EventLog, *, ending: bool) -> None:

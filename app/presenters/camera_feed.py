@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from app.live.camera_worker import Picture
-from app.workspace import Workspace
+from app.workspace.workspace import Workspace
 from core.arrays import Array
 from core.sensors.camera import Frame, clip_to_front
 from core.sensors.health import Grade

@@ -6,20 +6,20 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QUndoGroup
 from PySide6.QtWidgets import QApplication
 
-from app.annotate.presenter import AnnotatePresenter
 from app.cloud_renderer import CloudRenderer
-from app.presenters.cue import CuePresenter
-from app.presenters.devices import DevicesPresenter
-from app.presenters.floor import FloorPresenter
-from app.presenters.log import LogPresenter
-from app.presenters.map import MapPresenter
-from app.presenters.monitor import MonitorPresenter
-from app.presenters.people import PeoplePresenter
-from app.presenters.recording import RecordingPresenter
+from app.presenters.annotate.presenter import AnnotatePresenter
+from app.presenters.monitor.cue import CuePresenter
+from app.presenters.monitor.log import LogPresenter
+from app.presenters.monitor.presenter import MonitorPresenter
+from app.presenters.monitor.recording import RecordingPresenter
 from app.presenters.report import ReportPresenter
-from app.presenters.steps import STEPS
-from app.presenters.zones import ZonesPresenter
-from app.workspace import Workspace
+from app.presenters.setup.devices import DevicesPresenter
+from app.presenters.setup.floor import FloorPresenter
+from app.presenters.setup.map import MapPresenter
+from app.presenters.setup.people import PeoplePresenter
+from app.presenters.setup.steps import STEPS
+from app.presenters.setup.zones import ZonesPresenter
+from app.workspace.workspace import Workspace
 from core.storage.plan import Plan
 from widgets.controls import plain_tip, show_text
 from widgets.dialogs import tell

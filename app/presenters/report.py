@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QDateTime, QObject, Qt
 
 from app.local_time import local_text
-from app.workspace import Workspace
+from app.workspace.workspace import Workspace
 from core.storage.event_log import ENTERED, MEDICATION, NORMAL_DAY, EventLog, Row
 from widgets import dialogs
 from widgets.report_tab import PERIODS, ReportTab
@@ -48,7 +48,7 @@ class ReportPresenter(QObject):
         days, scale = PERIODS[self._tab.period.currentText()], self._tab.devicePixelRatioF()
 
         def make() -> tuple["Report", str]:
-            from app.commands.report import load_report
+            from app.reports import load_report
             from core.reporting.page import report_html
 
             report = load_report(folder, home, None, None, days)
@@ -83,7 +83,7 @@ class ReportPresenter(QObject):
             one.setEnabled(report is not None)
 
     def _export(self, suffix: str) -> None:
-        from app.commands.report import write_report
+        from app.reports import write_report
 
         if report := self._report:
             code = dialogs.file_name(report.home.patient_code) or "report"

@@ -9,20 +9,20 @@ from PySide6.QtCore import QObject, Qt, QTimeZone
 from PySide6.QtGui import QCloseEvent, QUndoGroup
 from PySide6.QtWidgets import QApplication
 
-from app import homes
-from app.asking import run_asking
 from app.cloud_renderer import CloudRenderer
-from app.document import OpenedHome
 from app.preferences import Preferences
+from app.presenters.hint_prompt import run_with_hint_prompt
 from app.presenters.home import HomePresenter
 from app.presenters.menus import Menus
-from app.tasks import Tasks
-from app.workspace import Workspace
+from app.workspace import homes
+from app.workspace.document import OpenedHome
+from app.workspace.tasks import Tasks
+from app.workspace.workspace import Workspace
 from core.errors import InputError
 from core.sensors.hints import Hints
 from core.storage.home import Home, time_zones
 from core.storage.home_folder import HomeFolder
-from core.storage.recordings.shelf import labelled_in
+from core.storage.recordings.retention import labelled_in
 from widgets import dialogs
 from widgets.controls import plain_action
 from widgets.main_window import MainWindow
@@ -138,7 +138,7 @@ class WindowPresenter(QObject):
         """The home that is open stays open if the new one fails."""
         if not self._tasks.is_busy() and (not ask or self._may_close()):
             self.window.start.busy.setText("Opening…")
-            run_asking(
+            run_with_hint_prompt(
                 self._tasks, self.window, work, self.show_home, self._fail, self._show_availability
             )
 

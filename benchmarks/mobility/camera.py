@@ -6,13 +6,13 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from benchmarks.datasets import data_folder, truth_of
-from benchmarks.patient import studio
+from benchmarks.patient import filmed_clips
 from core.analysis import Analysis
 from core.inputs import open_sources
 from core.mobility.records import Tug, Walk
-from core.sensors.text_file import read_lines
 from core.simulation.motion import JOINT, read_joints_file, torso_centre
 from core.storage.home import Home
+from core.text.text_file import read_lines
 
 TAKES = 3
 
@@ -48,7 +48,7 @@ def film(job):
     motion = read_joints_file(path).placed(
         random.uniform(-0.3, 0.3), random.uniform(3.6, 4.2), random.uniform(0, 360)
     )
-    return studio.shoot(path.name, [motion], seed)
+    return filmed_clips.shoot(path.name, [motion], seed)
 
 
 def walking_clips(run=map):
@@ -67,7 +67,9 @@ def walking_clips(run=map):
 def measure_gait(clips):
     errors, asymmetries = [], []
     for clip in clips:
-        for walk in (one for one in studio.run(clip, with_phone=False) if isinstance(one, Walk)):
+        for walk in (
+            one for one in filmed_clips.run(clip, with_phone=False) if isinstance(one, Walk)
+        ):
             asymmetries.append(walk.asymmetry)
             said = walk.speed_m_s, walk.step_time_s, walk.step_length_m
             errors.append(100 * (np.divide(said, true_walk(clip.people[0].motion, walk)) - 1))
@@ -84,7 +86,7 @@ def measure_tug(clips):
             line.strip().split(",") for line in read_lines(data_folder() / "motion" / clip.name)
         ]
         moving_s = [float(row[0]) for row in rows[1:] if row[-1] != "sitting"]
-        tugs = [one for one in studio.run(clip, with_phone=False) if isinstance(one, Tug)]
+        tugs = [one for one in filmed_clips.run(clip, with_phone=False) if isinstance(one, Tug)]
         errors += [tug.end_s - tug.start_s - np.ptp(moving_s) for tug in tugs]
     print(
         f"TUG: found {len(errors)} of {len(clips)}; total time off by {np.abs(errors).mean():.2f} s"
@@ -103,5 +105,5 @@ def measure_falls():
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         measure_gait(walking_clips(pool.map))
-    measure_tug(studio.clips(("tug",), ()))
+    measure_tug(filmed_clips.clips(("tug",), ()))
     measure_falls()

@@ -12,7 +12,7 @@ from core.mobility.records import Turn, Walk
 from core.outputs import Event
 from core.patient.people import PatientSettings
 from core.pipeline import Pipeline, Setup
-from core.sensors.phone_file import PhoneFile
+from core.sensors.imu_files.phone_file import PhoneFile
 
 
 def outputs_of(path, kind, height_m=None):

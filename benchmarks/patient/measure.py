@@ -10,17 +10,17 @@ from scipy.spatial.transform import Rotation
 from sklearn.metrics import f1_score
 
 from benchmarks.datasets import data_folder
-from benchmarks.patient import studio
+from benchmarks.patient import filmed_clips
 from benchmarks.patient.truth import activity_rule
-from core.outputs import Doing, Scene
+from core.outputs import ActivitySample, Scene
 from core.patient.activity import Activity
 from core.patient.people import PatientSettings
+from core.patient.person import PATIENT
 from core.patient.phone_motion import Mounting
-from core.patient.trace import PATIENT
 from core.pipeline import Pipeline, Setup
-from core.sensors.text_file import read_lines
 from core.simulation.motion import heading_deg, torso_centre
 from core.simulation.phone import worn_by
+from core.text.text_file import read_lines
 
 ON_LEFT_HIP = Rotation.from_matrix([[-1, 0, 0], [0, 0, 1], [0, 1, 0]])
 
@@ -37,7 +37,7 @@ def walked_s(motion, start_s, end_s):
 
 def heading_errors(clip, **options):
     """From the moment that the person has walked in view for 2 s. NaN where none is given."""
-    motion, people = clip.people[0].motion, people_in(studio.run(clip, told=True, **options))
+    motion, people = clip.people[0].motion, people_in(filmed_clips.run(clip, told=True, **options))
     ready = next(
         (
             i
@@ -59,7 +59,7 @@ def compass_errors(clip):
     motion = clip.people[0].motion
     clip = replace(clip, samples=worn_by(motion, motion.duration_s, 0, ON_LEFT_HIP))
     first = Pipeline(Setup(patient=PatientSettings(mounting=Mounting.LEFT_HIP)))
-    studio.run(clip, told=True, pipeline=first)
+    filmed_clips.run(clip, told=True, pipeline=first)
     settings = PatientSettings(
         mounting=Mounting.LEFT_HIP, bearing_deg=first.people.measured_bearing_deg
     )
@@ -94,12 +94,12 @@ def measure_activity(clips):
         for clip in clips:
             truth, outputs = (
                 activity_rule(clip.people[0].motion),
-                studio.run(clip, with_phone=with_phone, told=True),
+                filmed_clips.run(clip, with_phone=with_phone, told=True),
             )
             pairs += [
                 (truth(o.time_s), o.activity)
                 for o in outputs
-                if isinstance(o, Doing) and o.activity
+                if isinstance(o, ActivitySample) and o.activity
             ]
         seven = [activity.value for activity in Activity if activity is not Activity.LIE]
         scores = f1_score(*np.array(pairs).T, labels=seven, average=None)
@@ -117,7 +117,7 @@ def measure_posture(clips):
             line.strip().split(",") for line in read_lines(data_folder() / "motion" / clip.name)
         ][1:]
         times_s, phases = np.array([float(row[0]) for row in rows]), [row[-1] for row in rows]
-        for person in people_in(studio.run(clip, with_phone=False)):
+        for person in people_in(filmed_clips.run(clip, with_phone=False)):
             phase = phases[min(np.searchsorted(times_s, times_s[0] + person.time_s), len(rows) - 1)]
             pairs.append(
                 (phase if phase.startswith(("sit", "stand")) else "standing", person.posture.value)
@@ -136,20 +136,20 @@ def crowd(seed):
     random, motions = np.random.default_rng(seed), []
     paths = lambda motion: torso_centre(motion.joints_m[:2000:10])  # noqa: E731
     while len(motions) < 2 + seed % 2:
-        motion = studio.improvise(int(random.integers(2**31)), 20, only_walks=True)
+        motion = filmed_clips.improvise(int(random.integers(2**31)), 20, only_walks=True)
         if all(
             np.linalg.norm(paths(motion) - paths(other), axis=1).min() > 0.5 for other in motions
         ):
             motions.append(
                 replace(motion, time_s=motion.time_s[:2000], joints_m=motion.joints_m[:2000])
             )
-    return studio.shoot("crowd", motions, seed, dark_s=(0, 99 * (seed % 4 > 1)))
+    return filmed_clips.shoot("crowd", motions, seed, dark_s=(0, 99 * (seed % 4 > 1)))
 
 
 def measure_identity(clips):
     found_s, tally = [], defaultdict(int)
     for clip in clips:
-        people = people_in(studio.run(clip))
+        people = people_in(filmed_clips.run(clip))
         named = [
             (p.time_s, clip.owner(p.track, p.time_s) == 0) for p in people if p.name == PATIENT
         ]
@@ -163,7 +163,7 @@ def measure_identity(clips):
             gyr_rad_s=0 * clip.samples.gyr_rad_s,
         )
         tally["table"] += any(
-            p.name for p in people_in(studio.run(replace(clip, samples=on_table)))
+            p.name for p in people_in(filmed_clips.run(replace(clip, samples=on_table)))
         )
     print(
         f"identity, {len(clips)} scenes: found after {np.median(found_s):.1f} s of walking "
@@ -176,10 +176,10 @@ def measure_identity(clips):
 
 
 def main():
-    clips = studio.clips(studio.TEST_SETS, studio.TEST_SEEDS)
+    clips = filmed_clips.clips(filmed_clips.TEST_SETS, filmed_clips.TEST_SEEDS)
     measure_heading(clips)
     measure_activity(clips)
-    measure_posture(studio.clips(("tug",), ()))
+    measure_posture(filmed_clips.clips(("tug",), ()))
     with ProcessPoolExecutor() as pool:
         measure_identity(list(pool.map(crowd, range(3000, 3030))))
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.stats import rankdata
 
 from core.arrays import Array
-from core.freezing.windows import DECISIONS_PER_S
+from core.sensors.windows import DECISIONS_PER_S
 
 MIN_EPISODE_S = 3.0
 """Shorter labelled episodes need not be found."""

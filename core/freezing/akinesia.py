@@ -7,7 +7,7 @@ import math
 
 from core.patient.activity import Activity
 from core.patient.people import Patient
-from core.patient.trace import velocity_m_s
+from core.patient.track_history import velocity_m_s
 
 _WAS_WALKING_M_S, _STOPPED_M_S = 0.4, 0.1
 _ABRUPT_WITHIN_S = 1.75
@@ -15,7 +15,7 @@ _STILL_FOR_S = 2.0
 _LONGEST_S = 60.0
 
 
-class AkinesiaWatch:
+class AkinesiaDetector:
     def __init__(self) -> None:
         self.place: str | None = None
         """Where a freeze is suspected now, if one is."""

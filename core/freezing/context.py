@@ -13,7 +13,7 @@ from enum import StrEnum
 from core.patient.activity import Activity
 from core.patient.people import Patient
 from core.patient.posture import Posture
-from core.patient.trace import velocity_m_s
+from core.patient.track_history import velocity_m_s
 from core.scene.zones import Point, Zone, ZoneKind
 
 

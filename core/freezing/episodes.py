@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from core.patient.trace import Person
+from core.patient.person import Person
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from scipy import signal
 from scipy.ndimage import find_objects, gaussian_filter1d, label
 
 from core.arrays import Array
-from core.mobility.path import Path
 from core.mobility.phone_steps import peak_places
 from core.mobility.records import CAMERA, Sway, Turn, Walk
+from core.mobility.trajectory import Trajectory
 from core.mobility.turns import find_turns
 
 _WALKING_M_S = 0.25
@@ -26,7 +26,7 @@ _LONGEST_STEP_S = 0.95
 """Any longer and it is more likely a stride, with one foot hidden behind the other."""
 
 
-def find_walks(path: Path) -> Iterator[Walk]:
+def find_walks(path: Trajectory) -> Iterator[Walk]:
     velocity = path.velocity_m_s()
     course_deg = np.degrees(np.unwrap(np.arctan2(velocity[:, 1], velocity[:, 0])))
     is_fit = (
@@ -41,7 +41,7 @@ def find_walks(path: Path) -> Iterator[Walk]:
                 yield walk
 
 
-def camera_turns(path: Path) -> Iterator[Turn]:
+def camera_turns(path: Trajectory) -> Iterator[Turn]:
     path = path[
         np.isfinite(path.heading_deg) & (path.postures != "lying") & (path.postures != "sitting")
     ]
@@ -57,7 +57,7 @@ def camera_turns(path: Path) -> Iterator[Turn]:
         yield from find_turns(part.time_s, np.unwrap(part.heading_deg, period=180), steps_s, CAMERA)
 
 
-def standing_sway(path: Path) -> Sway | None:
+def standing_sway(path: Trajectory) -> Sway | None:
     heading = np.radians(path.heading_deg[np.isfinite(path.heading_deg)])
     if not len(heading) or (path.postures != "standing").any() or not _is_quick_enough(path):
         return None
@@ -67,7 +67,7 @@ def standing_sway(path: Path) -> Sway | None:
     return Sway(start_s, end_s, float(off_m.real.std()), float(off_m.imag.std()))
 
 
-def _is_quick_enough(path: Path) -> bool:
+def _is_quick_enough(path: Trajectory) -> bool:
     return bool(np.median(np.diff(path.time_s)) < 1 / _MIN_FRAMES_HZ)
 
 
@@ -80,7 +80,7 @@ def _footfalls(time_s: Array, spread_m: Array) -> Array:
     return time_s[0] + peak_places(spread_m, peaks) / _EVEN_HZ
 
 
-def _measure(path: Path, course: Array) -> Walk | None:
+def _measure(path: Trajectory, course: Array) -> Walk | None:
     (xx, xy, yy), cos, sin = path.feet_m2.T, np.cos(course), np.sin(course)
     spread_m = np.sqrt(np.maximum(xx * cos**2 + 2 * xy * cos * sin + yy * sin**2, 0))
     steps_s = _footfalls(path.time_s, spread_m)

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.mobility.path import Path
 from core.mobility.records import Transition, Tug
+from core.mobility.trajectory import Trajectory
 
 _SEATED = (0.62, 0.87)
 """Like the next, shares of the standing height."""
@@ -18,7 +18,7 @@ _TURN_WITHIN_M = 0.4
 """Of the furthest point."""
 
 
-def find_transitions(path: Path) -> list[Transition]:
+def find_transitions(path: Trajectory) -> list[Transition]:
     """Each runs between rest on the seat and full height, so a lean forward is part of it."""
     standing = path.height_m[path.postures == "standing"]
     if len(standing) < 3 or (
@@ -52,7 +52,7 @@ def find_transitions(path: Path) -> list[Transition]:
     return [one for one in found if 0.3 < one.end_s - one.start_s < _LONGEST_S]
 
 
-def _rest_s(low: Path, *, settling: bool) -> float:
+def _rest_s(low: Trajectory, *, settling: bool) -> float:
     """When the trunk comes to rest on the seat, or leaves its rest there."""
     low = low if settling else low[::-1]
     place_m = low.smoothed(np.column_stack([low.position_m, low.height_m]), 0.1)
@@ -64,7 +64,7 @@ def _rest_s(low: Path, *, settling: bool) -> float:
     return float(low.time_s[-1])
 
 
-def find_tugs(path: Path, transitions: Sequence[Transition]) -> Iterator[Tug]:
+def find_tugs(path: Trajectory, transitions: Sequence[Transition]) -> Iterator[Tug]:
     """Up from a seat, straight out, round and straight back to the same seat, with no pause."""
     for up, down in pairwise(transitions):
         part = path[(path.time_s >= up.start_s) & (path.time_s <= down.end_s)]

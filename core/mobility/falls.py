@@ -6,11 +6,11 @@ from collections import deque
 import numpy as np
 
 from core.arrays import Array
-from core.freezing.windows import HOP
+from core.patient.person import Person
 from core.patient.task import angle_deg
-from core.patient.trace import Person
 from core.sensors.phone import GRAVITY_M_S2
 from core.sensors.resampling import RATE_HZ
+from core.sensors.windows import HOP
 
 _IMPACT_M_S2, _OUT_OF_BED_M_S2 = 2.15 * GRAVITY_M_S2, 3.5 * GRAVITY_M_S2
 _TOPPLED_DEG = 52.0
@@ -25,7 +25,7 @@ _DESCENT_M, _DESCENT_S = 0.4, 0.8
 _DOWN_FOR_S = 0.3
 
 
-class FeltFall:
+class ImuFallDetector:
     """An impact that leaves the waist toppled and at rest."""
 
     def __init__(self) -> None:
@@ -77,7 +77,7 @@ def _was_dropped(window: Array) -> bool:
     return bool(np.convolve(weightless, np.ones(count), "valid").max() >= count)
 
 
-class SeenFall:
+class CameraFallDetector:
     """One person's fast descent to the floor. Bending and crouching stop well above it."""
 
     def __init__(self) -> None:
@@ -87,7 +87,7 @@ class SeenFall:
 
     def step(self, person: Person) -> bool:
         time_s = person.time_s
-        if person.track.box:  # a camera that has lost sight of them keeps their old height
+        if person.track.is_seen:  # a camera that has lost sight of them keeps their old height
             self._follow(time_s, person.track.height_m)
         if self._is_reported or self._landed_s is None or time_s - self._landed_s < _DOWN_FOR_S:
             return False

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.arrays import Array
-from core.freezing.windows import DECISIONS_PER_S, HOP
 from core.mobility.phone_steps import Bout, find_bouts
-from core.mobility.records import PHONE, Measured, Walk
+from core.mobility.records import PHONE, Measurement, Walk
 from core.mobility.turns import find_turns
 from core.patient.posture import TYPICAL_HEIGHT_M
 from core.sensors.resampling import LAG_S, RATE_HZ
+from core.sensors.windows import DECISIONS_PER_S, HOP
 
 _REST_HOPS, _LONG_HOPS, _LONGEST_HOPS = 8, 240, 320
 _TEMPO_HOPS = 24
@@ -35,7 +35,7 @@ class PhoneGait:
 
     def step(
         self, time_s: float, window: Array, yaw_deg: float | None, *, frozen: bool
-    ) -> list[Measured]:
+    ) -> list[Measurement]:
         if not self._hops:
             before = range(_REST_HOPS, 0, -1) if self._rested_hops == 0 else ()
             self._hops = [
@@ -65,7 +65,7 @@ class PhoneGait:
             else []
         )
 
-    def finish(self) -> list[Measured]:
+    def finish(self) -> list[Measurement]:
         hops, has_moved = self._hops, self._has_moved
         self._hops, self._has_moved = [], False
         self._rested_hops += bool(hops)  # so that what was just measured is not taken again

@@ -6,13 +6,13 @@ CAMERA, PHONE = "camera", "phone"
 
 
 @dataclass(frozen=True)
-class Measured:
+class Measurement:
     start_s: float
     end_s: float
 
 
 @dataclass(frozen=True)
-class Walk(Measured):
+class Walk(Measurement):
     """From its first footfall to its last."""
 
     source: str
@@ -28,7 +28,7 @@ class Walk(Measured):
 
 
 @dataclass(frozen=True)
-class Turn(Measured):
+class Turn(Measurement):
     source: str
     angle_deg: float
     """Positive to the left."""
@@ -36,13 +36,13 @@ class Turn(Measured):
 
 
 @dataclass(frozen=True)
-class Transition(Measured):
+class Transition(Measurement):
     kind: str
     """stand_up or sit_down."""
 
 
 @dataclass(frozen=True)
-class Sway(Measured):
+class Sway(Measurement):
     """While standing still: the root mean square of the trunk's distance from its mean place."""
 
     forward_m: float
@@ -50,7 +50,7 @@ class Sway(Measured):
 
 
 @dataclass(frozen=True)
-class Tug(Measured):
+class Tug(Measurement):
     """A Timed Up and Go. The turn before the chair counts as sitting down."""
 
     stand_up_s: float

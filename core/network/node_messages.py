@@ -16,7 +16,7 @@ from core.errors import InputError
 from core.scene.pose import CameraPose, Placement
 from core.scene.zones import Zone
 from core.sensors.camera import Frame, Intrinsics
-from core.sensors.camera_folder import MAX_IMAGE_SIDE_PX
+from core.sensors.cameras.camera_folder import MAX_IMAGE_SIDE_PX
 from core.tracking.body import OUTLINE_VALUES
 from core.tracking.track import Sighting
 

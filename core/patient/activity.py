@@ -11,9 +11,10 @@ import numpy as np
 
 from core.arrays import Array
 from core.models import Model, load_model
+from core.patient.person import Person
 from core.patient.phone_motion import PhoneMotion
 from core.patient.posture import Posture, height_share
-from core.patient.trace import Person, velocity_m_s
+from core.patient.track_history import velocity_m_s
 
 WINDOW_S = 0.5
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from core.patient.appearance import MAX_LOOKS, MIN_LOOKS, Appearance, Look, Member
-from core.patient.trace import PATIENT
+from core.patient.person import PATIENT
 
 STRANGER = ""
 """For a correction: none of the household."""

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from core.arrays import Array
+from core.patient.person import Person
 from core.patient.phone_motion import PhoneMotion
-from core.patient.trace import Person, Trace, velocity_m_s
+from core.patient.track_history import TrackHistory, velocity_m_s
 from core.sensors.resampling import RATE_HZ
 
 _STILL_M_S2, _STEPPING_M_S2 = 0.12, 0.3
@@ -18,7 +19,7 @@ _STANDING_M_S, _WALKING_M_S = 0.12, 0.35
 _TURN_OVER_S, _STEPS_OVER_S = 1.5, 2.0
 
 
-def movement_evidence(trace: Trace, phone: PhoneMotion, end_s: float) -> float:
+def movement_evidence(trace: TrackHistory, phone: PhoneMotion, end_s: float) -> float:
     views = trace.between(end_s - 1.0, end_s)
     if len(views) < 2 or not phone.covers(end_s - _STEPS_OVER_S, end_s):
         return 0.0

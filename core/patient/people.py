@@ -12,8 +12,9 @@ from core.patient.activity_training import Example, retrained
 from core.patient.appearance import Member, look_of
 from core.patient.identity import Identity
 from core.patient.movement_match import movement_evidence
+from core.patient.person import PATIENT, Person
 from core.patient.phone_motion import Mounting, PhoneMotion
-from core.patient.trace import HISTORY_S, PATIENT, Person, Trace, sure
+from core.patient.track_history import HISTORY_S, TrackHistory, sure
 from core.scene.zones import Zone
 from core.tracking.track import Sighting
 
@@ -44,7 +45,7 @@ class Patient:
     recent: list[Person]
     """The last three seconds."""
     others: list[Person]
-    trace: Trace
+    trace: TrackHistory
     turning_deg_s: float
     """Over the last second, by the gyroscope. Zero without one."""
 
@@ -56,9 +57,9 @@ class People:
         self.on_features: Callable[[float, Array], object] = lambda time_s, features: None
         """Told what the activity classifier saw, for retraining it."""
         self._activity_model: Model | None = None
-        self._traces: dict[int, Trace] = {}
+        self._traces: dict[int, TrackHistory] = {}
         self._looked_s: dict[int, float] = {}
-        self._last_patient: Trace | None = None
+        self._last_patient: TrackHistory | None = None
         self._bearing, self._bearing_count = 0j, 0
 
     def configure(self, settings: PatientSettings) -> None:
@@ -119,14 +120,14 @@ class People:
         turning_deg_s = 0.0 if before is None or now is None else abs(now - before)
         return Patient(person, activity, recent, others, own, turning_deg_s)
 
-    def _start_trace(self, number: int) -> Trace:
+    def _start_trace(self, number: int) -> TrackHistory:
         """If this is the patient again, the phone's offset is much as it was."""
-        trace = self._traces[number] = Trace()
+        trace = self._traces[number] = TrackHistory()
         if self._last_patient:
             trace.offset.mass = 0.9 * self._last_patient.offset.mass + 0.1 * trace.offset.mass
         return trace
 
-    def _named(self, person: Person, trace: Trace, time_s: float) -> Person:
+    def _named(self, person: Person, trace: TrackHistory, time_s: float) -> Person:
         person = replace(person, name=self.identity.name_of(person.track.track_id))
         if person.track.track_id != self.identity.patient_id:
             return person
@@ -144,12 +145,14 @@ class People:
             else replace(person, heading_deg=heading_deg, heading_sd_deg=sd_deg)
         )
 
-    def _gyroscope_heading(self, trace: Trace, time_s: float) -> tuple[float | None, float | None]:
+    def _gyroscope_heading(
+        self, trace: TrackHistory, time_s: float
+    ) -> tuple[float | None, float | None]:
         yaw_deg = self.phone.yaw_deg(time_s)
         offset_deg, sd_deg = trace.offset.estimate()
         return (None, None) if yaw_deg is None else sure(yaw_deg + offset_deg, sd_deg)
 
-    def _compare_with_compass(self, trace: Trace, time_s: float) -> None:
+    def _compare_with_compass(self, trace: TrackHistory, time_s: float) -> None:
         compass_deg = self.phone.compass_deg(time_s) if self.settings.mounting else None
         heading_deg, sd_deg = self._gyroscope_heading(trace, time_s)
         if compass_deg is not None and heading_deg is not None and (sd_deg or 0) < 20:

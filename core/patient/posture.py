@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from core.patient.seats import SeatWatch
+from core.patient.seats import SeatArrivalDetector
 from core.scene.zones import Point
 from core.tracking.track import Track
 
@@ -70,7 +70,7 @@ class PostureMachine:
         self._rest_m = 0.0
         """The height at which the person last stood or sat."""
         self._bent_s = -math.inf
-        self._seats = SeatWatch()
+        self._seats = SeatArrivalDetector()
 
     def step(
         self, time_s: float, track: Track, known_height_m: float | None, seats_m: Sequence[Point]
@@ -80,7 +80,7 @@ class PostureMachine:
             self.posture = Posture.STANDING if share > _UPRIGHT else Posture.SITTING
             self._rest_m = track.height_m
             self._steady_since_s = self._walking_since_s = time_s
-        elif track.box is None:
+        elif not track.is_seen:
             return self.posture
         signs = self._signs(time_s, track, share)
         before, self.posture = self.posture, self._next(signs)

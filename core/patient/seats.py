@@ -17,7 +17,7 @@ _TURN_TO_SIT_S = 2.5
 """Whoever is still upright after this has come to stand there."""
 
 
-class SeatWatch:
+class SeatArrivalDetector:
     """For one person. Places are complex numbers, so that a turn is a product."""
 
     def __init__(self) -> None:

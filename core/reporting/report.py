@@ -11,8 +11,8 @@ from typing import Any
 
 from core.errors import InputError
 from core.freezing.cueing import A_TEST, UNHEARD
+from core.mobility.alarm_rules import ALARMS
 from core.mobility.records import TABLES
-from core.mobility.safety import ALARMS
 from core.reporting.history import History
 from core.reporting.places import frequented_places
 from core.reporting.statistics import Tally, by_day, tallied

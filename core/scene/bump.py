@@ -23,7 +23,7 @@ _MAX_SHARE_BEHIND = 0.3
 """Whatever comes into a room is in front of what was there. Much seen behind it is a new view."""
 
 
-class BumpWatch:
+class BumpDetector:
     def __init__(self, intrinsics: Intrinsics, reference_mm: Array) -> None:
         self.moved = False
         self._intrinsics = intrinsics

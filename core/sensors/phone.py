@@ -1,7 +1,8 @@
 """What every waist sensor provides."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
@@ -48,17 +49,43 @@ class Samples:
         return self[self.time_s > latest_s[:-1]]
 
 
+@dataclass(frozen=True)
+class EmbeddedLabels:
+    """The labels that some files carry beside their samples, as starts and ends on their clock."""
+
+    frozen_s: list[tuple[float, float]] = field(default_factory=list)
+    rated_s: list[tuple[float, float]] = field(default_factory=list)
+    """The stretches that someone rated."""
+
+
 class Phone(Protocol):
+    """A recorded or simulated waist sensor. Subclass it for the defaults."""
+
     name: str
     rate_hz: float
+    start_s: float
+    """Capture time of the first sample."""
     warnings: list[str]
+    path: Path | None = None
+    """The file that it was opened from, where a home can name that file as its phone."""
 
-    @property
-    def start_s(self) -> float:
-        """Capture time of the first sample."""
-
+    @abstractmethod
     def batches(self) -> Iterator[Samples]:
         """Batches of any size, none empty."""
+
+    @property
+    def recognised(self) -> dict[str, str | bool]:
+        """The format and units that had to be worked out, for summary.json."""
+        return {}
+
+    @property
+    def description(self) -> str:
+        """The same in a sentence, for the researcher to check. Empty if nothing was worked out."""
+        return ""
+
+    def embedded_labels(self) -> EmbeddedLabels | None:
+        """None if it carries no labels."""
+        return None
 
 
 class PhoneCursor:

@@ -12,8 +12,8 @@ import numpy as np
 
 from core.errors import InputError
 from core.sensors.camera import Frame
-from core.sensors.camera_folder import write_camera_folder
-from core.sensors.phone_file import write_phone_file
+from core.sensors.cameras.camera_folder import write_camera_folder
+from core.sensors.imu_files.phone_file import write_phone_file
 from core.simulation.camera import SimulatedCamera
 from core.simulation.motion import heading_deg, label_at, torso_centre
 from core.simulation.phone import SimulatedPhone

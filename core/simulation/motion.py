@@ -9,7 +9,7 @@ from core.arrays import Array
 from core.errors import InputError
 from core.scene.pose import Placement
 from core.scene.surface import unit
-from core.sensors.table import read_columns
+from core.text.table import read_columns
 
 _LIMBS = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle", "toe")
 JOINTS = ("pelvis", "neck", "head", *(f"{s}_{j}" for s in ("left", "right") for j in _LIMBS))

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from core.arrays import Array
-from core.sensors.phone import GRAVITY_M_S2, Samples
+from core.sensors.phone import GRAVITY_M_S2, Phone, Samples
 from core.simulation.motion import JOINT, Motion, body_axes
 from core.simulation.scenario import Scenario
 
@@ -24,7 +24,7 @@ _RATTLE_SHARE = 0.35
 """Soft tissue and a loose clip add broadband vibration in proportion to the movement."""
 
 
-class SimulatedPhone:
+class SimulatedPhone(Phone):
     """Worn by the scenario's first person, turned in a random way."""
 
     def __init__(self, scenario: Scenario, *, endless: bool = False) -> None:

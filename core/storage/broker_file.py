@@ -6,8 +6,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from core.errors import InputError
 from core.network.broker import Broker
-from core.sensors.text_file import read_text
 from core.storage.atomic import write_atomically
+from core.text.text_file import read_text
 
 FILE = "broker.json"
 _ADAPTER = TypeAdapter(Broker)

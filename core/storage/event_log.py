@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from core.errors import InputError
+from core.mobility.alarm_rules import ALARMS
 from core.mobility.records import TABLES
-from core.mobility.safety import ALARMS
 
 FILE = "events.sqlite"
 ALERT_KINDS = (
@@ -47,7 +47,7 @@ PRAGMA user_version = {_VERSION};
 
 
 @dataclass(frozen=True)
-class Logged:
+class LogEntry:
     utc_s: float
     end_utc_s: float | None
     kind: str
@@ -124,15 +124,15 @@ class EventLog:
         count, newest = self._db.execute(query).fetchone()
         return count, newest or 0
 
-    def newest(self, count: int) -> list[Logged]:
+    def newest(self, count: int) -> list[LogEntry]:
         rows = self._db.execute(
             "SELECT utc_s, end_utc_s, kind, detail, is_alert AND acknowledged_utc_s IS NULL "
             f"FROM events WHERE kind NOT IN ({_marks(_ROUTINE)}) ORDER BY id DESC LIMIT ?",
             (*_ROUTINE, count),
         )
-        return [Logged(*row) for row in rows]
+        return [LogEntry(*row) for row in rows]
 
-    def open_alarm(self) -> Logged | None:
+    def open_alarm(self) -> LogEntry | None:
         """The newest fall, long lie or stillness that nobody has acknowledged."""
         row = self._db.execute(
             "SELECT utc_s, end_utc_s, kind, detail, 1 FROM events INDEXED BY open_alerts "
@@ -140,7 +140,7 @@ class EventLog:
             "ORDER BY id DESC",
             ALARMS,
         ).fetchone()
-        return Logged(*row) if row else None
+        return LogEntry(*row) if row else None
 
     def monitored_span_s(self) -> tuple[bool, tuple[float, float] | None]:
         """Whether any of it was live, and then that part's first and last moments."""

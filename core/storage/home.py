@@ -9,7 +9,7 @@ from typing import Any
 from core.annotation.vocabulary import VOCABULARY, Term, check_keys
 from core.freezing.cueing import CueSettings
 from core.freezing.detector import DetectorSettings
-from core.mobility.safety import AlarmSettings
+from core.mobility.alarm_rules import AlarmSettings
 from core.patient.activity_training import Example
 from core.patient.appearance import Member
 from core.patient.people import PatientSettings

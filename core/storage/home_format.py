@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import ConfigDict, RootModel, ValidationError
 
 from core.errors import InputError
-from core.sensors.text_file import read_lines
 from core.storage.home import Home
+from core.text.text_file import read_lines
 
 MAX_BYTES = 20_000_000
 

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
-from core.freezing.windows import DECISIONS_PER_S
-from core.outputs import Doing
+from core.outputs import ActivitySample
+from core.sensors.windows import DECISIONS_PER_S
 
 QUARTER_S = 900
 CELL_M = 0.5
@@ -26,7 +26,7 @@ class Quarter:
     def around(cls, utc_s: float) -> "Quarter":
         return cls(utc_s // QUARTER_S * QUARTER_S)
 
-    def add(self, doing: Doing) -> None:
+    def add(self, doing: ActivitySample) -> None:
         cell = None
         if doing.x_m is not None and doing.y_m is not None:
             cell = f"{math.floor(doing.x_m / CELL_M)},{math.floor(doing.y_m / CELL_M)}"
@@ -42,7 +42,7 @@ class Quarter:
         return {"tasks": dict(self.tasks), "zones": dict(self.zones), "cells": dict(self.cells)}
 
 
-def _task(doing: Doing) -> str | None:
+def _task(doing: ActivitySample) -> str | None:
     """A camera tells sitting and lying better than the belt's tilt does."""
     seen = {"sit": "sitting", "lie": "lying", "stand": "standing"}.get(doing.activity or "")
     return seen if seen and doing.task and not doing.task.is_ambulatory else doing.task

@@ -11,9 +11,9 @@ from typing import Any
 
 from core.errors import InputError
 from core.freezing.episodes import Episode
-from core.mobility.records import TABLES, Measured
-from core.outputs import Decision, Doing, Event, Output, Scene
-from core.patient.trace import Person
+from core.mobility.records import TABLES, Measurement
+from core.outputs import ActivitySample, Decision, Event, Output, Scene
+from core.patient.person import Person
 from core.storage.spreadsheet import as_text
 
 COLUMNS = {
@@ -61,9 +61,9 @@ class Results:
                 case Episode(end_s=float(end_s)):
                     self._frozen_s += end_s - output.start_s
                     self._write("episodes", vars(output))
-                case Doing():
+                case ActivitySample():
                     self._write("activity", vars(output))
-                case Measured():
+                case Measurement():
                     self._write(TABLES[type(output)], vars(output))
                 case Event():
                     self._write("events", vars(output))
@@ -120,16 +120,21 @@ def cell(column: str, value: object) -> str:
 
 
 def _person_row(person: Person) -> dict[str, Any]:
-    row = dict(vars(person.track))
-    seen = row.pop("box") is not None
-    del row["body"]
-    return row | {
+    track = person.track
+    return {
+        "track_id": track.track_id,
+        "x_m": track.x_m,
+        "y_m": track.y_m,
+        "vx_m_s": track.vx_m_s,
+        "vy_m_s": track.vy_m_s,
+        "height_m": track.height_m,
+        "standing_height_m": track.standing_height_m,
         "time_s": person.time_s,
         "camera": person.camera,
         "person": person.name,
-        "speed_m_s": person.track.speed_m_s,
+        "speed_m_s": track.speed_m_s,
         "posture": person.posture,
-        "seen": seen,
+        "seen": track.is_seen,
         "heading_deg": person.heading_deg,
         "heading_sd_deg": person.heading_sd_deg,
         "zone": person.zone and person.zone.name,

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from core.arrays import Array
-from core.scene.bump import BumpWatch
+from core.scene.bump import BumpDetector
 from core.scene.floor import find_floor
 from core.scene.pose import CameraPose
 from core.sensors.camera import Frame, Intrinsics
@@ -54,7 +54,7 @@ class CameraTracker:
         self._settings = settings or TrackingSettings()
         self._tracker = Tracker(self._settings.tracker)
         self._projector: PlanViewProjector | None = None
-        self._watch: BumpWatch | None = None
+        self._watch: BumpDetector | None = None
         self._foreground = Foreground.room_for(0)
         self._ignored: Sequence[Array] = ()
         self._latest_s: float | None = None
@@ -116,7 +116,7 @@ class CameraTracker:
 
     def _start(self, frame: Frame, pose: CameraPose) -> PlanViewProjector:
         background_mm = frame.depth_mm if self._background_mm is None else self._background_mm
-        self._watch = self._watch or BumpWatch(self.intrinsics, background_mm)
+        self._watch = self._watch or BumpDetector(self.intrinsics, background_mm)
         self._projector = PlanViewProjector(
             self.intrinsics, pose, background_mm, self._settings.background
         )

@@ -63,7 +63,7 @@ class TrackFusion:
                 view = self._views[key] = _View(camera, track, time_s, time_s)
                 number = self._match(view, taken, _HANDOVER_S) or next(self._ids)
             else:
-                if track.box is None or time_s - view.time_s > _PRESENT_S:
+                if not track.is_seen or time_s - view.time_s > _PRESENT_S:
                     view.hidden_s = time_s
                 view.track, view.time_s = replace(track, track_id=view.track.track_id), time_s
                 number = self._reconsider(view, taken)

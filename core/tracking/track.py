@@ -52,8 +52,15 @@ class Track:
     standing_height_m: float | None
     """None until the person has been seen upright with their head in view."""
     box: tuple[float, float, float, float] | None
-    """Left, top, right and bottom, as shares of the image. None while the person is hidden."""
+    """Left, top, right and bottom, as shares of the image. None unless a picture shows them now."""
     body: Body | None = None
+    seen_without_box: bool = False
+    """A source that has no picture, such as a body tag, measured them just now."""
+
+    @property
+    def is_seen(self) -> bool:
+        """False while the track is only carried through an occlusion, on its old values."""
+        return self.box is not None or self.seen_without_box
 
     @property
     def speed_m_s(self) -> float:

@@ -3,7 +3,7 @@
 import time
 from contextlib import contextmanager
 
-from app.devices import open_devices
+from app.live.devices import open_devices
 from app.live.session import Session
 from core.sensors.phones.pairing import Pairing
 from core.storage.home_folder import HomeFolder

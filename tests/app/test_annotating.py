@@ -8,13 +8,13 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from app import homes
+from app.workspace import homes
 from core.annotation.labels import NOTES, TASK, TYPE, Origin, freezes_of
-from core.sensors.phone_file import PhoneFile, write_phone_file
+from core.sensors.imu_files.phone_file import PhoneFile, write_phone_file
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings.settings import RecordingSettings, When
-from core.viewing.material import add_video
+from core.viewing.annotation_source import add_video
 from tests.app.commands import fogwatch
 from tests.app.rater import Rater, saved, texts
 from tests.signals import vertical
@@ -184,7 +184,7 @@ def test_the_detector_is_hidden_then_reviewed_scored_and_tuned_on_a_real_patient
     rater, video, data, tmp_path, capsys
 ):
     paths = sorted(data.glob("freezing/daphnet/*/*.csv.gz"))
-    path = max(paths[:3], key=lambda one: len(PhoneFile(one).marks().frozen_s))
+    path = max(paths[:3], key=lambda one: len(PhoneFile(one).embedded_labels().frozen_s))
     folder = rater.add_video(video, path)
     assert not {"Detector", "Freeze index"} & {*rater.lanes()}
     rater.change_to(Mode.REVIEW)
@@ -197,7 +197,8 @@ def test_the_detector_is_hidden_then_reviewed_scored_and_tuned_on_a_real_patient
 
     rater.become("Truth")
     (tmp_path / "truth.csv").write_text(
-        "start_s,end_s\n" + "".join(f"{a},{b}\n" for a, b in PhoneFile(path).marks().frozen_s)
+        "start_s,end_s\n"
+        + "".join(f"{a},{b}\n" for a, b in PhoneFile(path).embedded_labels().frozen_s)
     )
     with pytest.MonkeyPatch.context() as patch:
         choose(patch, tmp_path / "truth.csv")
@@ -243,7 +244,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from pytestqt.qt_compat import qt_api
 from pytestqt.qtbot import QtBot
-from app import homes
+from app.workspace import homes
 from app.presenters.window import WindowPresenter
 from tests.app.rater import Rater
 from tests.app.researcher import Researcher

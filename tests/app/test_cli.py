@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.sensors.phone_file import write_phone_file
+from core.sensors.imu_files.phone_file import write_phone_file
 from core.simulation.export import write_recording
 from core.simulation.room import KITCHEN
 from core.simulation.script import Script

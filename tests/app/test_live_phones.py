@@ -14,7 +14,7 @@ from core.freezing.episodes import Episode
 from core.pipeline import Pipeline, Setup
 from core.sensors.clocks import live_now_s
 from core.sensors.health import Grade
-from core.sensors.phone_file import PhoneFile
+from core.sensors.imu_files.phone_file import PhoneFile
 from core.sensors.phones.server import MAX_BODY_BYTES
 from core.storage.home import Device, Home
 from tests import phones
@@ -141,11 +141,11 @@ def test_a_rate_too_low_and_then_a_stall_are_plain(tmp_path):
         )
         assert "too slow" in session.phone.health().problem
         until(lambda: session.phone.health().grade is Grade.DOWN)
-        until(lambda: session.journal.recent[0].kind == "sensor_down")
-        assert session.journal.open_alerts
-        session.journal.acknowledge()
-        until(lambda: not session.journal.open_alerts)
-        assert "silent" in session.journal.recent[0].detail
+        until(lambda: session.log_writer.recent[0].kind == "sensor_down")
+        assert session.log_writer.open_alerts
+        session.log_writer.acknowledge()
+        until(lambda: not session.log_writer.open_alerts)
+        assert "silent" in session.log_writer.recent[0].detail
 
 
 def test_phyphox_without_gravity_is_told_which_experiment_to_open(tmp_path):

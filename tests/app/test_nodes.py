@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from app import homes
+from app.workspace import homes
 from core.network.broker import Connection
 from core.network.node_messages import topic
 from core.outputs import Decision, Scene

@@ -36,7 +36,7 @@ def test_a_freeze_starts_the_beat_and_a_dropped_link_stops_it_and_loses_no_sampl
         phone.shake_until(lambda: len(batches) > count + 3, *WALKING)
         assert max(map(len, batches[count:])) > 40
         assert np.diff(np.concatenate([batch.time_s for batch in batches])).max() < 0.5
-        until(lambda: "cue_stopped" in [event.kind for event in session.journal.recent])
+        until(lambda: "cue_stopped" in [event.kind for event in session.log_writer.recent])
 
 
 @pytest.mark.parametrize(("agent", "sign"), [("Android", 1), ("iPhone", -1)])

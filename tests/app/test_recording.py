@@ -12,16 +12,16 @@ from mcap.reader import make_reader
 
 from core.freezing.episodes import Episode
 from core.outputs import Decision, Event
-from core.sensors.camera_folder import CameraFolder
+from core.sensors.cameras.camera_folder import CameraFolder
 from core.sensors.health import Grade
-from core.sensors.phone_file import write_phone_file
+from core.sensors.imu_files.phone_file import write_phone_file
 from core.sensors.ros.bag import Bag
 from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings import writer
 from core.storage.recordings.reader import Recording
+from core.storage.recordings.retention import apply_retention, list_recordings, protect
 from core.storage.recordings.settings import Privacy, RecordingSettings, When
-from core.storage.recordings.shelf import apply_retention, list_recordings, protect
 from tests.app.commands import fogwatch, rows
 from tests.app.live import only, running, until
 from tests.signals import topples

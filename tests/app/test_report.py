@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 
-from app import homes
+from app.workspace import homes
 from core.storage.event_log import EventLog
 from core.storage.home_folder import HomeFolder
 from tests.app.commands import fogwatch, rows

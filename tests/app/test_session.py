@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from app.devices import Opened
+from app.live.devices import SessionDevices
 from app.live.session import Session
 from core.errors import SensorLost
 from core.freezing.cueing import CueSettings
@@ -13,7 +13,7 @@ from core.pipeline import Pipeline
 from core.sensors.cameras.drivers import CAMERA_KINDS, CameraKind
 from core.sensors.clocks import live_now_s
 from core.sensors.health import Grade
-from core.sensors.phone_file import PhoneFile, write_phone_file
+from core.sensors.imu_files.phone_file import PhoneFile, write_phone_file
 from core.simulation.camera import SimulatedCamera
 from core.simulation.script import Script
 from core.storage.home import Device, Home
@@ -37,7 +37,7 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
     write_phone_file(tmp_path / "phone.csv", [walk_freeze_walk()])
     phone = PhoneFile(tmp_path / "phone.csv")
     camera = FailsOnce(scenario_of(Script(*OFF_STAGE).wait(30)), SMALL, 3)
-    session = Session(Opened((camera,), phone), Home(), HomeFolder(tmp_path), speed=10)
+    session = Session(SessionDevices((camera,), phone), Home(), HomeFolder(tmp_path), speed=10)
     session.start()
     problems, deadline = set(), time.monotonic() + 90
     while not session.finished and time.monotonic() < deadline:

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QPushButton
 
-from app import homes
+from app.workspace import homes
 from core.reporting.history import load_history
 from core.sensors.phones.pairing import Pairing
 from core.storage.home_folder import HomeFolder

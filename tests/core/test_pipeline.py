@@ -11,7 +11,7 @@ from core.freezing.context import ContextRule
 from core.freezing.detector import DetectorSettings
 from core.freezing.episodes import Episode
 from core.outputs import Decision, Event, Scene
-from core.patient.trace import PATIENT
+from core.patient.person import PATIENT
 from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind

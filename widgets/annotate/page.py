@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.patient.trace import Person
+from core.patient.person import Person
 from widgets.annotate.panels import ComparePanel, LabelTable, QueuePanel, ScorePanel
 from widgets.annotate.score_plots import ScorePlots
 from widgets.annotate.timeline import Timeline

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 
 from core.arrays import Array
-from core.patient.trace import Person
+from core.patient.person import Person
 from core.scene.occupancy import CELL_M, OccupancyMap
 from core.scene.pose import Placement
 from core.scene.zones import Zone, ZoneKind
@@ -107,8 +107,8 @@ def draw_person(
     centre, radius = view.point(person.track.x_m, person.track.y_m), max(0.17 * view.px_per_m, 7)
     if person.heading_deg is not None:
         draw_arrow(painter, centre, person.heading_deg, radius + 15, colour)
-    painter.setPen(pen("white", 2, dashed=person.track.box is None))
-    painter.setBrush(tint(colour, 1 if person.track.box else 0.5))
+    painter.setPen(pen("white", 2, dashed=not person.track.is_seen))
+    painter.setBrush(tint(colour, 1 if person.track.is_seen else 0.5))
     painter.drawEllipse(centre, radius, radius)
     painting.draw_tag(
         painter, centre - QPointF(0, radius + 27), painting.person_name(person), colour

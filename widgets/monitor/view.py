@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
 
 from core.arrays import Array
-from core.patient.trace import Person
+from core.patient.person import Person
 from widgets.camera_view import CameraView
 from widgets.controls import card, column, fill_page, label, row
 from widgets.map import layers

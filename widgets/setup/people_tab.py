@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidgetItem, QProgressBa
 
 from core.patient.appearance import Member, clothes_rgb
 from core.patient.identity import STRANGER
+from core.patient.person import PATIENT, Person
 from core.patient.phone_motion import Mounting
-from core.patient.trace import PATIENT, Person
 from widgets.camera_view import CameraView
 from widgets.controls import (
     button,

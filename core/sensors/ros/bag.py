@@ -13,8 +13,8 @@ import numpy as np
 from core.arrays import Array
 from core.errors import InputError
 from core.sensors.camera import Frame, Intrinsics
-from core.sensors.camera_folder import COLOUR_WITHIN_S, read_calibration
-from core.sensors.phone import GRAVITY_M_S2, Samples, checked_rate_hz, too_slow
+from core.sensors.cameras.camera_folder import COLOUR_WITHIN_S, read_calibration
+from core.sensors.phone import GRAVITY_M_S2, Phone, Samples, checked_rate_hz, too_slow
 from core.sensors.ros import messages
 
 
@@ -164,7 +164,9 @@ class BagCamera:
         return None
 
 
-class BagPhone:
+class BagPhone(Phone):
+    path: Path
+
     def __init__(self, bag: Bag, topic: str) -> None:
         self.path, self.name = bag.path, bag.path.name
         self.warnings: list[str] = []

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from core.annotation.labels import Label
 from core.errors import InputError
-from core.sensors.text_file import read_text
 from core.storage.atomic import write_atomically
 from core.storage.labels.eaf import eaf_bytes, read_eaf
 from core.storage.labels.rater_files import read_rater_file
 from core.storage.labels.tables import csv_bytes, elan_tab_bytes, read_label_table
 from core.storage.labels.timing import Timing
+from core.text.text_file import read_text
 
 MAX_CHARACTERS = 50_000_000
 

@@ -10,9 +10,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from core.annotation.labels import LabelSet
 from core.errors import InputError
-from core.sensors.text_file import read_text
 from core.storage.atomic import write_atomically
-from core.storage.recordings.shelf import LABELS_FOLDER
+from core.storage.recordings.retention import LABELS_FOLDER
+from core.text.text_file import read_text
 
 FORMAT_VERSION = 1
 CONSENSUS = "Consensus"

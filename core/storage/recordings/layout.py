@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 from core.errors import InputError
 from core.freezing.episodes import Episode
 from core.mobility.records import TABLES
-from core.outputs import Decision, Doing, Event, Scene
+from core.outputs import ActivitySample, Decision, Event, Scene
 from core.sensors.ros import messages
 from core.storage.recordings.settings import Privacy
 from core.tracking.track import Sighting
@@ -19,7 +19,7 @@ IMU_TOPIC, FIELD_TOPIC = "/phone/imu", "/phone/mag"
 OUTPUT_TOPICS: dict[type, str] = {
     Scene: "/people",
     Decision: "/freezing",
-    Doing: "/activity",
+    ActivitySample: "/activity",
     Episode: "/episodes",
     Event: "/events",
     **{kind: f"/{table}" for kind, table in TABLES.items()},

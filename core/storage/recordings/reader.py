@@ -14,7 +14,7 @@ import numpy as np
 
 from core.errors import InputError
 from core.sensors.camera import Frame, Intrinsics
-from core.sensors.phone import Samples, typical_step
+from core.sensors.phone import Phone, Samples, typical_step
 from core.sensors.ros import messages
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings import layout
@@ -130,7 +130,7 @@ class RecordedCamera:
         return self._recording.frames(self._recorded_as, from_s)
 
 
-class RecordedPhone:
+class RecordedPhone(Phone):
     def __init__(self, recording: Recording) -> None:
         self.name = "phone"
         self.warnings: list[str] = []

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from core.freezing.episodes import Episode
-from core.mobility.records import Measured
+from core.mobility.records import Measurement
 from core.outputs import Output
 from core.sensors.camera import Frame, Intrinsics
 from core.sensors.phone import Samples
@@ -66,7 +66,7 @@ def output_entry(output: Output) -> Entry:
     if isinstance(output, Episode):
         time_s = output.end_s or output.alerted_s
     else:
-        time_s = output.end_s if isinstance(output, Measured) else output.time_s
+        time_s = output.end_s if isinstance(output, Measurement) else output.time_s
     return Entry(layout.OUTPUT_TOPICS[type(output)], time_s, _json_message(output))
 
 

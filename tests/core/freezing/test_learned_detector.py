@@ -9,8 +9,8 @@ from core.annotation.scoring import auroc
 from core.freezing.detector import DetectorSettings
 from core.outputs import Decision
 from core.pipeline import Pipeline, Setup
+from core.sensors.imu_files.phone_file import PhoneFile
 from core.sensors.phone import Samples
-from core.sensors.phone_file import PhoneFile
 
 
 def decide(samples, **settings):
@@ -23,7 +23,7 @@ def decide(samples, **settings):
 def patient(data):
     for path in sorted(data.glob("freezing/tdcs/*/*.csv.gz")):
         file = PhoneFile(path)
-        samples, frozen_s = next(file.batches()), file.marks().frozen_s
+        samples, frozen_s = next(file.batches()), file.embedded_labels().frozen_s
         if 0.25 < covered(frozen_s, samples.time_s).mean() < 0.6:
             return samples, frozen_s
     raise AssertionError("no recording has both freezing and walking")

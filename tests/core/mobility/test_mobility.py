@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.mobility.falls import SeenFall
+from core.mobility.alarm_rules import AlarmSettings
+from core.mobility.falls import CameraFallDetector
 from core.mobility.records import Sway, Transition, Tug, Turn, Walk
-from core.mobility.safety import AlarmSettings
 from core.outputs import Event
-from core.patient import trace
+from core.patient import track_history
 from core.patient.people import PatientSettings
 from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind
+from core.sensors.imu_files.phone_file import PhoneFile
 from core.sensors.phone import Samples
-from core.sensors.phone_file import PhoneFile
 from core.simulation.body import Person
 from core.simulation.motion import JOINT
 from core.simulation.script import Script
@@ -122,9 +122,9 @@ def test_a_fall_is_one_event_from_either_sensor_and_then_a_long_lie():
 
 
 def test_a_camera_that_has_lost_sight_of_someone_does_not_hide_their_fall():
-    take, fall = Take(arrives().fall().wait(1)), SeenFall()
+    take, fall = Take(arrives().fall().wait(1)), CameraFallDetector()
     views = [
-        trace.Person(t, "a", one, None, None, None)
+        track_history.Person(t, "a", one, None, None, None)
         for t, all_ in take.tracks.items()
         for one in all_
     ]

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from core.outputs import Doing, Event, Scene
+from core.outputs import ActivitySample, Event, Scene
 from core.patient.activity import Activity
 from core.patient.activity_training import Example
 from core.patient.appearance import Member, look_of
 from core.patient.people import PatientSettings
-from core.patient.trace import PATIENT
+from core.patient.person import PATIENT
 from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind
@@ -31,7 +31,9 @@ def seen(outputs):
 
 def doing(outputs, start_s, end_s, what="activity"):
     said = [
-        getattr(o, what) for o in outputs if isinstance(o, Doing) and start_s < o.time_s < end_s
+        getattr(o, what)
+        for o in outputs
+        if isinstance(o, ActivitySample) and start_s < o.time_s < end_s
     ]
     return max(set(said), key=said.count)
 

@@ -9,7 +9,7 @@ from benchmarks.datasets import truth_of
 from core.scene.coverage import aiming_advice
 from core.scene.floor import find_floor, find_planes, plane_through
 from core.scene.pose import CameraPose
-from core.sensors.camera_folder import CameraFolder
+from core.sensors.cameras.camera_folder import CameraFolder
 from core.simulation.camera import SimulatedCamera
 from core.simulation.room import FLOOR, HOME, WALLS, Box
 from core.simulation.scenario import Scenario

@@ -13,7 +13,7 @@ from core.scene.occupancy import Cell, MapSettings, map_room
 from core.scene.passages import suggest_zones
 from core.scene.pose import Placement
 from core.scene.zones import ZoneKind
-from core.sensors.camera_folder import CameraFolder
+from core.sensors.cameras.camera_folder import CameraFolder
 from core.simulation.camera import SimulatedCamera
 from core.simulation.room import KITCHEN, LIVING_ROOM
 from core.simulation.script import Script

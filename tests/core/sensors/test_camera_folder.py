@@ -5,7 +5,7 @@ import pytest
 
 from core.errors import InputError
 from core.sensors.camera import Frame, Intrinsics
-from core.sensors.camera_folder import CameraFolder, write_camera_folder
+from core.sensors.cameras.camera_folder import CameraFolder, write_camera_folder
 
 LENS = Intrinsics(30.0, 31.0, 15.5, 11.5, 32, 24)
 

@@ -10,7 +10,7 @@ import pytest
 from core.errors import InputError
 from core.inputs import open_sources
 from core.sensors.hints import Hints, Unclear
-from core.sensors.phone_file import PhoneFile
+from core.sensors.imu_files.phone_file import PhoneFile
 
 G, EPOCH_S = 9.80665, 1_709_251_198
 """Two seconds before midnight, as February 2024 ends."""
@@ -284,7 +284,7 @@ def test_defog_brings_its_rate_its_unit_and_its_labels(tmp_path):
 def test_freezing_coded_as_1_and_2_is_not_taken_for_always_frozen(tmp_path):
     text = table(f"time_s,{XYZ},freezing", TIME_S, ACC, 1 + (TIME_S[:, None] > 2))
     with pytest.raises(InputError, match="Use 0 and 1"):
-        PhoneFile(saved(tmp_path, text)).marks()
+        PhoneFile(saved(tmp_path, text)).embedded_labels()
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.errors import InputError
-from core.sensors.phone_file import PhoneFile
+from core.sensors.imu_files.phone_file import PhoneFile
 
 HEADER = "time_s,acc_x,acc_y,acc_z"
 ROWS = [f"{n / 50:.2f},0.{n % 7}5,-1.25,9.75" for n in range(200)]

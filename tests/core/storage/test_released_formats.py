@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from app.commands.report import load_report
+from app.reports import load_report
 from core.freezing.episodes import Episode
 from core.outputs import Decision, Scene
 from core.storage.home_folder import HomeFolder
 from core.storage.labels.files import read_labels
 from core.storage.labels.rater_files import load_raters
-from core.viewing.material import Material
+from core.viewing.annotation_source import AnnotationSource
 
 
 @pytest.fixture
@@ -37,8 +37,8 @@ def test_a_home_and_its_event_log_from_0_1(stored):
 
 def test_a_recording_and_its_labels_from_0_1(stored):
     (folder,) = (stored / "home" / "recordings").iterdir()
-    material = Material(folder)
-    recording = material.recording
+    source = AnnotationSource(folder)
+    recording = source.recording
     assert not recording.warnings and len(list(recording.frames("Living room"))) > 50
     assert sum(map(len, recording.samples())) > 1700 and len(recording.outputs(Decision)) > 55
     assert 6 < recording.outputs(Episode)[-1].alerted_s < 9
@@ -50,4 +50,4 @@ def test_a_recording_and_its_labels_from_0_1(stored):
     ]
     assert own.rejected == ((14, 15),)
     for name in ("labels.eaf", "labels.csv"):
-        assert tuple(read_labels(stored / name, material.timing)) == own.labels
+        assert tuple(read_labels(stored / name, source.timing)) == own.labels

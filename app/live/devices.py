@@ -1,0 +1,182 @@
+"""Opens the sensors that a home names."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from app.live.remote_camera import Node
+from core.errors import InputError, SensorLost
+from core.inputs import open_cameras, open_phone_file
+from core.network.broker import Broker
+from core.sensors.camera import Camera
+from core.sensors.cameras.camera_folder import CameraFolder
+from core.sensors.cameras.drivers import CAMERA_KINDS
+from core.sensors.cameras.live_camera import LiveCamera
+from core.sensors.phone import Phone, require_fast_enough
+from core.sensors.phones.link import PhoneLink
+from core.sensors.sources import Sources
+from core.storage.broker_file import load_broker
+from core.storage.home import Device, Home
+from core.storage.home_folder import HomeFolder
+from core.storage.pairing_file import certificate_of, load_pairing
+
+SIMULATED_CAMERAS = ("Living room", "Kitchen")
+NODE = "node"
+ON_DISK = ("folder", "file")
+"""The kinds of device whose address is a path: a camera folder, a phone file or a ROS bag."""
+PHONE_TITLES = {"web": "Fogwatch's page", "sensor-logger": "Sensor Logger", "phyphox": "phyphox"}
+NEEDS_PAIRING = ("web", "sensor-logger")
+
+
+@dataclass(frozen=True)
+class SessionDevices(Sources):
+    link: PhoneLink | None = None
+    nodes: tuple[Node, ...] = ()
+    broker: Broker | None = None
+    faults: dict[str, str] = field(default_factory=dict)
+    """By name, why each of the other sensors could not be opened."""
+    source: str = "live"
+    """For the event log: `live`, or `simulated` or `played` if any sensor is."""
+
+    @property
+    def is_live(self) -> bool:
+        is_plugged_in = any(isinstance(one, LiveCamera) for one in self.cameras)
+        return is_plugged_in or self.link is not None or bool(self.nodes)
+
+    @property
+    def recorded_start_s(self) -> float:
+        return self.start_s if math.isfinite(self.start_s) else 0.0
+
+
+def discover_cameras() -> list[tuple[str, Device | str]]:
+    """Each camera's title with its device, or a kind's title with why there is none."""
+    found: list[tuple[str, Device | str]] = []
+    for name, kind in CAMERA_KINDS.items():
+        try:
+            devices = [Device(name, address) for address in kind.discover()]
+            found += [(describe(one), one) for one in devices] or [
+                (kind.title, "None is plugged in.")
+            ]
+        except (InputError, SensorLost) as error:
+            found.append((kind.title, str(error)))
+    return found
+
+
+def open_camera(device: Device, folder: HomeFolder) -> Camera:
+    if device.kind in CAMERA_KINDS:
+        return LiveCamera(
+            describe(device), partial(CAMERA_KINDS[device.kind].connect, device.address)
+        )
+    if device.kind in ON_DISK:
+        return open_cameras(folder.locate(device.address), device.hints)[0]
+    if device.kind == "simulator":
+        from app.demo import simulated_camera
+
+        return simulated_camera(device.address)
+    if device.kind == NODE:
+        raise InputError(device.address, "this home has no broker", "Enter it under Add camera")
+    raise InputError(device.kind, "this kind of camera is unknown", "Update Fogwatch")
+
+
+def open_phone(device: Device, folder: HomeFolder) -> Phone | PhoneLink:
+    """Each kind's imports wait until here, since some are slow."""
+    match device.kind:
+        case "web":
+            from core.sensors.phones.web_page import WebPageLink
+
+            return WebPageLink(load_pairing(folder.path), certificate_of(folder.path))
+        case "sensor-logger":
+            from core.sensors.phones.sensor_logger import SensorLoggerLink
+
+            return SensorLoggerLink(load_pairing(folder.path), negated=device.address == "ios")
+        case "phyphox":
+            from core.sensors.phones.phyphox import PhyphoxLink
+
+            return PhyphoxLink(device.address)
+        case "file":
+            path = folder.locate(device.address)
+            phone = open_phone_file(path, device.hints)
+            require_fast_enough(path, phone.rate_hz)
+            return phone
+        case "simulator":
+            from app.demo import simulated_phone
+
+            return simulated_phone()
+    raise InputError(device.kind, "this kind of phone is unknown", "Update Fogwatch")
+
+
+def open_devices(home: Home, folder: HomeFolder) -> SessionDevices:
+    cameras, phone, faults = [], None, {}
+    nodes, broker = [], None
+    try:
+        broker = load_broker(folder.path)
+    except InputError as error:
+        faults["Broker"] = str(error)
+    for known in home.cameras:
+        try:
+            if known.device.kind == NODE and broker:
+                nodes.append(Node(known.name, known.device.address, broker))
+            else:
+                cameras.append(open_camera(known.device, folder))
+                cameras[-1].name = known.name
+        except InputError as error:
+            faults[known.name] = str(error)
+    try:
+        phone = open_phone(home.phone, folder) if home.phone else None
+    except InputError as error:
+        faults["Phone"] = str(error)
+    kinds = {one.kind for one in (*(camera.device for camera in home.cameras), home.phone) if one}
+    source = "simulated" if "simulator" in kinds else "played" if kinds & {*ON_DISK} else "live"
+    played, link = (None, phone) if isinstance(phone, PhoneLink) else (phone, None)
+    return SessionDevices(tuple(cameras), played, link, tuple(nodes), broker, faults, source)
+
+
+def describe(device: Device) -> str:
+    if device.kind in ON_DISK:
+        return f"Recording: {Path(device.address).name}"
+    if device.kind == NODE:
+        return f"Node: {device.address}"
+    if device.kind in CAMERA_KINDS:
+        number = f" #{device.address}" if device.address else ""
+        return CAMERA_KINDS[device.kind].title + number
+    return PHONE_TITLES.get(device.kind, device.kind.capitalize())
+
+
+def name_after_home(sources: Sources, home: Home, folder: HomeFolder) -> None:
+    """Names each camera folder as the home does: matched by path, else by name, else by order."""
+    by_path = {folder.locate(c.device.address): c.name for c in home.cameras}
+    spare = [camera.name for camera in home.cameras]
+    unmatched = []
+    for camera in sources.cameras:
+        if isinstance(camera, CameraFolder):
+            camera.name = by_path.get(camera.path.resolve(), camera.name)
+        with suppress(ValueError):
+            spare.remove(camera.name)
+            continue
+        unmatched.append(camera)
+    if unmatched and len(unmatched) != len(spare):
+        names = ", ".join(camera.name for camera in home.cameras) or "none"
+        raise InputError(
+            unmatched[0].name,
+            f"it is not clear which of the home's cameras this is ({names})",
+            "Name the folder after its camera, or give one folder for each camera, in order",
+        )
+    for camera, name in zip(unmatched, spare, strict=False):
+        camera.name = name
+
+
+def readdressed(home: Home, old: HomeFolder, new: HomeFolder) -> Home:
+    """The same devices, as a home in another folder must name them."""
+
+    def moved(device: Device) -> Device:
+        on_disk = device.kind in ON_DISK
+        return (
+            replace(device, address=new.address_of(old.locate(device.address)))
+            if on_disk
+            else device
+        )
+
+    cameras = tuple(replace(camera, device=moved(camera.device)) for camera in home.cameras)
+    return replace(home, cameras=cameras, phone=home.phone and moved(home.phone))

@@ -1,0 +1,1 @@
+"""The presenters of the Monitor tab, live and in replay."""

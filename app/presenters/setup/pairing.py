@@ -1,0 +1,54 @@
+"""Drives the pairing dialog."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from app.workspace.workspace import Workspace
+from core.errors import InputError
+from core.sensors.phones.pairing import Pairing
+from core.storage.pairing_file import load_pairing, save_pairing
+from widgets.controls import show_text
+from widgets.dialogs import tell
+from widgets.setup.pairing_dialog import PairingDialog
+
+
+class PairingPresenter(QObject):
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        phone = workspace.home.phone
+        self._scheme = "https" if phone and phone.kind == "web" else "http"
+        self._dialog = dialog = PairingDialog(parent, self._scheme)
+        super().__init__(dialog)
+        self._workspace = workspace
+        self._pairing: Pairing | None = None
+        dialog.allow.clicked.connect(lambda on: self._change(lambda old: old.opened(on)))
+        dialog.revoke.clicked.connect(lambda: self._change(Pairing.revoked))
+        workspace.ticked.connect(self._tick)
+        dialog.open()
+        self._change(lambda old: old)
+
+    def _change(self, change: Callable[[Pairing], Pairing]) -> None:
+        home = self._workspace.document.folder.path
+        try:
+            pairing = change(stored := load_pairing(home))
+            if pairing != stored:
+                save_pairing(home, pairing)
+        except InputError as error:
+            tell(self._dialog, str(error))
+            return
+        self._pairing = pairing
+        self._dialog.show_addresses(pairing.urls(self._scheme), is_open=pairing.is_open)
+        self._tick()
+
+    def _tick(self) -> None:
+        session = self._workspace.session
+        if session and session.link and self._pairing:
+            session.link.set_pairing(self._pairing)
+        health = session.phone.health() if session and session.phone else None
+        if health and health.is_delivering and not health.problem:
+            show_text(self._dialog.state, f"✓ Connected, at {health.rate_hz:.0f} Hz", "good")
+        else:
+            show_text(
+                self._dialog.state, f"Phone: {health.problem if health else 'starting'}", "caution"
+            )

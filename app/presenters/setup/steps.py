@@ -1,0 +1,74 @@
+"""What is done and what comes next on each set-up tab, derived from the home alone."""
+
+from collections.abc import Callable
+
+from core.patient.person import PATIENT
+from core.scene.coverage import area_m2
+from core.scene.zones import ZoneKind
+from core.storage.home import Home, HomeCamera
+from core.storage.plan import Plan
+from widgets.setup.step_bar import Step
+
+
+def devices_step(home: Home, plan: Plan) -> Step:
+    if not home.cameras:
+        return Step(False, "Add a camera. Mount it about 2.3 m high, tilted 25° down.")
+    if names := _lacking(home, plan.has_capture):
+        return Step(False, f"Aim {names}, step out of view, and capture the empty room.")
+    if not home.phone:
+        return Step(False, "Choose a phone. Without one, people are tracked but freezing is not.")
+    return Step(True, "Every camera has seen the empty room, and a phone is chosen.")
+
+
+def floor_step(home: Home, plan: Plan) -> Step:
+    if not home.cameras:
+        return Step(False, "First add a camera and capture its empty room, in Devices.")
+    if names := _lacking(home, plan.has_capture):
+        return Step(False, f"First capture the empty room of {names}, in Devices.")
+    if names := _lacking(home, lambda camera: camera.pose):
+        return Step(
+            False, f"No floor was found for {names}. Click on it, or aim and capture again."
+        )
+    blind = [name for name, own in plan.cameras.items() if area_m2(own.tracking_area_m) < 1]
+    if names := _lacking(home, lambda camera: camera.name not in blind):
+        return Step(False, f"Above this surface, {names} could see nobody. Is it really the floor?")
+    return Step(True, "Every camera has a floor. Check that the green patch really is the floor.")
+
+
+def map_step(home: Home, plan: Plan) -> Step:
+    if not (floor := floor_step(home, plan)).done:
+        is_captured = home.cameras and not _lacking(home, plan.has_capture)
+        return Step(False, "First give each camera its floor, in Floor.") if is_captured else floor
+    if names := _lacking(home, lambda camera: camera.placement):
+        return Step(
+            False, f"Place {names}: drag its map, type where it is, or align it from a walk."
+        )
+    return Step(True, "The map is drawn. Correct it if need be, and mark mirrors and curtains.")
+
+
+def zones_step(home: Home, plan: Plan) -> Step:
+    count = sum(zone.kind is not ZoneKind.IGNORED for zone in home.zones)
+    if not count:
+        return Step(False, "Mark where this patient may freeze: add a suggestion, or draw a zone.")
+    return Step(True, f"Zones marked: {count}. Each episode will name the zone it began in.")
+
+
+def people_step(home: Home, plan: Plan) -> Step:
+    if home.phone:
+        return Step(
+            True, "The patient is found by the phone's movement. Enrol others to see their names."
+        )
+    if any(member.name == PATIENT for member in home.household):
+        return Step(
+            True, "The patient is known by their clothes. Enrol them again when they change."
+        )
+    return Step(
+        False, "Without a phone, enrol the patient, or anyone who is alone is taken for them."
+    )
+
+
+STEPS = (devices_step, floor_step, map_step, zones_step, people_step)
+
+
+def _lacking(home: Home, has: Callable[[HomeCamera], object]) -> str:
+    return " and ".join(f"“{camera.name}”" for camera in home.cameras if not has(camera))

@@ -1,0 +1,1 @@
+"""The open home: how it is opened, edited, saved and kept running."""

@@ -1,0 +1,24 @@
+"""A tracked person, as the later stages and the window know them."""
+
+from dataclasses import dataclass
+
+from core.patient.posture import Posture
+from core.scene.zones import Zone
+from core.tracking.track import Track
+
+PATIENT = "patient"
+"""The name of whoever wears the phone."""
+
+
+@dataclass(frozen=True)
+class Person:
+    """A track in the home's frame, at one moment."""
+
+    time_s: float
+    camera: str
+    track: Track
+    name: str | None
+    posture: Posture
+    zone: Zone | None
+    heading_deg: float | None = None
+    heading_sd_deg: float | None = None

@@ -1,0 +1,43 @@
+"""Trains resources/models/activity.npz: the bend, turn and move SVMs. Train `facing` first."""
+
+import numpy as np
+
+from benchmarks.patient import filmed_clips
+from benchmarks.patient.truth import activity_rule
+from core.patient.activity import NODES
+from core.patient.activity_training import classes_at, fit_node
+from core.pipeline import Pipeline
+from resources import resource
+
+PER_CLASS = 1500
+GAMMA = 0.08
+
+
+def examples(clips):
+    """The features that the pipeline itself computes, with a phone and without."""
+    rows = []
+    for clip in clips:
+        truth = activity_rule(clip.people[0].motion)
+        for with_phone in (True, False):
+            pipeline = Pipeline()
+            pipeline.people.on_features = lambda t, values, at=truth: rows.append((values, at(t)))
+            filmed_clips.run(clip, with_phone=with_phone, told=True, pipeline=pipeline)
+    return np.array([row[0] for row in rows]), [row[1] for row in rows]
+
+
+def train(clips):
+    features, activities = examples(clips)
+    random, model = np.random.default_rng(0), {}
+    for node in NODES:
+        classes = classes_at(node, activities)
+        chosen = np.concatenate(
+            [random.permutation(np.flatnonzero(classes == c))[:PER_CLASS] for c in range(3)]
+        )
+        scale = np.sqrt(GAMMA) / np.maximum(features[classes >= 0].std(axis=0), 0.1)
+        arrays = fit_node(features[chosen] * scale, classes[chosen]) | {"scale": scale}
+        model |= {f"{node}_{name}": array.astype(np.float32) for name, array in arrays.items()}
+    np.savez_compressed(resource("models", "activity.npz"), **model)
+
+
+if __name__ == "__main__":
+    train(filmed_clips.training_clips())

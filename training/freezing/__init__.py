@@ -1,0 +1,1 @@
+"""Trains the learned freezing detector. This alone needs PyTorch."""
