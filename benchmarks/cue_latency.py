@@ -10,7 +10,7 @@ from core.freezing.cueing import CueSettings
 from core.freezing.episodes import Episode
 from core.sensors.clocks import live_now_s
 from core.storage.home import Device, Home
-from tests.app.live import listening, only
+from tests.app.sessions import listening, only
 from tests.browser import browser_phone
 from tests.signals import REFERENCE
 

@@ -24,7 +24,7 @@ from core.simulation.stories import demo
 from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings.settings import Privacy, RecordingSettings, When
-from tests.app.live import until
+from tests.app.sessions import until
 
 RUN_S = 12
 _SHOW_WINDOW = """

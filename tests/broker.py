@@ -5,15 +5,17 @@ import os
 import shutil
 import socket
 import subprocess
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from core.network.broker import Broker, Connection
-from tests.app.live import until
+from tests.app.sessions import until
 from tests.phones import free_port
 
 MOSQUITTO = shutil.which("mosquitto", path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
 _CERTIFY = (
-    "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=b -addext subjectAltName=IP:127.0.0.1"
+    "openssl req -x509 -newkey ed25519 -nodes -subj /CN=b -addext subjectAltName=IP:127.0.0.1"
 )
 
 
@@ -22,6 +24,7 @@ class Mosquitto:
         certificate, port = folder / "certs" / "fogwatch.crt", free_port()
         certificate.parent.mkdir(parents=True)
         self.settings = Broker("127.0.0.1", port, "home", "secret", True, str(certificate))
+        self.publishing_alerts = replace(self.settings, publishes_alerts=True)
         for command in (
             [*_CERTIFY.split(), "-out", certificate, "-keyout", certificate.with_suffix(".key")],
             ["mosquitto_passwd", "-b", "-c", folder / "fogwatch.passwords", "home", "secret"],
@@ -47,6 +50,14 @@ class Mosquitto:
         return Connection(
             self.settings, {t: lambda data, t=t: heard.append((t, data)) for t in topics}
         )
+
+    @contextmanager
+    def newest_messages(self, *topics):
+        """Yields a dictionary that holds each topic's newest text."""
+        newest = {}
+        handlers = {t: lambda data, t=t: newest.update({t: data.decode()}) for t in topics}
+        with Connection(self.settings, handlers):
+            yield newest
 
     def _is_listening(self):
         with socket.socket() as probe:

@@ -3,6 +3,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -24,8 +25,13 @@ def doorway(tmp_path_factory):
     """A simulated recording: two cameras, a phone, a home and the truth. Do not change it."""
     from app.cli import main
 
-    folder = tmp_path_factory.mktemp("recordings") / "doorway"
-    main(["simulate", "doorway", "--rate", "8", "--out", str(folder)])
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+    folder = shared / "doorway"
+    with FileLock(shared / "doorway.lock"):
+        if not folder.exists():
+            main(["simulate", "doorway", "--rate", "8", "--out", str(folder)])
     return folder
 
 

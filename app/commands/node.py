@@ -52,18 +52,25 @@ class _Node:
         broker: Broker,
         stopping: threading.Event,
     ) -> None:
-        self._name, self._camera, self._folder, self._stopping = name, camera, folder, stopping
+        self._name = name
+        self._camera = camera
+        self._folder = folder
+        self._stopping = stopping
         handlers = {"pong": self._set_clock, "set-up": self._set_up, "show": self._show}
         handlers = {topic(name, ending): handler for ending, handler in handlers.items()}
         self._link = Connection(broker, handlers, will=(topic(name, "status"), OFFLINE))
-        self._clock, self._clock_lock = ClockMap(), threading.Lock()
+        self._clock = ClockMap()
+        self._clock_lock = threading.Lock()
         self._worker: CameraWorker | None = None
-        self._mark, self._home = "", Home()
+        self._home = Home()
+        self._mark = ""
+        """Identifies the set-up that `_home` was made from."""
         self._described: object = None
+        """The lens and pose that the main computer was last told."""
 
     def run(self) -> None:
         compile_kernels()
-        said = ""
+        printed = ""
         with self._link as link:
             while not self._stopping.wait(_STATUS_EVERY_S):
                 if self._worker is None and self._mark and self._clock.is_set:
@@ -71,13 +78,11 @@ class _Node:
                 if self._worker:
                     self._worker.home = self._home
                 link.publish(topic(self._name, "ping"), encode(Ping(live_now_s())))
-                state = (
-                    link.problem
-                    or self._tell_status()
-                    or ("tracking" if self._worker else "waiting for the main computer")
-                )
-                if state.partition(" for ")[0] != said.partition(" for ")[0]:
-                    print(said := state, flush=True)
+                task = "tracking" if self._worker else "waiting for the main computer"
+                state = link.problem or self._publish_status() or task
+                if _without_duration(state) != _without_duration(printed):
+                    print(state, flush=True)
+                    printed = state
             if self._worker:
                 self._worker.join()
 
@@ -96,25 +101,22 @@ class _Node:
         )
         self._worker.start()
 
-    def _tell_status(self) -> str:
+    def _publish_status(self) -> str:
+        """Returns the camera's problem, if it has one."""
         status = Status(set_up=self._mark)
         if worker := self._worker:
-            health, picture = worker.health(), worker.picture
-            status = replace(
-                status,
-                problem=health.problem or "its recording has ended" * worker.ended,
-                dropped=health.dropped,
-            )
-            status = (
-                replace(status, lens=picture.intrinsics, pose=picture.pose) if picture else status
-            )
+            health = worker.health()
+            problem = health.problem or ("its recording has ended" if worker.ended else "")
+            status = replace(status, problem=problem, dropped=health.dropped)
+            if picture := worker.picture:
+                status = replace(status, lens=picture.intrinsics, pose=picture.pose)
         self._link.publish(topic(self._name, "status"), encode(status), retain=True)
         return status.problem
 
     def _send(self, picture: Picture) -> None:
         if self._described != (picture.intrinsics, picture.pose):
             self._described = picture.intrinsics, picture.pose
-            self._tell_status()
+            self._publish_status()
         with self._clock_lock:
             time_s = float(self._clock.to_ours(np.array([picture.sighting.time_s]))[0])
         self._link.publish(
@@ -127,11 +129,13 @@ class _Node:
             self._clock.observe_round_trip(ping.sent_s, ping.answered_s, live_now_s())
 
     def _set_up(self, payload: bytes) -> None:
-        given, room = decode(SetUp, payload), None
-        if image := given.empty_room:
+        set_up = decode(SetUp, payload)
+        room = None
+        if image := set_up.empty_room:
             room = self._folder.add_room(EmptyRoom(image.lens, image.frame(0).depth_mm[None]))
-        camera = HomeCamera(self._camera.name, Device("node"), room, given.pose, given.placement)
-        self._home, self._mark = Home(cameras=(camera,), zones=given.ignored), given.mark
+        camera = HomeCamera(self._camera.name, Device("node"), room, set_up.pose, set_up.placement)
+        self._home = Home(cameras=(camera,), zones=set_up.ignored)
+        self._mark = set_up.mark
 
     def _show(self, _: bytes) -> None:
         if self._worker and (picture := self._worker.picture):
@@ -143,3 +147,8 @@ class _Node:
                 is_occupied=bool(picture.sighting.tracks),
             )
             self._link.publish(topic(self._name, "picture"), encode(image))
+
+
+def _without_duration(state: str) -> str:
+    """So that "silent for 3 s" and "silent for 4 s" count as one state."""
+    return state.partition(" for ")[0]

@@ -5,10 +5,13 @@ import re
 import threading
 from collections.abc import Callable
 
+from app.live.clock import SessionClock
 from app.live.worker import Worker
 from core.network.broker import Broker, Connection
 
 _SENSORS = {"freezing": "Freezing", "alarm": "Fall or not moving", "monitoring": "Monitoring"}
+"""Each binary sensor's topic, and its title in Home Assistant."""
+_POLL_S = 0.05
 
 
 class AlertPublisher(Worker):
@@ -19,43 +22,50 @@ class AlertPublisher(Worker):
         broker: Broker,
         code: str,
         states: Callable[[], dict[str, bool]],
+        clock: SessionClock,
         stopping: threading.Event,
     ) -> None:
-        super().__init__("Home Assistant", stopping)
-        self._broker, self._code, self._states = broker, code, states
-        self._id = re.sub(r"[^A-Za-z0-9_-]", "_", code) or "home"
-        self._link: Connection | None = None
+        super().__init__("Home Assistant", clock, stopping)
+        self._broker = broker
+        self._code = code
+        self._states = states
+        self._home_id = re.sub(r"[^A-Za-z0-9_-]", "_", code) or "home"
+        self._connection: Connection | None = None
 
     def _work(self) -> None:
-        base = f"fogwatch/homes/{self._id}"
-        with Connection(self._broker, {}, will=(f"{base}/available", "offline")) as link:
-            self._link, announced, sent = link, 0, dict[str, bool]()
-            while not self._stopping.wait(0.05):
-                if link.connections != announced:
-                    announced, sent = link.connections, {}
-                    self._announce(link, base)
+        with Connection(self._broker, {}, will=(self._topic("available"), "offline")) as connection:
+            self._connection = connection
+            announced_connections = 0
+            sent: dict[str, bool] = {}
+            while not self._sleep(_POLL_S):
+                if connection.connections != announced_connections:
+                    announced_connections = connection.connections
+                    sent = {}  # a broker that restarted may have forgotten everything
+                    self._announce(connection)
                 for name, is_on in self._states().items():
                     if sent.get(name) != is_on:
                         sent[name] = is_on
-                        link.publish(f"{base}/{name}", "ON" if is_on else "OFF", retain=True)
+                        connection.publish(self._topic(name), "ON" if is_on else "OFF", retain=True)
 
-    def _announce(self, link: Connection, base: str) -> None:
-        device = {"identifiers": [f"fogwatch_{self._id}"], "name": f"Fogwatch {self._code}".strip()}
+    def _topic(self, ending: str) -> str:
+        return f"fogwatch/homes/{self._home_id}/{ending}"
+
+    def _announce(self, connection: Connection) -> None:
+        """Describes the sensors by Home Assistant's MQTT discovery."""
+        device_id = f"fogwatch_{self._home_id}"
+        device = {"identifiers": [device_id], "name": f"Fogwatch {self._code}".strip()}
         for name, title in _SENSORS.items():
-            described = {
+            config = {
                 "name": title,
-                "unique_id": f"fogwatch_{self._id}_{name}",
-                "state_topic": f"{base}/{name}",
-                "availability_topic": f"{base}/available",
+                "unique_id": f"{device_id}_{name}",
+                "state_topic": self._topic(name),
+                "availability_topic": self._topic("available"),
                 "device_class": "running" if name == "monitoring" else "problem",
                 "device": device,
             }
-            link.publish(
-                f"homeassistant/binary_sensor/fogwatch_{self._id}/{name}/config",
-                json.dumps(described),
-                retain=True,
-            )
-        link.publish(f"{base}/available", "online", retain=True)
+            config_topic = f"homeassistant/binary_sensor/{device_id}/{name}/config"
+            connection.publish(config_topic, json.dumps(config), retain=True)
+        connection.publish(self._topic("available"), "online", retain=True)
 
-    def _concern(self) -> str:
-        return self._link.problem if self._link else ""
+    def _problem(self) -> str:
+        return self._connection.problem if self._connection else ""

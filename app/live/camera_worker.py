@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,42 +24,61 @@ from core.tracking.camera_tracker import CameraTracker, TrackingSettings
 from core.tracking.track import Sighting, path_point
 
 _STALE_S = 0.25
+"""A frame that has waited longer than this is dropped, so that tracking catches up."""
 _MIN_RATE_HZ = 3.0
 """However late it runs, it tracks this many frames a second: late is better than blind."""
-_KEEP_EVERY_S, _STALE_FRAMES_S = 0.1, 3.0
+_KEEP_EVERY_S = 0.1
+"""The spacing of the frames that are kept for capturing the empty room."""
+_KEPT_FRAMES_EXPIRE_S = 3.0
+"""After a gap this long, the frames from before it may show another room."""
+_MAX_PATH_POINTS = 5000
+_JUST_AFTER_S = 1e-5
+"""More than the rounding of a capture time, and less than any frame interval."""
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """One frame, with what the tracker made of it."""
+
     frame: Frame
     intrinsics: Intrinsics
     sighting: Sighting
     pose: CameraPose | None
+    """None while no floor is known."""
     foreground: Array | None
+    """A mask at the tracker's working resolution, made only while someone asks for it."""
     is_own_frame: bool = True
     """Otherwise the frame only stands in for one that stayed on a node, and is not recorded."""
+
+
+class _KeptFrame(NamedTuple):
+    picture: Picture
+    is_occupied: bool
 
 
 class PictureSource(Worker):
     """What the window and set-up need of a camera, wherever it is."""
 
-    def __init__(self, name: str, home: Home, stopping: threading.Event) -> None:
-        super().__init__(name, stopping)
+    def __init__(
+        self, name: str, home: Home, clock: SessionClock, stopping: threading.Event
+    ) -> None:
+        super().__init__(name, clock, stopping)
         self.home = home
         self.picture: Picture | None = None
+        """The newest."""
         self.wants_foreground = False
-        self._recent: deque[tuple[Picture, bool]] = deque(maxlen=FRAME_COUNT)
-        self._path: deque[tuple[float, float, float]] = deque(maxlen=5000)
+        self._kept: deque[_KeptFrame] = deque(maxlen=FRAME_COUNT)
+        self._path: deque[tuple[float, float, float]] = deque(maxlen=_MAX_PATH_POINTS)
 
     def recent_room(self, *, even_with_people: bool = False) -> EmptyRoom | None:
         """The last second or so of depth, once there is enough of it with nobody in view."""
-        recent = self._recent.copy()
-        enough = len(recent) == FRAME_COUNT or (self.ended and recent)
-        if not enough or (not even_with_people and any(occupied for _, occupied in recent)):
+        frames = self._kept.copy()
+        is_enough = len(frames) == FRAME_COUNT or (self.ended and len(frames) > 0)
+        is_occupied = any(kept.is_occupied for kept in frames)
+        if not is_enough or (is_occupied and not even_with_people):
             return None
-        return EmptyRoom(
-            recent[-1][0].intrinsics, np.stack([one.frame.depth_mm for one, _ in recent])
-        )
+        depths_mm = np.stack([kept.picture.frame.depth_mm for kept in frames])
+        return EmptyRoom(frames[-1].picture.intrinsics, depths_mm)
 
     def lone_path(self, since_s: float) -> Array:
         """Time, x and y in this camera's floor frame, while it had a full view of one person."""
@@ -66,13 +86,12 @@ class PictureSource(Worker):
         return path[path[:, 0] >= since_s]
 
     def _keep_frame(self, picture: Picture, *, is_occupied: bool) -> None:
-        since_s = (
-            picture.frame.time_s - self._recent[-1][0].frame.time_s if self._recent else math.inf
-        )
-        if since_s > _STALE_FRAMES_S:
-            self._recent.clear()
-        if since_s >= _KEEP_EVERY_S:
-            self._recent.append((picture, is_occupied))
+        last_kept_s = self._kept[-1].picture.frame.time_s if self._kept else -math.inf
+        elapsed_s = picture.frame.time_s - last_kept_s
+        if elapsed_s > _KEPT_FRAMES_EXPIRE_S:
+            self._kept.clear()
+        if elapsed_s >= _KEEP_EVERY_S:
+            self._kept.append(_KeptFrame(picture, is_occupied))
 
     def _keep_path(self, sighting: Sighting) -> None:
         if point := path_point(sighting.time_s, sighting.tracks):
@@ -80,6 +99,8 @@ class PictureSource(Worker):
 
 
 class CameraWorker(PictureSource):
+    """Tracks in a camera on this computer, or in a recording played by the session's clock."""
+
     def __init__(
         self,
         camera: Camera,
@@ -90,22 +111,26 @@ class CameraWorker(PictureSource):
         deliver: Callable[[Picture], None],
         stopping: threading.Event,
     ) -> None:
-        super().__init__(camera.name, home, stopping)
+        super().__init__(camera.name, home, clock, stopping)
         self.camera = camera
         self._live = camera if isinstance(camera, LiveCamera) else None
         if self._live:
             self._live.stopping = stopping
-        self._folder, self._settings, self._clock, self._deliver = folder, settings, clock, deliver
+        self._folder = folder
+        self._settings = settings
+        self._deliver = deliver
         self._tracker: CameraTracker | None = None
-        self._applied, self._lacks_capture = home, False
+        self._applied_home = home
+        self._lacks_capture = False
         self._latest_s = -math.inf
 
     def _work(self) -> None:
-        self._tracker, tracked_s = None, -math.inf
+        self._tracker = None
+        tracked_s = -math.inf
         for frame in self._live_frames() if self._live else self._played_frames():
             self._latest_s = frame.time_s
-            stale = self._clock.now_s() - frame.time_s > _STALE_S * self._clock.speed
-            if stale and frame.time_s - tracked_s < 1 / _MIN_RATE_HZ:
+            is_stale = self._clock.now_s() - frame.time_s > _STALE_S * self._clock.speed
+            if is_stale and frame.time_s - tracked_s < 1 / _MIN_RATE_HZ:
                 self.dropped += 1
                 continue
             tracked_s = frame.time_s
@@ -114,12 +139,14 @@ class CameraWorker(PictureSource):
 
     def _live_frames(self) -> Iterator[Frame]:
         self.prepared.set()
-        self._clock.wait_until(-math.inf, self._stopping)
+        self._clock.wait_for_start(self._stopping)
         return self.camera.frames(math.nextafter(self._latest_s, math.inf))
 
     def _played_frames(self) -> Iterator[Frame]:
-        for frame in self.camera.frames(self._latest_s - self._clock.shift_s + 1e-5):
-            frame = replace(frame, time_s=round(frame.time_s + self._clock.shift_s, 6))
+        """The first comes before the clock starts, since tracking it is part of preparing."""
+        shift_s = self._clock.shift_s
+        for recorded in self.camera.frames(self._latest_s - shift_s + _JUST_AFTER_S):
+            frame = replace(recorded, time_s=round(recorded.time_s + shift_s, 6))
             if self.prepared.is_set() and not self._clock.wait_until(frame.time_s, self._stopping):
                 return
             yield frame
@@ -132,17 +159,19 @@ class CameraWorker(PictureSource):
         self._keep_frame(self.picture, is_occupied=bool(tracks))
         self._keep_path(sighting)
         if self._clock.is_running:
-            self._delivered(frame.time_s, self._clock.now_s())
+            self._note_delivery(frame.time_s)
         self._deliver(self.picture)
 
     def _current_tracker(self) -> CameraTracker:
+        """Follows the researcher's edits: a new floor or capture needs a new tracker."""
         home = self.home
-        if self._tracker is None or self._basis(home) != self._basis(self._applied):
+        is_outdated = self._pose_and_capture(home) != self._pose_and_capture(self._applied_home)
+        if self._tracker is None or is_outdated:
             self._tracker = self._new_tracker(home)
             self._path.clear()
-        elif home is not self._applied:
+        elif home is not self._applied_home:
             self._tracker.ignore(ignored_areas(home, self.name))
-        self._applied = home
+        self._applied_home = home
         return self._tracker
 
     def _new_tracker(self, home: Home) -> CameraTracker:
@@ -154,14 +183,14 @@ class CameraWorker(PictureSource):
             self._lacks_capture = True
             return tracker_for(self.camera, home, None, self._settings)
 
-    def _basis(self, home: Home) -> object:
+    def _pose_and_capture(self, home: Home) -> tuple[CameraPose | None, str | None] | None:
         camera = home.camera(self.name)
-        return camera and (camera.pose, camera.empty_room)
+        return (camera.pose, camera.empty_room) if camera else None
 
-    def _drops(self) -> int:
+    def _drop_count(self) -> int:
         return self.dropped + (self._live.dropped if self._live else 0)
 
-    def _concern(self) -> str:
+    def _problem(self) -> str:
         if self.picture and self.picture.sighting.camera_moved:
             return "bumped or moved"
         if self.picture and self.picture.pose is None:
@@ -173,5 +202,6 @@ class CameraWorker(PictureSource):
 
 def compile_kernels() -> None:
     """Loads the tracker's now, or on the very first run compiles them, and not on a live frame."""
-    tracker = CameraTracker(Intrinsics(10.0, 10.0, 4.0, 4.0, 8, 8), CameraPose(2.0, 20.0))
+    tiny_lens = Intrinsics(fx=10.0, fy=10.0, cx=4.0, cy=4.0, width=8, height=8)
+    tracker = CameraTracker(tiny_lens, CameraPose(height_m=2.0, pitch_deg=20.0))
     tracker.process(Frame(0.0, np.zeros((8, 8), np.uint16)))

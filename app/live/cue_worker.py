@@ -10,49 +10,70 @@ from core.freezing.cueing import UNHEARD, Cueing
 from core.outputs import Decision, Event, Output
 from core.storage.home import Home
 
+_POLL_S = 0.05
+"""Without a decision to wake it, it looks this often whether the beat should stop."""
+
 
 class CueWorker(Worker):
+    """Plays the beat on the computer. The phone's link reads it from `cueing`."""
+
     def __init__(
         self,
         home: Home,
         clock: SessionClock,
         publish: Callable[[list[Output]], None],
         stopping: threading.Event,
+        *,
+        phone_can_cue: bool,
     ) -> None:
-        super().__init__("Cue", stopping)
-        self.home, self.phone_can_cue = home, False
-        self.cueing, self.speaker = Cueing(), Speaker()
-        self._clock, self._publish = clock, publish
+        super().__init__("Cue", clock, stopping)
+        self.home = home
+        self.phone_can_cue = phone_can_cue
+        self.cueing = Cueing()
+        self.speaker = Speaker()
+        self._publish = publish
         self._decided = threading.Event()
 
     @property
     def can_be_heard(self) -> bool:
         return self.phone_can_cue or (self.home.cue.on_computer and not self.speaker.problem)
 
-    def hear(self, decision: Decision) -> None:
-        freezing = decision.freezing or (decision.suspected and self.home.cue.when_suspected)
-        self.cueing.decide(decision.time_s, freezing, decision.cadence_per_min)
+    def on_decision(self, decision: Decision) -> None:
+        is_suspected = decision.suspected and self.home.cue.when_suspected
+        needs_cue = decision.freezing or is_suspected
+        self.cueing.decide(decision.time_s, needs_cue, decision.cadence_per_min)
         self._decided.set()
 
     def test(self) -> None:
+        """Plays the beat for a few seconds, freeze or not."""
         self.cueing.test(self._clock.now_s())
 
     def _work(self) -> None:
         try:
             while not self._stopping.is_set():
-                self._decided.wait(0.05)
+                self._decided.wait(_POLL_S)
                 self._decided.clear()
-                now_s, settings = self._clock.now_s(), self.home.cue
-                change, beat = self.cueing.step(now_s, settings), self.cueing.beat
-                self.speaker.play(beat.per_min if beat and settings.on_computer else None)
-                if change:
-                    unheard = UNHEARD if beat and not self.can_be_heard else ""
-                    self._publish([Event(now_s, change[0], change[1] + unheard)])
+                self._step()
         finally:
-            self.speaker.play(None)
-            if self.cueing.beat:
-                self.cueing.beat = None
-                self._publish([Event(self._clock.now_s(), "cue_stopped", "monitoring stopped")])
+            self._fall_silent()
 
-    def _concern(self) -> str:
+    def _step(self) -> None:
+        now_s = self._clock.now_s()
+        settings = self.home.cue
+        change = self.cueing.step(now_s, settings)
+        beat = self.cueing.beat
+        self.speaker.play(beat.per_min if beat and settings.on_computer else None)
+        if change:
+            kind, detail = change
+            if beat and not self.can_be_heard:
+                detail += UNHEARD
+            self._publish([Event(now_s, kind, detail)])
+
+    def _fall_silent(self) -> None:
+        self.speaker.play(None)
+        if self.cueing.beat:
+            self.cueing.beat = None
+            self._publish([Event(self._clock.now_s(), "cue_stopped", "monitoring stopped")])
+
+    def _problem(self) -> str:
         return self.speaker.problem if self.home.cue.on_computer else ""

@@ -3,10 +3,10 @@
 import importlib
 import queue
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,26 @@ from core.storage.home import Home
 from core.tracking.track import Sighting
 
 _WAIT_FOR_CAMERAS_S = 0.25
+"""The longest that samples are held for a lagging camera, and so that it delays an alert."""
+_CAMERA_GONE_S = 1.0
+"""A camera that has been silent for this long is not waited for."""
+_INBOX_SIZE = 1000
+_POLL_S = 0.02
+
+
+class _HeldSamples(NamedTuple):
+    samples: Samples
+    arrived_at: float
+
+
+class _CameraProgress(NamedTuple):
+    captured_s: float
+    arrived_at: float
 
 
 class DecisionWorker(Worker):
+    """Starts the session's clock once every sensor is prepared, and ends after the last of them."""
+
     def __init__(
         self,
         home: Home,
@@ -33,69 +50,91 @@ class DecisionWorker(Worker):
         publish: Callable[[list[Output]], None],
         stopping: threading.Event,
     ) -> None:
-        super().__init__("Detector", stopping)
+        super().__init__("Detector", clock, stopping)
         self.home = home
         self.sensors: Sequence[Worker] = ()
-        self._pipeline, self._clock, self._publish = Pipeline(None, settings), clock, publish
-        self._inbox: queue.Queue[Sighting | Samples] = queue.Queue(maxsize=1000)
-        self._applied: Home | None = None
-        self._names: deque[tuple[int, str]] = deque(maxlen=100)
-        self._held: deque[tuple[Samples, float]] = deque()
-        self._seen: dict[str, tuple[float, float]] = {}
+        self._pipeline = Pipeline(None, settings)
+        self._publish = publish
+        self._inbox: queue.Queue[Sighting | Samples] = queue.Queue(maxsize=_INBOX_SIZE)
+        self._applied_home: Home | None = None
+        self._corrections: deque[tuple[int, str]] = deque(maxlen=100)
+        self._held: deque[_HeldSamples] = deque()
+        self._cameras: dict[str, _CameraProgress] = {}
+
+    @property
+    def backlog(self) -> int:
+        """How many deliveries it has not dealt with yet."""
+        return self._inbox.unfinished_tasks
 
     def measured_bearing_deg(self, mounting: Mounting | None) -> float | None:
+        """The home's compass bearing, if the pipeline has measured it for that mounting."""
         people = self._pipeline.people
         return people.measured_bearing_deg if people.settings.mounting == mounting else None
 
     def name_track(self, track_id: int, name: str) -> None:
-        self._names.append((track_id, name))
+        """Passes on the researcher's word for who a track is."""
+        self._corrections.append((track_id, name))
 
     def deliver(self, item: Sighting | Samples) -> None:
         """Makes the sender wait while the inbox is full, so that nothing is lost here."""
         while not self._stopping.is_set():
-            try:
-                return self._inbox.put(item, timeout=0.1)
-            except queue.Full:
-                continue
-        return None
+            with suppress(queue.Full):
+                self._inbox.put(item, timeout=_POLL_S)
+                return
 
     def _work(self) -> None:
         if not self._clock.is_running:
-            compile_kernels()
-            Pipeline().add_samples(Samples(np.array([0.0, 0.02]), np.ones((2, 3))))
-            if self.home.cameras:
-                importlib.import_module("sklearn.svm")  # a second that identity must not lose later
-            for sensor in self.sensors:
-                sensor.prepared.wait()
+            self._prepare()
             self._clock.start()
         while not self._stopping.is_set():
             all_ended = all(sensor.ended for sensor in self.sensors)
-            with suppress(queue.Empty):
-                self._take(self._inbox.get(timeout=0.02))
-            while self._held and (all_ended or self._may_decide(*self._held[0])):
-                self._publish(self._pipeline.add_samples(self._held.popleft()[0]))
-            self._delivered_at = time.monotonic()
+            try:
+                item = self._inbox.get(timeout=_POLL_S)
+            except queue.Empty:
+                self._decide_held(all_ended=all_ended)
+            else:
+                try:
+                    self._take(item)
+                    self._decide_held(all_ended=all_ended)
+                finally:
+                    self._inbox.task_done()
+            self._delivered_at = self._now()
             if all_ended and self._inbox.empty():
                 break
         self._publish(self._pipeline.finish())
 
+    def _prepare(self) -> None:
+        """Pays for compiling and importing now, when no frame or sample is waiting."""
+        compile_kernels()
+        Pipeline().add_samples(Samples(np.array([0.0, 0.02]), np.ones((2, 3))))
+        if self.home.cameras:
+            importlib.import_module("sklearn.svm")  # for recognising people
+        for sensor in self.sensors:
+            sensor.prepared.wait()
+
     def _take(self, item: Sighting | Samples) -> None:
-        if (home := self.home) is not self._applied:
-            self._applied = home
+        home = self.home
+        if home is not self._applied_home:
+            self._applied_home = home
             self._pipeline.set_up(home.setup)
-        while self._names:
-            self._pipeline.name_track(*self._names.popleft())
+        while self._corrections:
+            self._pipeline.name_track(*self._corrections.popleft())
         if isinstance(item, Sighting):
-            self._seen[item.camera] = item.time_s, time.monotonic()
+            self._cameras[item.camera] = _CameraProgress(item.time_s, self._now())
             self._publish(self._pipeline.add_sighting(item))
         else:
-            self._held.append((item, time.monotonic()))
+            self._held.append(_HeldSamples(item, self._now()))
 
-    def _may_decide(self, samples: Samples, arrived_at: float) -> bool:
+    def _decide_held(self, *, all_ended: bool) -> None:
+        while self._held and (all_ended or self._may_decide(self._held[0])):
+            self._publish(self._pipeline.add_samples(self._held.popleft().samples))
+
+    def _may_decide(self, held: _HeldSamples) -> bool:
         """Waits a moment for a camera that lags, so that live and replay see the same context."""
-        now, needed_s = (
-            time.monotonic(),
-            samples.time_s[-1] - IN_FLIGHT_S,
+        now = self._now()
+        needed_s = held.samples.time_s[-1] - IN_FLIGHT_S
+        is_any_lagging = any(
+            camera.captured_s < needed_s and now - camera.arrived_at < _CAMERA_GONE_S
+            for camera in self._cameras.values()
         )
-        lagging = any(t < needed_s and now - at < 1.0 for t, at in self._seen.values())
-        return not lagging or now - arrived_at > _WAIT_FOR_CAMERAS_S
+        return not is_any_lagging or now - held.arrived_at > _WAIT_FOR_CAMERAS_S

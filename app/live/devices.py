@@ -1,11 +1,11 @@
 """Opens the sensors that a home names."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from app.live.phone_worker import PHONE
 from app.live.remote_camera import Node
 from core.errors import InputError, SensorLost
 from core.inputs import open_cameras, open_phone_file
@@ -32,6 +32,8 @@ NEEDS_PAIRING = ("web", "sensor-logger")
 
 @dataclass(frozen=True)
 class SessionDevices(Sources):
+    """A home's sensors, opened. The phone is a `link` if it is live, and otherwise a `phone`."""
+
     link: PhoneLink | None = None
     nodes: tuple[Node, ...] = ()
     broker: Broker | None = None
@@ -42,7 +44,7 @@ class SessionDevices(Sources):
 
     @property
     def is_live(self) -> bool:
-        is_plugged_in = any(isinstance(one, LiveCamera) for one in self.cameras)
+        is_plugged_in = any(isinstance(camera, LiveCamera) for camera in self.cameras)
         return is_plugged_in or self.link is not None or bool(self.nodes)
 
     @property
@@ -56,9 +58,9 @@ def discover_cameras() -> list[tuple[str, Device | str]]:
     for name, kind in CAMERA_KINDS.items():
         try:
             devices = [Device(name, address) for address in kind.discover()]
-            found += [(describe(one), one) for one in devices] or [
-                (kind.title, "None is plugged in.")
-            ]
+            found += [(describe(device), device) for device in devices]
+            if not devices:
+                found.append((kind.title, "None is plugged in."))
         except (InputError, SensorLost) as error:
             found.append((kind.title, str(error)))
     return found
@@ -108,8 +110,11 @@ def open_phone(device: Device, folder: HomeFolder) -> Phone | PhoneLink:
 
 
 def open_devices(home: Home, folder: HomeFolder) -> SessionDevices:
-    cameras, phone, faults = [], None, {}
-    nodes, broker = [], None
+    """A sensor that cannot be opened stops no other, and is listed under `faults`."""
+    cameras = []
+    nodes = []
+    faults = {}
+    phone = broker = None
     try:
         broker = load_broker(folder.path)
     except InputError as error:
@@ -119,21 +124,37 @@ def open_devices(home: Home, folder: HomeFolder) -> SessionDevices:
             if known.device.kind == NODE and broker:
                 nodes.append(Node(known.name, known.device.address, broker))
             else:
-                cameras.append(open_camera(known.device, folder))
-                cameras[-1].name = known.name
+                camera = open_camera(known.device, folder)
+                camera.name = known.name
+                cameras.append(camera)
         except InputError as error:
             faults[known.name] = str(error)
     try:
         phone = open_phone(home.phone, folder) if home.phone else None
     except InputError as error:
-        faults["Phone"] = str(error)
-    kinds = {one.kind for one in (*(camera.device for camera in home.cameras), home.phone) if one}
-    source = "simulated" if "simulator" in kinds else "played" if kinds & {*ON_DISK} else "live"
-    played, link = (None, phone) if isinstance(phone, PhoneLink) else (phone, None)
-    return SessionDevices(tuple(cameras), played, link, tuple(nodes), broker, faults, source)
+        faults[PHONE] = str(error)
+    return SessionDevices(
+        cameras=tuple(cameras),
+        phone=None if isinstance(phone, PhoneLink) else phone,
+        link=phone if isinstance(phone, PhoneLink) else None,
+        nodes=tuple(nodes),
+        broker=broker,
+        faults=faults,
+        source=_log_source(home),
+    )
+
+
+def _log_source(home: Home) -> str:
+    kinds = {camera.device.kind for camera in home.cameras}
+    if home.phone:
+        kinds.add(home.phone.kind)
+    if "simulator" in kinds:
+        return "simulated"
+    return "played" if kinds.intersection(ON_DISK) else "live"
 
 
 def describe(device: Device) -> str:
+    """Its title in the window."""
     if device.kind in ON_DISK:
         return f"Recording: {Path(device.address).name}"
     if device.kind == NODE:
@@ -146,16 +167,16 @@ def describe(device: Device) -> str:
 
 def name_after_home(sources: Sources, home: Home, folder: HomeFolder) -> None:
     """Names each camera folder as the home does: matched by path, else by name, else by order."""
-    by_path = {folder.locate(c.device.address): c.name for c in home.cameras}
+    by_path = {folder.locate(known.device.address): known.name for known in home.cameras}
     spare = [camera.name for camera in home.cameras]
     unmatched = []
     for camera in sources.cameras:
         if isinstance(camera, CameraFolder):
             camera.name = by_path.get(camera.path.resolve(), camera.name)
-        with suppress(ValueError):
+        if camera.name in spare:
             spare.remove(camera.name)
-            continue
-        unmatched.append(camera)
+        else:
+            unmatched.append(camera)
     if unmatched and len(unmatched) != len(spare):
         names = ", ".join(camera.name for camera in home.cameras) or "none"
         raise InputError(
@@ -171,12 +192,9 @@ def readdressed(home: Home, old: HomeFolder, new: HomeFolder) -> Home:
     """The same devices, as a home in another folder must name them."""
 
     def moved(device: Device) -> Device:
-        on_disk = device.kind in ON_DISK
-        return (
-            replace(device, address=new.address_of(old.locate(device.address)))
-            if on_disk
-            else device
-        )
+        if device.kind not in ON_DISK:
+            return device
+        return replace(device, address=new.address_of(old.locate(device.address)))
 
     cameras = tuple(replace(camera, device=moved(camera.device)) for camera in home.cameras)
     return replace(home, cameras=cameras, phone=home.phone and moved(home.phone))

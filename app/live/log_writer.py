@@ -1,140 +1,158 @@
-"""Writes episodes, events and changes of health to the home's event log."""
+"""The thread that writes outputs and changes of health to the home's event log."""
 
+import math
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import asdict
 from pathlib import Path
 
 from app.live.clock import SessionClock
-from app.live.time_use import TimeUse
+from app.live.phone_worker import PHONE
 from app.live.worker import Worker
 from core.freezing.episodes import Episode
-from core.mobility.records import TABLES, Measurement
-from core.outputs import ActivitySample, Event
+from core.mobility.records import Measurement
+from core.outputs import ActivitySample, Event, Output
 from core.sensors.health import Grade, Health
 from core.storage.event_log import EventLog, LogEntry
+from core.storage.log_rows import LogRows
 
-_MARK_ALIVE_S = 10.0
-_SETTLE_S = 3.0
-"""A fault must last this long to be logged, so that a flapping link does not flood the log."""
+_POLL_S = 0.1
+_UPDATE_EVERY_S = 10.0
+"""How often the rows that are still growing are brought up to date, and so what a kill can lose."""
+_QUIET_S = 1.5
+"""When decisions stop coming, the quarter's row is brought up to date this soon."""
+_HEALTH_SETTLES_S = 3.0
+"""A change of health must last this long to be logged, so that a flapping link floods nothing."""
+_HEALTH_KINDS = {Grade.GOOD: "sensor_back", Grade.POOR: "sensor_poor", Grade.DOWN: "sensor_down"}
+_MAX_WAITING = 100_000
+_RECENT_COUNT = 200
 
 
 class LogWriter(Worker):
+    """Also keeps what the window shows of the log, so that the window never waits for the disk."""
+
     def __init__(
         self,
         home: Path,
         source: str,
         clock: SessionClock,
-        health: Callable[[], list[Health]],
+        sensor_health: Callable[[], list[Health]],
         stopping: threading.Event,
     ) -> None:
-        super().__init__("Event log", stopping)
+        super().__init__("Event log", clock, stopping)
         self.recent: list[LogEntry] = []
+        """The newest first. A new list whenever it changes."""
         self.open_alerts = 0
         self.alarm: LogEntry | None = None
-        self._time_use = TimeUse(clock)
-        self._home, self._source, self._clock, self._health = home, source, clock, health
-        self._waiting: deque[Episode | Event | Measurement] = deque(maxlen=100_000)
-        self._newest_alert = self._acknowledge_up_to = 0
-        self._episode_row: int | None = None
-        self._watch_row: int | None = None
-        self._watch_marked_at = 0.0
-        self._doing = ActivitySample(0.0, None, None)
-        self._logged_task: object = None
+        """The newest that nobody has acknowledged."""
+        self._home = home
+        self._source = source
+        self._sensor_health = sensor_health
+        self._rows = LogRows(clock.utc_s)
+        # Kept apart, so that hours of activity can never push an alert out.
+        self._events: deque[Output] = deque(maxlen=_MAX_WAITING)
+        self._activity: deque[Output] = deque(maxlen=_MAX_WAITING)
+        self._newest_alert_row = 0
+        self._acknowledge_up_to_row = 0
+        self._activity_added_at = self._activity_flushed_at = -math.inf
+        self._monitoring_row: int | None = None
+        self._monitoring_updated_at = -math.inf
         self._logged_grades: dict[str, Grade] = {}
-        self._changed_at: dict[str, float] = {}
+        self._grade_changed_at: dict[str, float] = {}
 
-    def add(self, item: Episode | Event | Measurement) -> None:
-        self.dropped += len(self._waiting) == self._waiting.maxlen
-        self._waiting.append(item)
-
-    def note_task(self, doing: ActivitySample) -> None:
-        """Logs a task once it has lasted, from when it began. It runs until the next."""
-        self._time_use.add(doing)
-        if doing.task != self._doing.task:
-            self._doing = doing
-        if (
-            doing.task not in (None, self._logged_task)
-            and doing.time_s - self._doing.time_s >= _SETTLE_S
-        ):
-            self._logged_task = doing.task
-            self.add(Event(self._doing.time_s, "task", str(doing.task)))
+    def offer(self, output: Output) -> None:
+        """For any thread. Never blocks."""
+        if isinstance(output, ActivitySample):
+            self._activity.append(output)
+        elif isinstance(output, Episode | Event | Measurement):
+            if len(self._events) == self._events.maxlen:
+                self.dropped += 1
+            self._events.append(output)
 
     def acknowledge(self) -> None:
         """Every alert that has been shown so far."""
-        self._acknowledge_up_to = self._newest_alert
+        self._acknowledge_up_to_row = self._newest_alert_row
 
     def _work(self) -> None:
         with closing(EventLog(self._home, self._source)) as log:
-            changed, last_round = True, False
-            while True:
-                sensors = self._health()
-                changed |= self._write_waiting(log) | self._note_health(log, sensors)
-                changed |= self._mark_watch(log, sensors, ending=last_round)
-                self._time_use.write(log, ending=last_round)
-                if up_to := self._acknowledge_up_to:
-                    log.acknowledge(time.time(), up_to)
-                    self._acknowledge_up_to, changed = 0, True
-                if changed:
-                    self.open_alerts, self._newest_alert = log.open_alerts()
-                    self.alarm = log.open_alarm()
-                    self.recent, changed = log.newest(200), False
-                if last_round:
-                    return
-                last_round = self._stopping.wait(0.1)
+            self._read_back(log)
+            self._step(log, ending=False)
+            while not self._sleep(_POLL_S):
+                self._step(log, ending=False)
+            self._step(log, ending=True)
 
-    def _write_waiting(self, log: EventLog) -> bool:
-        """Whether it wrote anything that Monitor lists."""
-        is_listed, utc_s = False, self._clock.utc_s
+    def _step(self, log: EventLog, *, ending: bool) -> None:
+        sensors = self._sensor_health()
+        has_changed = self._write_waiting(log, self._events)
+        has_changed |= self._write_health(log, sensors)
+        has_changed |= self._write_monitoring(log, sensors, ending=ending)
+        has_changed |= self._write_acknowledgement(log)
+        self._write_activity(log, ending=ending)
+        if has_changed:
+            self._read_back(log)
 
-        def end_utc_s(item: Episode | Measurement) -> float:
-            """Keeps its true length even where a recording is played faster."""
-            return utc_s(item.start_s) + (item.end_s or 0) - item.start_s
+    def _read_back(self, log: EventLog) -> None:
+        self.open_alerts, self._newest_alert_row = log.open_alerts()
+        self.alarm = log.open_alarm()
+        self.recent = log.newest(_RECENT_COUNT)
 
-        while self._waiting:
-            item = self._waiting[0]  # it stays in the queue until it is safely written
-            if isinstance(item, Event):
-                log.add(utc_s(item.time_s), item.kind, item.detail)
-            elif isinstance(item, Measurement):
-                kind = TABLES[type(item)]
-                log.add(utc_s(item.start_s), kind, "", asdict(item), end_utc_s(item))
-            elif self._episode_row is None:
-                where = f"at {item.zone}" if item.zone else ""
-                self._episode_row = log.add(utc_s(item.start_s), "freezing", where, asdict(item))
-            if isinstance(item, Episode) and item.end_s is not None and self._episode_row:
-                log.extend(self._episode_row, end_utc_s(item), asdict(item))
-                self._episode_row = None
-            self._waiting.popleft()
-            is_listed |= isinstance(item, Episode) or (
-                isinstance(item, Event) and item.kind != "task"
-            )
-        return is_listed
+    def _write_waiting(self, log: EventLog, waiting: deque[Output]) -> bool:
+        """Whether there was anything. An output stays in its queue until it is safely written."""
+        was_any = bool(waiting)
+        while waiting:
+            self._rows.add(log, waiting[0])
+            waiting.popleft()
+        return was_any
 
-    def _note_health(self, log: EventLog, sensors: list[Health]) -> bool:
-        kinds = {Grade.GOOD: "sensor_back", Grade.POOR: "sensor_poor", Grade.DOWN: "sensor_down"}
-        now, wrote = time.monotonic(), False
+    def _write_activity(self, log: EventLog, *, ending: bool) -> None:
+        now = self._now()
+        if self._write_waiting(log, self._activity):
+            self._activity_added_at = now
+        is_due = now - self._activity_flushed_at > _UPDATE_EVERY_S
+        is_quiet = now - self._activity_added_at > _QUIET_S
+        is_unsaved = self._activity_added_at > self._activity_flushed_at
+        if ending or (is_unsaved and (is_due or is_quiet)):
+            self._rows.flush(log)
+            self._activity_flushed_at = now
+
+    def _write_acknowledgement(self, log: EventLog) -> bool:
+        if not self._acknowledge_up_to_row:
+            return False
+        log.acknowledge(self._clock.system.utc_s(), self._acknowledge_up_to_row)
+        self._acknowledge_up_to_row = 0
+        return True
+
+    def _write_health(self, log: EventLog, sensors: list[Health]) -> bool:
+        """Whether it logged a change."""
+        wrote = False
         for health in sensors:
-            name, grade = health.name, health.grade
-            if grade not in kinds or grade is self._logged_grades.get(name, Grade.GOOD):
-                self._changed_at.pop(name, None)
-            elif now - self._changed_at.setdefault(name, now) >= _SETTLE_S:
-                detail = ": ".join(filter(None, (name, health.problem)))
-                log.add(time.time() - _SETTLE_S, kinds[grade], detail)
-                self._logged_grades[name], wrote = grade, True
+            logged_grade = self._logged_grades.get(health.name, Grade.GOOD)
+            if health.grade not in _HEALTH_KINDS or health.grade is logged_grade:
+                self._grade_changed_at.pop(health.name, None)
+                continue
+            changed_at = self._grade_changed_at.setdefault(health.name, self._now())
+            if self._now() - changed_at >= _HEALTH_SETTLES_S:
+                changed_utc_s = self._clock.system.utc_s() - _HEALTH_SETTLES_S
+                detail = f"{health.name}: {health.problem}" if health.problem else health.name
+                log.add(changed_utc_s, _HEALTH_KINDS[health.grade], detail)
+                self._logged_grades[health.name] = health.grade
+                wrote = True
         return wrote
 
-    def _mark_watch(self, log: EventLog, sensors: list[Health], *, ending: bool) -> bool:
-        """Keeps one row for each stretch in which freezing could be detected, true to 10 s."""
-        watching = not ending and any(one.name == "Phone" and one.is_delivering for one in sensors)
-        is_new = watching and self._watch_row is None
-        if is_new:
-            self._watch_row = log.add(time.time(), "monitoring", "")
-        is_due = time.monotonic() - self._watch_marked_at > _MARK_ALIVE_S
-        if self._watch_row and (is_new or is_due or not watching):
-            log.extend(self._watch_row, time.time())
-            self._watch_marked_at = time.monotonic()
-            self._watch_row = self._watch_row if watching else None
-        return is_new
+    def _write_monitoring(self, log: EventLog, sensors: list[Health], *, ending: bool) -> bool:
+        """Keeps a row for each stretch in which freezing could be detected. True if one began."""
+        has_phone = any(health.name == PHONE and health.is_delivering for health in sensors)
+        is_monitoring = has_phone and not ending
+        utc_s = self._clock.system.utc_s()
+        if self._monitoring_row is None:
+            if is_monitoring:
+                self._monitoring_row = log.add(utc_s, "monitoring", "", end_utc_s=utc_s)
+                self._monitoring_updated_at = self._now()
+            return is_monitoring
+        if not is_monitoring or self._now() - self._monitoring_updated_at > _UPDATE_EVERY_S:
+            log.extend(self._monitoring_row, utc_s)
+            self._monitoring_updated_at = self._now()
+        if not is_monitoring:
+            self._monitoring_row = None
+        return False

@@ -11,9 +11,17 @@ from core.sensors.clocks import to_microseconds
 from core.sensors.phone import MIN_RATE_HZ, Phone, PhoneCursor, Samples
 from core.sensors.phones.link import PhoneLink
 
-_BURST_S = 0.05
-_LATE_S = 2.0
+PHONE = "Phone"
+"""The phone's name in the health display and the log."""
 TOO_SLOW = "too slow to see freezing"
+_BURST_S = 0.05
+"""A played phone delivers its samples in bursts this long, as a live one does."""
+_LATE_S = 2.0
+"""Samples that arrive later than this are too late for a cue."""
+_SLOWEST_HZ = 0.8 * MIN_RATE_HZ
+"""A little under what freezing needs, since a rate measured over two seconds wavers."""
+_RATE_NEEDS_S = 0.9
+"""The rate is not judged on less signal than this."""
 
 
 class PhoneWorker(Worker):
@@ -26,8 +34,9 @@ class PhoneWorker(Worker):
         deliver: Callable[[Samples], None],
         stopping: threading.Event,
     ) -> None:
-        super().__init__("Phone", stopping)
-        self._phone, self._clock, self._deliver = phone, clock, deliver
+        super().__init__(PHONE, clock, stopping)
+        self._phone = phone
+        self._deliver = deliver
         self._played_s = -math.inf
 
     def _work(self) -> None:
@@ -40,14 +49,16 @@ class PhoneWorker(Worker):
             until_s = self._clock.now_s() + _BURST_S * self._clock.speed
             if not self._clock.wait_until(until_s, self._stopping):
                 return
-            for samples in cursor.before(until_s - shift_s):
-                self._played_s = math.nextafter(samples.time_s[-1], math.inf)
-                samples = replace(samples, time_s=to_microseconds(samples.time_s + shift_s))
-                self._delivered(samples.time_s[-1], self._clock.now_s(), len(samples))
+            for recorded in cursor.before(until_s - shift_s):
+                self._played_s = math.nextafter(recorded.time_s[-1], math.inf)
+                samples = replace(recorded, time_s=to_microseconds(recorded.time_s + shift_s))
+                self._note_delivery(samples.time_s[-1], len(samples))
                 self._deliver(samples)
 
 
 class LinkWorker(Worker):
+    """Runs the link to a live phone, and judges the rate and delay of its samples."""
+
     def __init__(
         self,
         link: PhoneLink,
@@ -55,28 +66,31 @@ class LinkWorker(Worker):
         deliver: Callable[[Samples], None],
         stopping: threading.Event,
     ) -> None:
-        super().__init__("Phone", stopping)
-        self.link, self._clock, self._deliver = link, clock, deliver
-        link.deliver = self._pass_on
+        super().__init__(PHONE, clock, stopping)
+        self.link = link
+        self._deliver = deliver
+        link.deliver = self._forward
 
     def _work(self) -> None:
         self.prepared.set()
-        if self._clock.wait_until(-math.inf, self._stopping):
+        if self._clock.wait_for_start(self._stopping):
             self.link.run(self._stopping)
 
-    def _pass_on(self, samples: Samples) -> None:
-        self._delivered(samples.time_s[-1], self._clock.now_s(), len(samples))
+    def _forward(self, samples: Samples) -> None:
+        self._note_delivery(samples.time_s[-1], len(samples))
         self._deliver(samples)
 
-    def _drops(self) -> int:
+    def _drop_count(self) -> int:
         return self.link.refused
 
-    def _concern(self) -> str:
-        if self.link.problem or self._delivered_at is None:
-            return self.link.problem or "waiting for it to connect"
-        deliveries = self._deliveries.copy()
-        span_s = deliveries[-1][0] - deliveries.popleft()[0] if deliveries else 0.0
-        rate_hz = sum(count for _, count in deliveries) / span_s if span_s > 0.9 else math.inf
-        if rate_hz < 0.8 * MIN_RATE_HZ:
+    def _problem(self) -> str:
+        if self.link.problem:
+            return self.link.problem
+        if self._delivered_at is None:
+            return "waiting for it to connect"
+        rate_hz = self._deliveries.rate_hz(min_span_s=_RATE_NEEDS_S)
+        if 0 < rate_hz < _SLOWEST_HZ:
             return f"{TOO_SLOW}: {rate_hz:.0f} Hz, where {MIN_RATE_HZ} is needed"
-        return f"its samples arrive {self._delay_s:.0f} s late" if self._delay_s > _LATE_S else ""
+        if self._deliveries.delay_s > _LATE_S:
+            return f"its samples arrive {self._deliveries.delay_s:.0f} s late"
+        return ""

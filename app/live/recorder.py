@@ -3,7 +3,6 @@
 import math
 import shutil
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -19,7 +18,7 @@ from core.errors import InputError
 from core.freezing.episodes import Episode
 from core.mobility.alarm_rules import ALARMS
 from core.outputs import Decision, Event, Output, Scene
-from core.sensors.health import Grade, Health
+from core.sensors.health import Grade
 from core.sensors.phone import Samples
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
@@ -29,16 +28,25 @@ from core.storage.recordings.segment import Entry
 from core.storage.recordings.settings import When
 
 _Item = TypeVar("_Item")
-STOP_BELOW_GB, WARN_BELOW_GB = 0.5, 5.0
+STOP_BELOW_GB = 0.5
+"""Recording stops here, and leaves the rest of the disk to the event log."""
+WARN_BELOW_GB = 5.0
+_POLL_S = 0.03
 _FLUSH_EVERY_S = 0.7
+"""A kill or a power cut loses no more of a recording than this."""
 _LONGEST_S = 3600.0
 """A longer run becomes several recordings, so that retention can delete the oldest part."""
-_TIDY_EVERY_S = 30.0
+_RETENTION_EVERY_S = 30.0
 _RETRY_AFTER_S = 30.0
+"""After the disk has failed it."""
 _MAX_FRAMES_WAITING = 90
+_MAX_SIGNALS_WAITING = 100_000
+_FASTEST_COMPRESSION = 1
 
 
 class Recorder(Worker):
+    """Records whenever the home's settings ask for it, with a lead-in from before the cause."""
+
     def __init__(
         self,
         home: Home,
@@ -47,26 +55,29 @@ class Recorder(Worker):
         publish: Callable[[list[Output]], None],
         stopping: threading.Event,
     ) -> None:
-        super().__init__("Recording", stopping)
+        super().__init__("Recording", clock, stopping)
         self.home = home
         self.current: writer.RecordingWriter | None = None
         self.free_gb = math.inf
-        self._folder, self._clock, self._publish = folder, clock, publish
+        self._folder = folder
+        self._publish = publish
         self._frames: deque[Picture] = deque(maxlen=_MAX_FRAMES_WAITING)
-        self._signals: deque[Samples | Output] = deque(maxlen=100_000)
+        self._signals: deque[Samples | Output] = deque(maxlen=_MAX_SIGNALS_WAITING)
         self._lead_in: deque[Entry] = deque()
         """Compressed, since ten seconds of raw depth would take 180 MB a camera."""
         self._format = writer.describe(home)
         self._wanted_until_s = -math.inf
-        self._trouble, self._over_limit = "", False
-        self._flush_at = self._tidy_at = self._retry_at = 0.0
+        self._disk_fault = ""
+        self._is_over_limit = False
+        self._flush_at = self._retention_at = self._retry_at = 0.0
 
     def offer(self, item: Picture | Samples | Output) -> None:
         """Never blocks."""
         if self.home.recording.when is When.NEVER:
             return
         if isinstance(item, Picture):
-            self.dropped += len(self._frames) == self._frames.maxlen
+            if len(self._frames) == self._frames.maxlen:
+                self.dropped += 1
             self._frames.append(item)
         else:
             self._signals.append(item)
@@ -75,44 +86,44 @@ class Recorder(Worker):
         """Writes what is waiting, closes the recording and ends."""
         self._stopping.set()
 
-    def health(self) -> Health:
-        grade, problem = (
-            Grade.GOOD if self.current else Grade.STARTING,
-            "" if self.current else "standing by",
-        )
-        if self._over_limit:
-            grade, problem = Grade.POOR, "what may not be deleted exceeds the limit"
+    def _condition(self) -> tuple[Grade, str]:
+        if fault := self._disk_fault or self._current_fault():
+            return Grade.DOWN, f"stopped: {fault}"
         if self.free_gb < WARN_BELOW_GB:
-            grade, problem = Grade.POOR, f"the disk is filling: {self.free_gb:.1f} GB left"
-        if fault := self._trouble or (self._fault if time.monotonic() < self._fault_until else ""):
-            grade, problem = Grade.DOWN, f"stopped: {fault}"
-        return Health(self.name, grade, problem, dropped=self.dropped)
+            return Grade.POOR, f"the disk is filling: {self.free_gb:.1f} GB left"
+        if self._is_over_limit:
+            return Grade.POOR, "what may not be deleted exceeds the limit"
+        return (Grade.GOOD, "") if self.current else (Grade.STARTING, "standing by")
 
     def _work(self) -> None:
         try:
-            while not self._stopping.wait(0.03):
-                self._round()
-            self._round()
+            while not self._sleep(_POLL_S):
+                self._step()
+            self._step()
         finally:
             self._close()
 
-    def _round(self) -> None:
+    def _step(self) -> None:
         home = self.home
-        entries = self._take(home)
+        entries = self._take_entries(home)
         try:
-            if time.monotonic() >= self._flush_at:
-                self._flush_at = time.monotonic() + _FLUSH_EVERY_S
-                self._look_after_disk(home)
-            if self._wanted(home) and not self._trouble and (entries or self.current):
+            if self._now() >= self._flush_at:
+                self._flush_at = self._now() + _FLUSH_EVERY_S
+                self._check_disk(home)
+            if self._is_wanted(home) and not self._disk_fault and (entries or self.current):
                 self._write(home, entries)
             else:
                 self._close()
                 self._keep_as_lead_in(home, entries)
         except (OSError, InputError) as error:
-            self._give_up(error.cause if isinstance(error, InputError) else str(error.strerror))
+            self._stop_recording(
+                error.cause if isinstance(error, InputError) else str(error.strerror)
+            )
 
-    def _take(self, home: Home) -> list[Entry]:
-        if (described := writer.describe(home)) != self._format:
+    def _take_entries(self, home: Home) -> list[Entry]:
+        """What is waiting, as entries at the home's privacy level."""
+        described = writer.describe(home)
+        if described != self._format:
             self._format = described  # and nothing taken at another privacy level may follow
             self._lead_in.clear()
             self._close()
@@ -134,7 +145,7 @@ class Recorder(Worker):
                     self._wanted_until_s = self._clock.now_s() + home.recording.lead_s
         return entries
 
-    def _wanted(self, home: Home) -> bool:
+    def _is_wanted(self, home: Home) -> bool:
         when = home.recording.when
         return when is When.ALWAYS or (
             when is not When.NEVER and self._clock.now_s() < self._wanted_until_s
@@ -161,45 +172,50 @@ class Recorder(Worker):
             self.current.add(entry)
 
     def _keep_as_lead_in(self, home: Home, entries: list[Entry]) -> None:
-        self._lead_in.extend(replace(one, data=zstandard.compress(one.data, 1)) for one in entries)
+        if home.recording.when is When.NEVER:
+            self._lead_in.clear()
+            return
+        for entry in entries:
+            compressed = zstandard.compress(entry.data, _FASTEST_COMPRESSION)
+            self._lead_in.append(replace(entry, data=compressed))
         oldest_s = self._clock.now_s() - home.recording.lead_s
-        while self._lead_in and (
-            self._lead_in[0].time_s < oldest_s or home.recording.when is When.NEVER
-        ):
+        while self._lead_in and self._lead_in[0].time_s < oldest_s:
             self._lead_in.popleft()
 
-    def _look_after_disk(self, home: Home) -> None:
+    def _check_disk(self, home: Home) -> None:
         if self.current:
             self.current.flush(self._clock.now_s())
         if home.recording.when is When.NEVER:
             return
-        if time.monotonic() >= self._tidy_at:
-            self._tidy_at = time.monotonic() + _TIDY_EVERY_S
-            self._tidy(home)
+        if self._now() >= self._retention_at:
+            self._retention_at = self._now() + _RETENTION_EVERY_S
+            self._apply_retention(home)
         self.free_gb = shutil.disk_usage(self._folder.path).free / 1e9
         if self.free_gb < STOP_BELOW_GB:
-            self._give_up("the disk is full")
-        elif time.monotonic() >= self._retry_at:
-            self._trouble = ""
+            self._stop_recording("the disk is full")
+        elif self._now() >= self._retry_at:
+            self._disk_fault = ""
 
-    def _tidy(self, home: Home) -> None:
+    def _apply_retention(self, home: Home) -> None:
         limits = home.recording
-        deleted, kept_gb = apply_retention(
-            self._folder.path, limits, time.time(), self.current.path if self.current else None
-        )
+        utc_s = self._clock.system.utc_s()
+        in_progress = self.current.path if self.current else None
+        deleted, kept_gb = apply_retention(self._folder.path, limits, utc_s, in_progress)
         self._publish(
             [Event(self._clock.now_s(), "recording_deleted", path.name) for path in deleted]
         )
-        self._over_limit = kept_gb > limits.keep_gb
+        self._is_over_limit = kept_gb > limits.keep_gb
 
-    def _give_up(self, reason: str) -> None:
+    def _stop_recording(self, reason: str) -> None:
         self._close()
-        if not self._trouble:
+        if not self._disk_fault:
             self._publish([Event(self._clock.now_s(), "recording_stopped", reason)])
-        self._trouble, self._retry_at = reason, time.monotonic() + _RETRY_AFTER_S
+        self._disk_fault = reason
+        self._retry_at = self._now() + _RETRY_AFTER_S
 
     def _close(self) -> None:
-        recording, self.current = self.current, None
+        recording = self.current
+        self.current = None
         if recording:
             with suppress(OSError, InputError):  # what was flushed can still be read
                 recording.close()
@@ -210,6 +226,7 @@ def _drain(waiting: deque[_Item]) -> Iterable[_Item]:
 
 
 def _is_cause(output: Output, when: When) -> bool:
+    """Whether this output is a reason to record."""
     if isinstance(output, Scene):
         return when is When.SOMEONE_IN_VIEW and bool(output.people)
     is_frozen = isinstance(output, Episode) or (isinstance(output, Decision) and output.freezing)

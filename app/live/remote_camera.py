@@ -2,7 +2,6 @@
 
 import hashlib
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,26 +11,34 @@ import numpy as np
 
 from app.live.camera_worker import Picture, PictureSource
 from app.live.clock import SessionClock
-from app.live.worker import SILENT_AFTER_S
+from app.live.deliveries import SILENT_AFTER_S
 from core.errors import InputError
 from core.network.broker import Broker, Connection
 from core.network.node_messages import VERSION, Image, Ping, SetUp, Status, decode, encode, topic
 from core.scene.zones import ZoneKind
 from core.sensors.camera import Frame
-from core.sensors.clocks import live_now_s
 from core.sensors.health import Grade
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 from core.tracking.track import Sighting
 
+_POLL_S = 0.05
 _ASK_EVERY_S = 0.15
+"""How often a picture is asked for, while one is wanted."""
 _RESEND_EVERY_S = 1.5
+"""How often the set-up is sent, until the node says that it has it."""
 _TIMELY_S = 5.0
+"""Tracks dated further from now than this are dropped: the node's clock is not set yet."""
 _IMAGE_SHOWN_S = 1.0
+"""After this, the empty room takes an old picture's place."""
+_MAX_SIGHTINGS_WAITING = 100
+_MAX_PROBLEM_LENGTH = 200
 
 
 @dataclass(frozen=True)
 class Node:
+    """Another computer with a camera, and the broker through which it is reached."""
+
     camera: str
     """The home's name for it."""
     name: str
@@ -50,123 +57,130 @@ class RemoteCamera(PictureSource):
         deliver: Callable[[Picture], None],
         stopping: threading.Event,
     ) -> None:
-        super().__init__(node.camera, home, stopping)
-        self._node, self._folder, self._clock, self._deliver = node, folder, clock, deliver
+        super().__init__(node.camera, home, clock, stopping)
+        self._node = node
+        self._folder = folder
+        self._deliver = deliver
         self._status = Status(is_online=False)
         self._connection: Connection | None = None
-        self._sightings: deque[Sighting] = deque(maxlen=100)
+        self._sightings: deque[Sighting] = deque(maxlen=_MAX_SIGHTINGS_WAITING)
         self._arrived = threading.Event()
         self._image: Picture | None = None
         self._backdrop: Frame | None = None
-        self._set_up: tuple[Home | None, SetUp] = None, SetUp("", None, None, (), None)
+        self._set_up = SetUp("", None, None, (), None)
+        self._set_up_home: Home | None = None
+        """The home from which `_set_up` was made."""
         self._latest_s = self._asked_at = self._sent_at = 0.0
-        self._began_at = time.monotonic()
+        self._began_at = self._now()
 
     def _work(self) -> None:
         self.prepared.set()
         handlers = {
-            "status": self._hear_status,
-            "ping": self._answer,
-            "tracks": self._hear_tracks,
-            "picture": self._hear_image,
+            "status": self._on_status,
+            "ping": self._on_ping,
+            "tracks": self._on_tracks,
+            "picture": self._on_image,
         }
-        with Connection(
-            self._node.broker, {self._topic(k): v for k, v in handlers.items()}
-        ) as link:
-            self._connection = link
+        by_topic = {self._topic(ending): handler for ending, handler in handlers.items()}
+        with Connection(self._node.broker, by_topic) as connection:
+            self._connection = connection
             while not self._stopping.is_set():
-                self._arrived.wait(0.05)
+                self._arrived.wait(_POLL_S)
                 self._arrived.clear()
-                self._keep_set_up(link)
-                if self.wants_foreground and time.monotonic() - self._asked_at > _ASK_EVERY_S:
-                    self._asked_at = time.monotonic()
-                    link.publish(self._topic("show"), "")
+                self._send_set_up(connection)
+                if self.wants_foreground and self._now() - self._asked_at > _ASK_EVERY_S:
+                    self._asked_at = self._now()
+                    connection.publish(self._topic("show"), "")
                 while self._sightings:
-                    self._pass_on(self._sightings.popleft())
+                    self._forward(self._sightings.popleft())
 
     def _topic(self, ending: str) -> str:
         return topic(self._node.name, ending)
 
-    def _hear_status(self, payload: bytes) -> None:
+    def _on_status(self, payload: bytes) -> None:
         self._status = decode(Status, payload)
 
-    def _answer(self, payload: bytes) -> None:
+    def _on_ping(self, payload: bytes) -> None:
         if self._connection:
-            self._connection.publish(
-                self._topic("pong"), encode(replace(decode(Ping, payload), answered_s=live_now_s()))
-            )
+            pong = replace(decode(Ping, payload), answered_s=self._now())
+            self._connection.publish(self._topic("pong"), encode(pong))
 
-    def _hear_tracks(self, payload: bytes) -> None:
+    def _on_tracks(self, payload: bytes) -> None:
         sighting = decode(Sighting, payload)
-        if abs(sighting.time_s - live_now_s()) > _TIMELY_S or sighting.time_s <= self._latest_s:
+        if abs(sighting.time_s - self._now()) > _TIMELY_S or sighting.time_s <= self._latest_s:
             raise ValueError("it is out of its time")
         self._latest_s = sighting.time_s
-        self.dropped += len(self._sightings) == self._sightings.maxlen
+        if len(self._sightings) == self._sightings.maxlen:
+            self.dropped += 1
         self._sightings.append(replace(sighting, camera=self.name))
         self._arrived.set()
 
-    def _hear_image(self, payload: bytes) -> None:
-        image, now_s = decode(Image, payload), live_now_s()
+    def _on_image(self, payload: bytes) -> None:
+        image = decode(Image, payload)
+        now_s = self._now()
         self._image = Picture(
             image.frame(now_s), image.lens, Sighting(self.name, now_s, ()), None, image.mask()
         )
         self._keep_frame(self._image, is_occupied=image.is_occupied)
 
-    def _keep_set_up(self, link: Connection) -> None:
-        if self._set_up[0] is not (home := self.home):
-            self._set_up = home, self._set_up_for(home)
-        is_due = time.monotonic() - self._sent_at > _RESEND_EVERY_S
-        if self._status.is_online and self._status.set_up != self._set_up[1].mark and is_due:
-            self._sent_at = time.monotonic()
-            link.publish(self._topic("set-up"), encode(self._set_up[1]))
+    def _send_set_up(self, connection: Connection) -> None:
+        home = self.home
+        if home is not self._set_up_home:
+            self._set_up = self._set_up_for(home)
+            self._set_up_home = home
+        is_due = self._now() - self._sent_at > _RESEND_EVERY_S
+        if self._status.is_online and self._status.set_up != self._set_up.mark and is_due:
+            self._sent_at = self._now()
+            connection.publish(self._topic("set-up"), encode(self._set_up))
 
     def _set_up_for(self, home: Home) -> SetUp:
-        known = home.camera(self.name)
-        if known is None:
-            return self._set_up[1]
-        ignored, image = tuple(zone for zone in home.zones if zone.kind is ZoneKind.IGNORED), None
+        camera = home.camera(self.name)
+        if camera is None:
+            return self._set_up
+        ignored = tuple(zone for zone in home.zones if zone.kind is ZoneKind.IGNORED)
+        image = None
         with suppress(InputError):  # it then runs without its capture, as a local camera does
-            if room := known.empty_room and self._folder.room(known.empty_room):
+            if camera.empty_room:
+                room = self._folder.room(camera.empty_room)
                 self._backdrop = Frame(0.0, room.depth_mm)
                 image = Image.of(room.intrinsics, self._backdrop)
-        mark = hashlib.sha256(repr((known, ignored)).encode()).hexdigest()[:12]
-        return SetUp(mark, known.pose, known.placement, ignored, image)
+        mark = hashlib.sha256(repr((camera, ignored)).encode()).hexdigest()[:12]
+        return SetUp(mark, camera.pose, camera.placement, ignored, image)
 
-    def _pass_on(self, sighting: Sighting) -> None:
-        lens, pose, image = self._status.lens, self._status.pose, self._image
-        if lens is None:
+    def _forward(self, sighting: Sighting) -> None:
+        status = self._status
+        if status.lens is None:
             return
         if self._backdrop is None:
-            self._backdrop = Frame(0.0, np.zeros((lens.height, lens.width), np.uint16))
-        is_fresh = image is not None and sighting.time_s - image.frame.time_s < _IMAGE_SHOWN_S
-        frame, mask = (
-            (image.frame, image.foreground) if image and is_fresh else (self._backdrop, None)
-        )
+            blank_mm = np.zeros((status.lens.height, status.lens.width), np.uint16)
+            self._backdrop = Frame(0.0, blank_mm)
+        frame = self._backdrop
+        foreground = None
+        image = self._image
+        if image and sighting.time_s - image.frame.time_s < _IMAGE_SHOWN_S:
+            frame = image.frame
+            foreground = image.foreground
+        frame = replace(frame, time_s=sighting.time_s)
         self.picture = Picture(
-            replace(frame, time_s=sighting.time_s), lens, sighting, pose, mask, is_own_frame=False
+            frame, status.lens, sighting, status.pose, foreground, is_own_frame=False
         )
         self._keep_path(sighting)
-        self._delivered(sighting.time_s, self._clock.now_s())
+        self._note_delivery(sighting.time_s)
         self._deliver(self.picture)
 
     def _condition(self) -> tuple[Grade, str]:
-        is_gone = not self._status.is_online and time.monotonic() - self._began_at > SILENT_AFTER_S
-        return (Grade.DOWN, self._concern()) if is_gone else super()._condition()
+        is_gone = not self._status.is_online and self._now() - self._began_at > SILENT_AFTER_S
+        return (Grade.DOWN, self._problem()) if is_gone else super()._condition()
 
-    def _drops(self) -> int:
-        return (
-            self.dropped
-            + self._status.dropped
-            + (self._connection.malformed if self._connection else 0)
-        )
+    def _drop_count(self) -> int:
+        malformed = self._connection.malformed if self._connection else 0
+        return self.dropped + self._status.dropped + malformed
 
-    def _concern(self) -> str:
+    def _problem(self) -> str:
         if self._connection and self._connection.problem:
             return self._connection.problem
         if not self._status.is_online:
             return f"the node “{self._node.name}” is not running"
-        return (
-            "its Fogwatch is of another version"
-            if self._status.version != VERSION
-            else self._status.problem[:200]
-        )
+        if self._status.version != VERSION:
+            return "its Fogwatch is of another version"
+        return self._status.problem[:_MAX_PROBLEM_LENGTH]

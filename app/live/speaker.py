@@ -8,15 +8,24 @@ import numpy as np
 from core.arrays import Array
 
 _RATE_HZ = 22050
+_PITCH_HZ = 880
+_DECAY_S = 0.02
+_LOUDNESS = 28000
+"""Of 32767."""
+_BUFFER_MS = 40
+"""Short, so that the first beat comes soon."""
 
 
 def clicks(per_min: float) -> Array:
     """One period of the beat, as 16-bit sound."""
     time_s = np.arange(round(_RATE_HZ * 60 / per_min)) / _RATE_HZ
-    return (28000 * np.sin(2 * np.pi * 880 * time_s) * np.exp(-time_s / 0.02)).astype(np.int16)
+    tone = _LOUDNESS * np.sin(2 * np.pi * _PITCH_HZ * time_s)
+    return (tone * np.exp(-time_s / _DECAY_S)).astype(np.int16)
 
 
 class Speaker:
+    """Opens the sound device only while it plays. `problem` says why nothing could be heard."""
+
     def __init__(self) -> None:
         self.problem = ""
         self.samples_played = 0
@@ -29,7 +38,8 @@ class Speaker:
             return
         if self._device:
             self._device.close()
-        self._device, self._per_min = None, per_min
+        self._device = None
+        self._per_min = per_min
         if per_min:
             self._start(clicks(per_min))
 
@@ -38,7 +48,7 @@ class Speaker:
 
         try:
             self._device = miniaudio.PlaybackDevice(
-                nchannels=1, sample_rate=_RATE_HZ, buffersize_msec=40
+                nchannels=1, sample_rate=_RATE_HZ, buffersize_msec=_BUFFER_MS
             )
             stream: Iterator[bytes] = self._stream(period)
             next(stream)
@@ -50,7 +60,9 @@ class Speaker:
             self.problem = f"this computer's sound cannot be opened ({error.args[0]})"
 
     def _stream(self, period: Array) -> Generator[bytes, int, None]:
-        position, count = 0, (yield b"")
+        """Is sent how many samples the device wants, and yields that many."""
+        position = 0
+        count = yield b""
         while True:
             sound = period.take(range(position, position + count), mode="wrap")
             position = (position + count) % len(period)

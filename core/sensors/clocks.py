@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,18 @@ from core.arrays import Array
 
 _UTC_AT_ZERO_S = time.time() - time.perf_counter()
 _BUCKET_S = 5.0
+"""Of the readings in each stretch this long, only the least uncertain is kept."""
+_BUCKETS_KEPT = 60
+_ANCHOR_BUCKETS = 6
+"""The offset comes from the best of the last few buckets, and the drift from them all."""
 _MAX_DRIFT = 500e-6
+"""Seconds a second. No working clock drifts more."""
 _DRIFT_NEEDS_S = 60.0
+"""Over less than this, the network's jitter hides the drift."""
 _SLEW = 0.02
 """Corrections stretch time by at most this share, so that frequencies stay what they were."""
 _JUMP_S = 1.0
+"""An offset that changes by more than this belongs to a clock that was set or slept."""
 
 
 def live_now_s() -> float:
@@ -26,16 +34,24 @@ def to_microseconds(time_s: Array) -> Array:
     return np.rint(time_s * 1e6) / 1e6
 
 
+class _Offset(NamedTuple):
+    """What to add to the device's clock at one moment of it."""
+
+    device_s: float
+    offset_s: float
+    uncertainty_s: float = 0.0
+
+
 class ClockMap:
     """Estimates a device clock's offset and drift from the least delayed of its messages."""
 
     def __init__(self) -> None:
         self.drift = 0.0
-        self._best: deque[tuple[float, float, float]] = deque(maxlen=60)
-        """Device time, offset and doubt: the best reading of each few seconds."""
+        self._best: deque[_Offset] = deque(maxlen=_BUCKETS_KEPT)
+        """The best reading of each bucket."""
         self._bucket_start_s = 0.0
-        self._anchor = (0.0, 0.0)
-        self._applied: tuple[float, float] | None = None
+        self._anchor = _Offset(0.0, 0.0)
+        self._applied: _Offset | None = None
 
     def observe_arrival(self, device_s: float, arrived_s: float) -> None:
         """One way: the true offset is smaller than this by the unknown delay."""
@@ -46,7 +62,8 @@ class ClockMap:
 
     def observe_round_trip(self, sent_s: float, answered_s: float, received_s: float) -> None:
         """`answered_s` is on our clock, and the other two on the device's."""
-        device_s, trip_s = (sent_s + received_s) / 2, received_s - sent_s
+        device_s = (sent_s + received_s) / 2
+        trip_s = received_s - sent_s
         offset_s = answered_s - device_s
         if self._best and abs(offset_s - self.offset_s(device_s)) > _JUMP_S + trip_s:
             self._best.clear()  # the device slept, or its clock was set
@@ -57,28 +74,32 @@ class ClockMap:
         return bool(self._best)
 
     def offset_s(self, device_s: float) -> float:
-        return self._anchor[1] + self.drift * (device_s - self._anchor[0])
+        """What to add to that time on the device's clock, to get ours."""
+        return self._anchor.offset_s + self.drift * (device_s - self._anchor.device_s)
 
     def to_ours(self, device_s: Array) -> Array:
         """For increasing times. A better estimate is eased in, unless it is far off."""
         end_s = float(device_s[-1])
         wanted_s = self.offset_s(end_s)
-        if self._applied is None or abs(wanted_s - self._applied[1]) > _JUMP_S:
-            self._applied = (float(device_s[0]), wanted_s)
-        start_s, offset_s = self._applied
-        limit_s = _SLEW * max(end_s - start_s, 0.0)
-        self._applied = (end_s, offset_s + min(max(wanted_s - offset_s, -limit_s), limit_s))
-        eased_s = np.interp(device_s, (start_s, end_s), (offset_s, self._applied[1]))
+        start = self._applied
+        if start is None or abs(wanted_s - start.offset_s) > _JUMP_S:
+            start = _Offset(float(device_s[0]), wanted_s)
+        limit_s = _SLEW * max(end_s - start.device_s, 0.0)
+        correction_s = min(max(wanted_s - start.offset_s, -limit_s), limit_s)
+        end = self._applied = _Offset(end_s, start.offset_s + correction_s)
+        eased_s = np.interp(device_s, (start.device_s, end_s), (start.offset_s, end.offset_s))
         return to_microseconds(device_s + eased_s)
 
-    def _observe(self, device_s: float, offset_s: float, doubt_s: float) -> None:
+    def _observe(self, device_s: float, offset_s: float, uncertainty_s: float) -> None:
+        reading = _Offset(device_s, offset_s, uncertainty_s)
         if not self._best or device_s - self._bucket_start_s > _BUCKET_S:
             self._bucket_start_s = device_s
-            self._best.append((device_s, offset_s, doubt_s))
+            self._best.append(reading)
             self._fit_drift()
-        elif doubt_s < self._best[-1][2]:
-            self._best[-1] = (device_s, offset_s, doubt_s)
-        self._anchor = min(list(self._best)[-6:], key=lambda reading: reading[2])[:2]
+        elif uncertainty_s < self._best[-1].uncertainty_s:
+            self._best[-1] = reading
+        recent = list(self._best)[-_ANCHOR_BUCKETS:]
+        self._anchor = min(recent, key=lambda candidate: candidate.uncertainty_s)
 
     def _fit_drift(self) -> None:
         """The median slope between readings half the history apart, which outliers cannot move."""

@@ -5,6 +5,8 @@ from enum import Enum, auto
 
 
 class Grade(Enum):
+    """From before a sensor's first delivery to after a recording's last."""
+
     STARTING = auto()
     GOOD = auto()
     POOR = auto()
@@ -15,6 +17,8 @@ class Grade(Enum):
 
 @dataclass(frozen=True)
 class Health:
+    """One sensor or worker at this moment. `problem` is in the researcher's words."""
+
     name: str
     grade: Grade
     problem: str = ""

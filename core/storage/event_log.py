@@ -13,8 +13,12 @@ from core.mobility.alarm_rules import ALARMS
 from core.mobility.records import TABLES
 
 FILE = "events.sqlite"
+FREEZING = "freezing"
+TASK = "task"
+QUARTER = "quarter"
+"""The kind of the rows that say how each quarter of an hour was spent."""
 ALERT_KINDS = (
-    "freezing",
+    FREEZING,
     "sensor_down",
     "sensor_poor",
     "camera_moved",
@@ -22,9 +26,12 @@ ALERT_KINDS = (
     *ALARMS,
 )
 """These stay on the screen until someone acknowledges them."""
-ENTERED, MEDICATION, NORMAL_DAY = "entered", "medication", "normal_day"
-"""The source of what the researcher types in, and its kinds."""
-_ROUTINE = ("task", "quarter", *TABLES.values())
+ENTERED = "entered"
+"""The source of what the researcher types in, which is of the two kinds below."""
+MEDICATION = "medication"
+NORMAL_DAY = "normal_day"
+_ROUTINE = (TASK, QUARTER, *TABLES.values())
+"""These are for the report, and too many to list in the window."""
 
 _VERSION = 1
 _SCHEMA = f"""
@@ -48,6 +55,8 @@ PRAGMA user_version = {_VERSION};
 
 @dataclass(frozen=True)
 class LogEntry:
+    """An event as the window lists it."""
+
     utc_s: float
     end_utc_s: float | None
     kind: str
@@ -56,6 +65,8 @@ class LogEntry:
 
 
 class Row(NamedTuple):
+    """An event as the report reads it. `number` is its row in the log."""
+
     number: int
     utc_s: float
     duration_s: float | None
@@ -71,7 +82,8 @@ class EventLog:
         self._source = source
         try:
             self._db = sqlite3.connect(home / FILE, isolation_level=None)
-            if (version := self._db.execute("PRAGMA user_version").fetchone()[0]) > _VERSION:
+            (version,) = self._db.execute("PRAGMA user_version").fetchone()
+            if version > _VERSION:
                 self._db.close()
                 raise InputError(home / FILE, "a newer Fogwatch wrote it", "Update Fogwatch")
             if version < _VERSION:
@@ -90,6 +102,7 @@ class EventLog:
         data: dict[str, Any] | None = None,
         end_utc_s: float | None = None,
     ) -> int:
+        """Returns the new row's number."""
         cursor = self._db.execute(
             "INSERT INTO events (utc_s, end_utc_s, kind, detail, data, source, is_alert) "
             "VALUES (?,?,?,?,?,?,?)",
@@ -106,6 +119,7 @@ class EventLog:
         return cursor.lastrowid or 0
 
     def extend(self, row: int, end_utc_s: float, data: dict[str, Any] | None = None) -> None:
+        """Sets a row's end, and replaces its data if any is given."""
         self._db.execute(
             "UPDATE events SET end_utc_s = ?, data = coalesce(?, data) WHERE id = ?",
             (end_utc_s, json.dumps(data) if data else None, row),
@@ -125,9 +139,10 @@ class EventLog:
         return count, newest or 0
 
     def newest(self, count: int) -> list[LogEntry]:
+        """The last written first, without the routine rows."""
         rows = self._db.execute(
             "SELECT utc_s, end_utc_s, kind, detail, is_alert AND acknowledged_utc_s IS NULL "
-            f"FROM events WHERE kind NOT IN ({_marks(_ROUTINE)}) ORDER BY id DESC LIMIT ?",
+            f"FROM events WHERE kind NOT IN ({_placeholders(_ROUTINE)}) ORDER BY id DESC LIMIT ?",
             (*_ROUTINE, count),
         )
         return [LogEntry(*row) for row in rows]
@@ -136,7 +151,7 @@ class EventLog:
         """The newest fall, long lie or stillness that nobody has acknowledged."""
         row = self._db.execute(
             "SELECT utc_s, end_utc_s, kind, detail, 1 FROM events INDEXED BY open_alerts "
-            f"WHERE is_alert AND acknowledged_utc_s IS NULL AND kind IN ({_marks(ALARMS)}) "
+            f"WHERE is_alert AND acknowledged_utc_s IS NULL AND kind IN ({_placeholders(ALARMS)}) "
             "ORDER BY id DESC",
             ALARMS,
         ).fetchone()
@@ -146,15 +161,19 @@ class EventLog:
         """Whether any of it was live, and then that part's first and last moments."""
         query = "SELECT source = 'live', min(utc_s), max(utc_s) FROM events WHERE kind = 'quarter'"
         row = self._db.execute(f"{query} GROUP BY 1 ORDER BY 1 DESC").fetchone()
-        return (bool(row[0]), row[1:]) if row else (False, None)
+        if row is None:
+            return False, None
+        is_live, first_s, last_s = row
+        return bool(is_live), (first_s, last_s)
 
     def between(self, start_s: float, end_s: float, sources: Sequence[str]) -> Iterator[Row]:
+        """The rows that begin from `start_s` until before `end_s` (UTC), in order."""
         rows = self._db.execute(
             "SELECT id, utc_s, end_utc_s - utc_s, kind, detail, data FROM events "
-            f"WHERE utc_s >= ? AND utc_s < ? AND source IN ({_marks(sources)}) ORDER BY utc_s",
+            f"WHERE utc_s >= ? AND utc_s < ? AND source IN ({_placeholders(sources)}) ORDER BY utc_s",
             (start_s, end_s, *sources),
         )
-        return (Row._make((*row[:5], json.loads(row[5]))) for row in rows.fetchall())
+        return (Row._make((*columns, json.loads(data))) for *columns, data in rows.fetchall())
 
     def doses(self, count: int) -> list[Row]:
         """The latest first."""
@@ -165,6 +184,7 @@ class EventLog:
         return [Row(number, utc_s, None, MEDICATION, text, {}) for number, utc_s, text in rows]
 
     def remove_entered(self, row: int) -> None:
+        """Does nothing to a row that a sensor made."""
         self._db.execute("DELETE FROM events WHERE id = ? AND source = ?", (row, ENTERED))
 
     @contextmanager
@@ -188,5 +208,5 @@ def copy_log(home: Path, to: Path) -> None:
             log.backup(copy)
 
 
-def _marks(values: Sequence[str]) -> str:
+def _placeholders(values: Sequence[str]) -> str:
     return ",".join("?" * len(values))

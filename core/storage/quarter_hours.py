@@ -9,11 +9,13 @@ from core.sensors.windows import DECISIONS_PER_S
 
 QUARTER_S = 900
 CELL_M = 0.5
+"""The side of the floor's squares, in which time is counted."""
+_TASK_OF_ACTIVITY = {"sit": "sitting", "lie": "lying", "stand": "standing"}
 
 
 @dataclass
 class Quarter:
-    """Each counts seconds."""
+    """The seconds spent on each task, in each zone and on each square of the floor."""
 
     start_utc_s: float
     tasks: Counter[str] = field(default_factory=Counter)
@@ -26,13 +28,13 @@ class Quarter:
     def around(cls, utc_s: float) -> "Quarter":
         return cls(utc_s // QUARTER_S * QUARTER_S)
 
-    def add(self, doing: ActivitySample) -> None:
+    def add(self, sample: ActivitySample) -> None:
         cell = None
-        if doing.x_m is not None and doing.y_m is not None:
-            cell = f"{math.floor(doing.x_m / CELL_M)},{math.floor(doing.y_m / CELL_M)}"
+        if sample.x_m is not None and sample.y_m is not None:
+            cell = f"{math.floor(sample.x_m / CELL_M)},{math.floor(sample.y_m / CELL_M)}"
         for counter, name in (
-            (self.tasks, _task(doing)),
-            (self.zones, doing.zone),
+            (self.tasks, _task(sample)),
+            (self.zones, sample.zone),
             (self.cells, cell),
         ):
             if name:
@@ -42,7 +44,7 @@ class Quarter:
         return {"tasks": dict(self.tasks), "zones": dict(self.zones), "cells": dict(self.cells)}
 
 
-def _task(doing: ActivitySample) -> str | None:
+def _task(sample: ActivitySample) -> str | None:
     """A camera tells sitting and lying better than the belt's tilt does."""
-    seen = {"sit": "sitting", "lie": "lying", "stand": "standing"}.get(doing.activity or "")
-    return seen if seen and doing.task and not doing.task.is_ambulatory else doing.task
+    seen = _TASK_OF_ACTIVITY.get(sample.activity or "")
+    return seen if seen and sample.task and not sample.task.is_ambulatory else sample.task

@@ -3,6 +3,17 @@ from PySide6.QtCore import QSettings
 
 from app.presenters.window import WindowPresenter
 from tests.app.researcher import Researcher
+from tests.broker import MOSQUITTO, Mosquitto
+
+
+@pytest.fixture
+def broker(tmp_path):
+    if not MOSQUITTO:
+        pytest.skip("Mosquitto is not installed")
+    server = Mosquitto(tmp_path / "broker")
+    server.start()
+    yield server
+    server.kill()
 
 
 @pytest.fixture

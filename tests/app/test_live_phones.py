@@ -18,7 +18,7 @@ from core.sensors.imu_files.phone_file import PhoneFile
 from core.sensors.phones.server import MAX_BODY_BYTES
 from core.storage.home import Device, Home
 from tests import phones
-from tests.app.live import listening, only, until
+from tests.app.sessions import listening, only, until
 from tests.signals import REFERENCE, vertical, walk_freeze_walk
 
 PAGE, LOGGER = Home(phone=Device("web")), Home(phone=Device("sensor-logger", "ios"))

@@ -19,21 +19,11 @@ from core.storage.broker_file import save_broker
 from core.storage.home import Device
 from core.storage.home_folder import HomeFolder
 from tests.app.commands import fogwatch, rows
-from tests.app.live import only, running, until
-from tests.broker import MOSQUITTO, Mosquitto
+from tests.app.sessions import only, running, until
 
-pytestmark = pytest.mark.skipif(not MOSQUITTO, reason="Mosquitto is not installed")
 _AN_HOUR_FAST = (
     "import time; now = time.time; time.time = lambda: now() + 3600; import app.cli as c; c.main()"
 )
-
-
-@pytest.fixture
-def broker(tmp_path):
-    server = Mosquitto(tmp_path / "broker")
-    server.start()
-    yield server
-    server.kill()
 
 
 @contextmanager
@@ -84,11 +74,11 @@ def test_two_nodes_give_the_tracks_of_two_local_cameras_and_send_no_image(
         for index in range(2):
             stack.enter_context(node(f"n{index}", doorway / f"camera-{index + 1}", broker))
         session = stack.enter_context(running(folder, replace(home, phone=None)))
-        until(lambda: all("has ended" in one.problem for one in session.health()))
+        until(lambda: all("has ended" in item.problem for item in session.health()))
         outputs = session.take_outputs()
     assert not images
     for camera in home.cameras:
-        scenes = [one for one in only(Scene, outputs) if one.camera == camera.name]
+        scenes = [item for item in only(Scene, outputs) if item.camera == camera.name]
         remote = np.array([(p.track.x_m, p.track.y_m) for s in scenes for p in s.people])
         local = [
             (r["x_m"], r["y_m"])

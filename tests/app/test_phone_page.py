@@ -7,7 +7,7 @@ import pytest
 
 from core.freezing.cueing import CueSettings
 from core.storage.home import Device, Home
-from tests.app.live import listening, until
+from tests.app.sessions import listening, until
 from tests.app.test_live_phones import heard
 from tests.browser import browser_phone
 from tests.signals import REFERENCE

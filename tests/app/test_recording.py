@@ -23,7 +23,8 @@ from core.storage.recordings.reader import Recording
 from core.storage.recordings.retention import apply_retention, list_recordings, protect
 from core.storage.recordings.settings import Privacy, RecordingSettings, When
 from tests.app.commands import fogwatch, rows
-from tests.app.live import only, running, until
+from tests.app.sessions import only, play, running
+from tests.clock import ManualClock
 from tests.signals import topples
 
 
@@ -38,14 +39,14 @@ def monitor(path, *settings, **more):
     """Plays the visit through. Returns the live outputs."""
     with HomeFolder.edit(path) as folder:
         home = replace(folder.load(), recording=RecordingSettings(*settings, **more))
-        with running(folder, home, speed=3) as session:
-            until(lambda: session.finished)
+        with running(folder, home, ManualClock()) as session:
+            play(session)
     return session.take_outputs()
 
 
 def the_recording(path):
-    (shelved,) = list_recordings(path)
-    return Recording(shelved.path)
+    (stored,) = list_recordings(path)
+    return Recording(stored.path)
 
 
 def decided(out):
@@ -103,7 +104,7 @@ def test_around_alerts_a_fall_is_recorded_too(tmp_path):
     write_phone_file(tmp_path / "phone.csv", [topples()])
     HomeFolder.create(tmp_path / "home", Home(phone=Device("file", "../phone.csv"))).close()
     monitor(tmp_path / "home", When.AROUND_ALERTS, lead_s=2)
-    assert "fall" in [one.kind for one in the_recording(tmp_path / "home").outputs(Event)]
+    assert "fall" in [item.kind for item in the_recording(tmp_path / "home").outputs(Event)]
 
 
 def test_while_someone_is_in_view_it_skips_the_empty_room(home_path):
@@ -140,14 +141,14 @@ def test_a_full_disk_stops_the_recording_and_not_the_monitoring(home_path, monke
 
     with HomeFolder.edit(home_path) as folder:
         home = replace(folder.load(), recording=RecordingSettings(When.ALWAYS))
-        with running(folder, home, speed=3) as session:
-            until(lambda: session.recorder.current and session.clock.now_s() > 3)
+        with running(folder, home, ManualClock()) as session:
+            play(session, lambda: session.recorder.current and session.clock.now_s() > 3)
             monkeypatch.setattr(
                 "core.storage.recordings.segment.os",
                 type("os", (), {"fsync": full, "fstat": os.fstat}),
             )
-            until(lambda: session.recorder.health().grade is Grade.DOWN)
-            until(lambda: session.finished)
+            play(session, lambda: session.recorder.health().grade is Grade.DOWN)
+            play(session)
     outputs = session.take_outputs()
     assert "No space" in next(
         e.detail for e in only(Event, outputs) if e.kind == "recording_stopped"
@@ -161,9 +162,9 @@ def test_retention_deletes_the_oldest_but_never_a_protected_or_labelled_one(home
             writer.RecordingWriter(folder, folder.load(), 0, time.time() - 86400 * age)
             for age in (9, 8, 7, 2, 1)
         ]
-        for one in made:
-            one.close()
-    paths = [one.path for one in made]
+        for item in made:
+            item.close()
+    paths = [item.path for item in made]
     protect(paths[0], True)
     (paths[1] / "labels").mkdir()
     (paths[1] / "labels/rater.json").touch()

@@ -3,7 +3,7 @@ import pytest
 
 from app.live.speaker import Speaker, clicks
 from core.freezing.cueing import Cueing, CueSettings
-from tests.app.live import until
+from tests.app.sessions import until
 
 ON = CueSettings(enabled=True, max_s=5)
 

@@ -20,7 +20,7 @@ from core.sensors.phone import Samples
 from core.simulation.body import Person
 from core.simulation.motion import JOINT
 from core.simulation.script import Script
-from tests.app.live import only
+from tests.app.sessions import only
 from tests.filming import OFF_STAGE, Take
 from tests.signals import topples
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 from app.live.devices import SessionDevices
-from app.live.session import Session
 from core.errors import SensorLost
 from core.freezing.cueing import CueSettings
 from core.freezing.episodes import Episode
@@ -18,7 +17,8 @@ from core.simulation.camera import SimulatedCamera
 from core.simulation.script import Script
 from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
-from tests.app.live import only, running, until
+from tests.app.sessions import only, play, running, until
+from tests.clock import ManualClock
 from tests.filming import OFF_STAGE, SMALL, scenario_of
 from tests.signals import REFERENCE, walk_freeze_walk
 
@@ -37,14 +37,12 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
     write_phone_file(tmp_path / "phone.csv", [walk_freeze_walk()])
     phone = PhoneFile(tmp_path / "phone.csv")
     camera = FailsOnce(scenario_of(Script(*OFF_STAGE).wait(30)), SMALL, 3)
-    session = Session(SessionDevices((camera,), phone), Home(), HomeFolder(tmp_path), speed=10)
-    session.start()
-    problems, deadline = set(), time.monotonic() + 90
-    while not session.finished and time.monotonic() < deadline:
-        problems |= {health.problem for health in session.health()}
-        time.sleep(0.02)
-    session.stop()
-    session.join()
+    devices = SessionDevices((camera,), phone)
+    problems = set()
+    with running(HomeFolder(tmp_path), Home(), ManualClock(), devices) as session:
+        while not session.finished:
+            problems |= {health.problem for health in session.health()}
+            play(session, for_s=0.1)
 
     outputs, offline = session.take_outputs(), Pipeline()
     expected = [output for batch in phone.batches() for output in offline.add_samples(batch)]
@@ -60,9 +58,12 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
 def test_a_cue_that_nothing_could_play_is_logged_as_such(tmp_path):
     write_phone_file(tmp_path / "phone.csv", [walk_freeze_walk()])
     home = Home(phone=Device("file", "phone.csv"), detector=REFERENCE, cue=CueSettings(True))
-    with running(HomeFolder(tmp_path), home, speed=4) as session:
-        until(lambda: session.clock.now_s() > 20)
-    started = [one for one in only(Event, session.take_outputs()) if one.kind == "cue_started"]
+    with running(HomeFolder(tmp_path), home, ManualClock()) as session:
+        play(session, lambda: session.clock.now_s() > 13)
+        until(lambda: session.cue.cueing.beat)
+    started = [
+        event for event in only(Event, session.take_outputs()) if event.kind == "cue_started"
+    ]
     assert started[0].detail.endswith("but nothing could play it")
 
 

@@ -15,13 +15,14 @@ def until(condition, within_s=60):
     deadline = time.monotonic() + within_s
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(0.005)
     return result
 
 
 @contextmanager
-def running(folder, home, speed=1.0):
-    session = Session(open_devices(home, folder), home, folder, speed)
+def running(folder, home, clock=None, devices=None):
+    """With a ManualClock, nothing happens until `play` is called."""
+    session = Session(devices or open_devices(home, folder), home, folder, system_clock=clock)
     session.start()
     try:
         until(lambda: session.clock.is_running)
@@ -29,6 +30,30 @@ def running(folder, home, speed=1.0):
     finally:
         session.stop()
         session.join()
+
+
+def play(session, condition=None, *, for_s=None, step_s=0.1):
+    """Moves the session's ManualClock on, no faster than the workers can follow.
+
+    It stops when the condition holds, after `for_s`, or else when the recording has ended.
+    """
+    clock = session.clock.system
+    if for_s is not None:
+        for _ in range(round(for_s / step_s)):
+            step(session, step_s)
+        return None
+    deadline_s = clock.steady_s() + 600
+    while not (result := condition() if condition else session.finished):
+        assert clock.steady_s() < deadline_s, "it never happened"
+        step(session, step_s)
+    return result
+
+
+def step(session, seconds):
+    session.clock.system.advance(seconds)
+    until(lambda: session.finished or not session.decider.backlog)
+    if all(sensor.ended for sensor in session.decider.sensors):
+        until(lambda: session.finished)
 
 
 @contextmanager
