@@ -46,7 +46,8 @@ def monitor_home(path: Path, duration_s: float | None, *, pair: bool) -> None:
 def _announce_pairing(folder: HomeFolder, scheme: str, *, pair: bool) -> None:
     pairing = load_pairing(folder.path)
     if pair:
-        save_pairing(folder.path, pairing := pairing.opened(True))
+        pairing = pairing.opened(True)
+        save_pairing(folder.path, pairing)
     closed = "" if pairing.is_open else " (this computer only; --pair opens it to the network)"
     print(f"The phone's address: {pairing.urls(scheme)[0]}{closed}", flush=True)
 

@@ -170,7 +170,8 @@ class EventLog:
         """The rows that begin from `start_s` until before `end_s` (UTC), in order."""
         rows = self._db.execute(
             "SELECT id, utc_s, end_utc_s - utc_s, kind, detail, data FROM events "
-            f"WHERE utc_s >= ? AND utc_s < ? AND source IN ({_placeholders(sources)}) ORDER BY utc_s",
+            f"WHERE utc_s >= ? AND utc_s < ? AND source IN ({_placeholders(sources)}) "
+            "ORDER BY utc_s",
             (start_s, end_s, *sources),
         )
         return (Row._make((*columns, json.loads(data))) for *columns, data in rows.fetchall())
