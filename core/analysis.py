@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from core.arrays import Array
 from core.errors import InputError
 from core.freezing.detector import DetectorSettings
 from core.inputs import Inputs
@@ -19,7 +20,7 @@ from core.outputs import Output
 from core.pipeline import Pipeline
 from core.scene.floor import NO_FLOOR
 from core.sensors.camera import Camera
-from core.sensors.phone import PhoneCursor, Samples, too_slow
+from core.sensors.phone import Phone, PhoneCursor, Samples, too_slow
 from core.sensors.resampling import MAX_GAP_S
 from core.storage.camera_setup import tracker_for
 from core.storage.home import Home
@@ -27,6 +28,16 @@ from core.storage.home_folder import HomeFolder
 from core.storage.results import open_results
 from core.tracking.camera_tracker import CameraTracker
 from core.tracking.track import Sighting
+
+_US_PER_S = 1e6
+_CM_PER_M = 100
+_MAX_TALLIED_CM_S2 = 9999
+"""A larger acceleration is counted as this one, which bounds the histogram."""
+_SAME_INTERVAL_US = 1000
+"""Intervals this near the median are averaged for the rate: times in whole milliseconds turn
+64 Hz into steps of 15 and 16 ms."""
+_SAME_INTERVAL_SHARE = 0.07
+"""They must also be within this share of the median, which is the tighter limit at high rates."""
 
 
 def analyze(
@@ -40,15 +51,20 @@ def analyze(
 ) -> dict[str, Any]:
     """Writes the result files into `out`, and returns what summary.json holds.
 
-    A camera takes its set-up from the `home` camera of the same name. `progress` is told
-    how many seconds of the recording are done.
+    A camera takes its set-up from the `home` camera of the same name. One of our own
+    recordings brings its home, which `home` replaces. `patient_height_m` and `detector` overrule
+    the home's. `progress` is told how many seconds of the recording are done.
     """
-    home = home or (sources.recording.home if sources.recording else None)
-    set_up = home.load() if home else Home()
-    height_m, detector = patient_height_m or set_up.patient_height_m, detector or set_up.detector
-    analysis = Analysis(
-        sources, replace(set_up, patient_height_m=height_m, detector=detector), home
+    folder = home
+    if folder is None and sources.recording:
+        folder = sources.recording.home
+    saved = folder.load() if folder else Home()
+    overridden = replace(
+        saved,
+        patient_height_m=patient_height_m or saved.patient_height_m,
+        detector=detector or saved.detector,
     )
+    analysis = Analysis(sources, overridden, folder)
     with open_results(Path(out)) as results:
         results.add(analysis.outputs(progress))
         summary = analysis.summary(results.totals())
@@ -57,60 +73,100 @@ def analyze(
 
 
 class Analysis:
+    """One run of the pipeline over the inputs. Read `outputs` to its end before `summary`."""
+
     def __init__(self, sources: Inputs, home: Home, folder: HomeFolder | None) -> None:
         self.pipeline = Pipeline(home.setup)
-        self._sources, self._home, self._phone = sources, home, _PhoneTally()
+        self._sources = sources
+        self._home = home
+        self._phone = _PhoneStatistics()
         tracking = self.pipeline.settings.tracking
         self._cameras = [
-            _CameraRun(one, tracker_for(one, home, folder, tracking)) for one in sources.cameras
+            _CameraRun(camera, tracker_for(camera, home, folder, tracking))
+            for camera in sources.cameras
         ]
 
     def outputs(self, progress: Callable[[float], object]) -> Iterator[Output]:
-        sources, cameras, start_s = self._sources, self._cameras, self._sources.start_s
-        streams = [*(run.sightings() for run in cameras), *_recorded_tracks(sources)]
-        for item in _in_order(streams, sources):
+        """Feeds the pipeline in the order of capture, and yields what it gives out.
+
+        `progress` is told how many seconds are done. Raises InputError at the end if there was
+        nothing to analyse, because there is no phone and no camera found the floor.
+        """
+        phone = self._sources.phone
+        start_s = self._sources.start_s
+        streams = [run.sightings() for run in self._cameras] + _recorded_sightings(self._sources)
+        for item in _in_capture_order(streams, phone):
             if isinstance(item, Sighting):
                 yield from self.pipeline.add_sighting(item)
                 progress(item.time_s - start_s)
             else:
-                if not (sources.phone and too_slow(sources.phone.rate_hz)):
+                if not (phone and too_slow(phone.rate_hz)):
                     yield from self.pipeline.add_samples(item)
                 self._phone.add(item)
                 progress(self._phone.last_s - start_s)
         yield from self.pipeline.finish()
-        if cameras and not sources.phone and all(run.tracker.pose is None for run in cameras):
-            raise InputError(cameras[0].camera.name, *NO_FLOOR)
+        if self._cameras and not phone and all(run.tracker.pose is None for run in self._cameras):
+            raise InputError(self._cameras[0].camera.name, *NO_FLOOR)
 
     def summary(self, totals: dict[str, float]) -> dict[str, Any]:
-        sources, home, recording = self._sources, self._home, self._sources.recording
-        doubts = _doubts(self._cameras, self._phone, home, totals)
-        recognised = sources.phone.recognised if sources.phone else {}
-        own = {"patient_height_m": home.patient_height_m, "detector": _plain(home.detector)}
+        """What summary.json holds, given the `totals` of the result tables."""
+        phone = self._sources.phone
+        recording = self._sources.recording
+        home_settings = {
+            "patient_height_m": self._home.patient_height_m,
+            "detector": _as_json(self._home.detector),
+        }
         return {
             "version": version("fogwatch"),
-            "imu": self._phone.summary() | recognised if sources.phone else None,
+            "imu": self._phone.summary() | phone.recognised if phone else None,
             "cameras": [run.summary() for run in self._cameras],
-            "start_utc_s": recording.utc_s(sources.start_s) if recording else None,
+            "start_utc_s": recording.utc_s(self._sources.start_s) if recording else None,
             "totals": totals,
-            "warnings": [*sources.warnings, *(recording.warnings if recording else ()), *doubts],
-            "settings": _plain(self.pipeline.settings) | own,
+            "warnings": list(self._warnings(totals)),
+            "settings": _as_json(self.pipeline.settings) | home_settings,
         }
+
+    def _warnings(self, totals: dict[str, float]) -> Iterator[str]:
+        yield from self._sources.warnings
+        if self._sources.recording:
+            yield from self._sources.recording.warnings
+        for run in self._cameras:
+            yield from self._camera_warnings(run)
+        if self._phone.sample_count and not totals["decisions"]:
+            yield "the phone's signal is too short or too broken for a single decision"
+
+    def _camera_warnings(self, run: "_CameraRun") -> Iterator[str]:
+        name = run.camera.name
+        first_s, last_s = run.camera.span_s
+        if run.tracker.pose is None:
+            cause, _ = NO_FLOOR
+            yield f"{name}: {cause}, so it tracked nobody"
+        elif first_s > self._phone.last_s or last_s < self._phone.first_s:
+            yield f"{name}: its times and the phone's never overlap. Use one clock"
+        if run.moved_s is not None:
+            yield f"{name}: by {run.moved_s:.1f} s it was bumped, or is not the home's"
+        if len(self._cameras) > 1 and name not in self._home.placements:
+            yield f"{name}: not placed in a home, so its tracks are in its own frame"
 
 
 class _CameraRun:
+    """Tracks one camera's frames, and keeps what the summary says about it."""
+
     def __init__(self, camera: Camera, tracker: CameraTracker) -> None:
-        self.camera, self.tracker = camera, tracker
-        self._frames = 0
+        self.camera = camera
+        self.tracker = tracker
         self.moved_s: float | None = None
+        """When the camera was first found to be out of its pose."""
+        self._frame_count = 0
 
     def sightings(self) -> Iterator[Sighting]:
         """Decodes the next frame on another thread while it tracks this one."""
         frames = self.camera.frames()
         with ThreadPoolExecutor(1, "fogwatch-read") as reader:
-            coming = reader.submit(next, frames, None)
-            while (frame := coming.result()) is not None:
-                coming = reader.submit(next, frames, None)
-                self._frames += 1
+            next_frame = reader.submit(next, frames, None)
+            while (frame := next_frame.result()) is not None:
+                next_frame = reader.submit(next, frames, None)
+                self._frame_count += 1
                 tracks = self.tracker.process(frame)
                 if self.tracker.moved and self.moved_s is None:
                     self.moved_s = frame.time_s
@@ -121,88 +177,91 @@ class _CameraRun:
         pose = self.tracker.pose
         return {
             "name": self.camera.name,
-            "frames": self._frames,
+            "frames": self._frame_count,
             "duration_s": round(last_s - first_s, 6),
-            **{
-                name: round(getattr(pose, name), 3) if pose else None
-                for name in ("height_m", "pitch_deg", "roll_deg")
-            },
+            "height_m": round(pose.height_m, 3) if pose else None,
+            "pitch_deg": round(pose.pitch_deg, 3) if pose else None,
+            "roll_deg": round(pose.roll_deg, 3) if pose else None,
         }
 
 
-class _PhoneTally:
+class _PhoneStatistics:
+    """Describes the phone's signal from histograms, so that no sample need be kept."""
+
     def __init__(self) -> None:
-        self.samples = 0
-        self.first_s = self.last_s = math.nan
-        self._intervals_us: Counter[int] = Counter()
-        self._sizes = np.zeros(10_000, int)
-        """How many accelerations there were of each size, in cm/s²."""
+        self.sample_count = 0
+        # NaN until a sample comes, so that without a phone no comparison with them holds.
+        self.first_s = math.nan
+        self.last_s = math.nan
+        self._interval_counts: Counter[int] = Counter()
+        """How often each interval between samples occurred, by whole microseconds."""
+        self._magnitude_counts = np.zeros(_MAX_TALLIED_CM_S2 + 1, int)
+        """How often each magnitude of acceleration occurred, by whole cm/s²."""
 
     def add(self, samples: Samples) -> None:
-        if not self.samples:
+        if self.sample_count:
+            intervals_s = np.diff(samples.time_s, prepend=self.last_s)
+        else:
             self.first_s = float(samples.time_s[0])
-        intervals_s = np.diff(samples.time_s, prepend=[self.last_s] if self.samples else [])
-        self._intervals_us.update(np.rint(intervals_s * 1e6).astype(int).tolist())
-        sizes = np.minimum(100 * np.linalg.norm(samples.acc_m_s2, axis=1), 9999)
-        np.add.at(self._sizes, np.rint(sizes).astype(int), 1)
-        self.samples += len(samples)
+            intervals_s = np.diff(samples.time_s)
+        self._interval_counts.update(np.rint(intervals_s * _US_PER_S).astype(int).tolist())
+        magnitudes_cm_s2 = _CM_PER_M * np.linalg.norm(samples.acc_m_s2, axis=1)
+        bins = np.rint(np.minimum(magnitudes_cm_s2, _MAX_TALLIED_CM_S2)).astype(int)
+        np.add.at(self._magnitude_counts, bins, 1)
+        self.sample_count += len(samples)
         self.last_s = float(samples.time_s[-1])
 
     def summary(self) -> dict[str, Any]:
-        intervals_us, counts = np.array(sorted(self._intervals_us.items())).T
-        median_us = intervals_us[np.searchsorted(counts.cumsum(), counts.sum() / 2)]
-        # Times in whole milliseconds make 64 Hz steps of 15 and 16, so near ones are averaged.
-        near = np.abs(intervals_us - median_us) <= min(1000, 0.07 * median_us)
-        median_us = np.average(intervals_us[near], weights=counts[near])
+        intervals_us, counts = np.array(sorted(self._interval_counts.items())).T
+        is_gap = intervals_us > _US_PER_S * MAX_GAP_S
+        median_cm_s2 = _median_bin(self._magnitude_counts)
         return {
-            "samples": self.samples,
-            "rate_hz": round(1e6 / max(float(median_us), 1), 3),
+            "samples": self.sample_count,
+            "rate_hz": round(_rate_hz(intervals_us, counts), 3),
             "duration_s": round(self.last_s - self.first_s, 6),
-            "gaps": int(counts[intervals_us > 1e6 * MAX_GAP_S].sum()),
-            "median_acceleration_m_s2": round(
-                float(np.searchsorted(self._sizes.cumsum(), self.samples / 2)) / 100, 2
-            ),
+            "gaps": int(counts[is_gap].sum()),
+            "median_acceleration_m_s2": round(median_cm_s2 / _CM_PER_M, 2),
         }
 
 
-def _recorded_tracks(sources: Inputs) -> list[Iterator[Sighting]]:
-    """For the cameras of one of our recordings whose depth is not being tracked afresh."""
-    recording, fresh = sources.recording, {camera.name for camera in sources.cameras}
-    return (
-        [recording.sightings(c) for c in recording.description.cameras if c not in fresh]
-        if recording
-        else []
-    )
+def _median_bin(counts: Array) -> int:
+    """The index of the histogram's bin that holds the median."""
+    return int(np.searchsorted(counts.cumsum(), counts.sum() / 2))
 
 
-def _in_order(streams: list[Iterator[Sighting]], sources: Inputs) -> Iterator[Sighting | Samples]:
-    phone = PhoneCursor(sources.phone) if sources.phone else None
-    for sighting in heapq.merge(*streams, key=lambda s: s.time_s):
-        if phone:
-            yield from phone.before(sighting.time_s)
+def _rate_hz(intervals_us: Array, counts: Array) -> float:
+    """The usual sampling rate, from the intervals in ascending order and how often each came."""
+    median_us = intervals_us[_median_bin(counts)]
+    tolerance_us = min(_SAME_INTERVAL_US, _SAME_INTERVAL_SHARE * median_us)
+    is_usual = np.abs(intervals_us - median_us) <= tolerance_us
+    usual_us = float(np.average(intervals_us[is_usual], weights=counts[is_usual]))
+    return _US_PER_S / max(usual_us, 1)  # never by zero
+
+
+def _recorded_sightings(sources: Inputs) -> list[Iterator[Sighting]]:
+    """A stream for each camera of one of our recordings whose depth is not tracked afresh."""
+    recording = sources.recording
+    if recording is None:
+        return []
+    tracked_afresh = {camera.name for camera in sources.cameras}
+    names = [name for name in recording.description.cameras if name not in tracked_afresh]
+    return [recording.sightings(name) for name in names]
+
+
+def _in_capture_order(
+    streams: list[Iterator[Sighting]], phone: Phone | None
+) -> Iterator[Sighting | Samples]:
+    cursor = PhoneCursor(phone) if phone else None
+    for sighting in heapq.merge(*streams, key=lambda sighting: sighting.time_s):
+        if cursor:
+            yield from cursor.before(sighting.time_s)
         yield sighting
-    if phone:
-        yield from phone.before(math.inf)
+    if cursor:
+        yield from cursor.before(math.inf)
 
 
-def _doubts(
-    cameras: list[_CameraRun], phone: _PhoneTally, home: Home, totals: dict[str, float]
-) -> Iterator[str]:
-    for run in cameras:
-        first_s, last_s = run.camera.span_s
-        if run.tracker.pose is None:
-            yield f"{run.camera.name}: {NO_FLOOR[0]}, so it tracked nobody"
-        elif first_s > phone.last_s or last_s < phone.first_s:
-            yield f"{run.camera.name}: its times and the phone's never overlap. Use one clock"
-        if run.moved_s is not None:
-            yield f"{run.camera.name}: by {run.moved_s:.1f} s it was bumped, or is not the home's"
-        if len(cameras) > 1 and run.camera.name not in home.placements:
-            yield f"{run.camera.name}: not placed in a home, so its tracks are in its own frame"
-    if phone.samples and not totals["decisions"]:
-        yield "the phone's signal is too short or too broken for a single decision"
-
-
-def _plain(settings: Any) -> Any:
+def _as_json(settings: Any) -> Any:
+    """The settings with every dataclass and named tuple in them turned into a dict."""
     if is_dataclass(settings):
-        return {name: _plain(value) for name, value in vars(settings).items()}
+        return {name: _as_json(value) for name, value in vars(settings).items()}
     return settings._asdict() if hasattr(settings, "_asdict") else settings

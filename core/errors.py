@@ -1,10 +1,13 @@
-"""The one error that is the user's to mend."""
+"""The errors that the user is told about: bad input, and a sensor out of reach."""
 
 from pathlib import Path
 
 
 class InputError(Exception):
-    """Bad input. Its text is one line: what, the cause, and the remedy."""
+    """Bad input, which the user can put right. Its text is one line: "subject: cause. Remedy."
+
+    The subject is the file or device at fault. Give the cause and the remedy without full stops.
+    """
 
     def __init__(self, subject: Path | str, cause: str, remedy: str) -> None:
         super().__init__(subject, cause, remedy)
@@ -17,12 +20,14 @@ class InputError(Exception):
 
     @classmethod
     def unreadable(cls, path: Path, error: OSError) -> "InputError":
+        """Explains a failed read in the user's terms."""
         if isinstance(error, FileNotFoundError):
             return cls(path, "there is no such file or folder", "Check the name")
         return cls(path, f"it cannot be read ({error.strerror})", "Check the name and permissions")
 
     @classmethod
     def unwritable(cls, path: Path, error: OSError) -> "InputError":
+        """Explains a failed write in the user's terms."""
         if isinstance(error, FileExistsError | NotADirectoryError):
             return cls(
                 path, "it cannot be written, as a file has this folder's name", "Choose another"

@@ -19,22 +19,25 @@ from core.storage.recordings.layout import IMU_TOPIC, is_recording
 from core.storage.recordings.reader import RecordedCamera, RecordedPhone, Recording
 
 _PHONE_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".txt", ".zip", ".json", ".xls", ".xlsx")
+_PHONE_PREFIXES = ("phone", "imu")
+"""In a folder, a file whose name starts like this is taken for the phone's."""
 
 
 @dataclass(frozen=True)
 class Inputs(Sources):
+    """The opened cameras and phone, and the Fogwatch recording that they came from, if any."""
+
     recording: Recording | None = None
     """One of our own, which brings its home, and tracks for cameras whose depth it lacks."""
 
     def own_labels(self) -> list[Label] | None:
-        """Those that the phone file carries, if it does."""
+        """The freezes and rated stretches that the phone file carries. None if it carries none."""
         embedded = self.phone.embedded_labels() if self.phone else None
         if embedded is None:
             return None
         freezes = [Label(start_s, end_s, TYPE, "Freezing") for start_s, end_s in embedded.frozen_s]
-        return freezes + [
-            Label(start_s, end_s, TASK, "Rated") for start_s, end_s in embedded.rated_s
-        ]
+        rated = [Label(start_s, end_s, TASK, "Rated") for start_s, end_s in embedded.rated_s]
+        return freezes + rated
 
 
 def open_sources(
@@ -43,22 +46,27 @@ def open_sources(
     imu: Path | str | None = None,
     hints: Hints | None = None,
 ) -> Inputs:
-    """`recording` is one of ours, a bag, a phone file, a camera folder, or a folder of those."""
+    """Opens the inputs of an analysis. Raises InputError for any that cannot be used.
+
+    `recording` is one of ours, a bag, a phone file, a camera folder, or a folder of those.
+    `cameras` are added to its cameras, and `imu` replaces its phone. A camera whose name is taken
+    gets a number.
+    """
     hints = hints or Hints()
-    inputs = (
-        Inputs() if recording is None else _open(Path(recording), hints, want_phone=imu is None)
-    )
-    opened = [
-        *inputs.cameras,
-        *(one for path in cameras for one in open_cameras(Path(path), hints)),
-    ]
+    inputs = Inputs()
+    if recording is not None:
+        inputs = _open_recording(Path(recording), hints, want_phone=imu is None)
+    opened = list(inputs.cameras)
+    for path in cameras:
+        opened += open_cameras(Path(path), hints)
     for index, camera in enumerate(opened):
-        camera.name = unused_name(camera.name, [other.name for other in opened[:index]])
+        camera.name = unused_name(camera.name, [earlier.name for earlier in opened[:index]])
     phone = inputs.phone if imu is None else open_phone_file(Path(imu), hints)
     return replace(inputs, cameras=tuple(opened), phone=phone)
 
 
 def open_cameras(path: Path, hints: Hints) -> Sequence[Camera]:
+    """The one camera of a camera folder, or all those of a bag."""
     if not is_bag(path):
         return [CameraFolder(path, lens=hints.lens)]
     if cameras := Bag(path).cameras():
@@ -67,6 +75,7 @@ def open_cameras(path: Path, hints: Hints) -> Sequence[Camera]:
 
 
 def open_phone_file(path: Path, hints: Hints) -> Phone:
+    """The phone of an app's export, a table or a bag."""
     if not is_bag(path):
         return PhoneFile(path, hints)
     if phone := Bag(path).phone():
@@ -75,63 +84,82 @@ def open_phone_file(path: Path, hints: Hints) -> Phone:
 
 
 def is_our_recording(path: Path) -> bool:
-    return is_recording(path.parent if path.suffix == ".mcap" and path.is_file() else path)
+    """Whether the path is the folder of a Fogwatch recording, or one of its segments."""
+    is_segment = path.suffix == ".mcap" and path.is_file()
+    return is_recording(path.parent if is_segment else path)
 
 
-def _open(path: Path, hints: Hints, *, want_phone: bool) -> Inputs:
+def _open_recording(path: Path, hints: Hints, *, want_phone: bool) -> Inputs:
     if is_our_recording(path):
-        return _from_recording(Recording(path))
+        return _open_our_recording(path)
     if is_home_folder(path):
         raise InputError(path, "it is a home", "Give one of the folders in its recordings")
     if is_bag(path):
-        bag = Bag(path)
-        inputs = Inputs(tuple(bag.cameras()), bag.phone() if want_phone else None)
-        if not inputs.cameras and not inputs.phone:
-            raise InputError(
-                path, "it has neither depth images nor an Imu topic", "Choose another bag"
-            )
-        return inputs
-    folders, phone_file = _contents(path, want_phone=want_phone)
-    cameras = tuple(CameraFolder(folder, lens=hints.lens) for folder in folders)
-    return Inputs(cameras, PhoneFile(phone_file, hints) if phone_file else None)
+        return _open_bag(path, want_phone=want_phone)
+    if path.is_dir():
+        return _open_folder(path, hints, want_phone=want_phone)
+    if not want_phone:
+        raise InputError(path, "it is not a folder", "Give only one phone file")
+    return Inputs(phone=PhoneFile(path, hints))
 
 
-def _from_recording(recording: Recording) -> Inputs:
-    cameras = [
-        RecordedCamera(recording, name, lens)
-        for name in recording.description.cameras
-        if recording.frame_times_s(name) and (lens := recording.intrinsics(name))
-    ]
+def _open_our_recording(path: Path) -> Inputs:
+    recording = Recording(path)
+    cameras = []
+    for name in recording.description.cameras:
+        intrinsics = recording.intrinsics(name) if recording.frame_times_s(name) else None
+        if intrinsics:
+            cameras.append(RecordedCamera(recording, name, intrinsics))
     phone = RecordedPhone(recording) if recording.times_s(IMU_TOPIC) else None
     return Inputs(tuple(cameras), phone, recording)
 
 
-def _contents(path: Path, *, want_phone: bool) -> tuple[list[Path], Path | None]:
-    if not path.is_dir():
-        if not want_phone:
-            raise InputError(path, "it is not a folder", "Give only one phone file")
-        return [], path
+def _open_bag(path: Path, *, want_phone: bool) -> Inputs:
+    bag = Bag(path)
+    cameras = tuple(bag.cameras())
+    phone = bag.phone() if want_phone else None
+    if not cameras and not phone:
+        raise InputError(path, "it has neither depth images nor an Imu topic", "Choose another bag")
+    return Inputs(cameras, phone)
+
+
+def _open_folder(path: Path, hints: Hints, *, want_phone: bool) -> Inputs:
+    """Opens a camera folder, a phone app's export, or a folder that holds those."""
     try:
         children = sorted(child for child in path.iterdir() if not child.name.startswith("."))
-        folders = [path] if is_camera_folder(path) else list(filter(is_camera_folder, children))
+        if is_camera_folder(path):
+            camera_folders = [path]
+        else:
+            camera_folders = [child for child in children if is_camera_folder(child)]
     except OSError as error:
         raise InputError.unreadable(path, error) from error
-    if want_phone and not folders and is_export_folder(path):
-        return [], path
-    tables = [
-        child
-        for child in children
-        if child.name.lower().endswith(_PHONE_SUFFIXES) or is_export_folder(child)
-    ]
-    named = [table for table in tables if table.name.lower().startswith(("phone", "imu"))]
-    tables = [table for table in tables if table.name.lower().endswith(".csv")] or tables
-    phones = (named if folders else named or tables) if want_phone else []
-    if len(phones) > 1:
-        raise InputError(path, f"it holds {len(phones)} phone files", "Name the one to use")
-    if not folders and not phones:
+    if want_phone and not camera_folders and is_export_folder(path):
+        return Inputs(phone=PhoneFile(path, hints))
+    phone_files = _phone_files(children, has_cameras=bool(camera_folders)) if want_phone else []
+    if len(phone_files) > 1:
+        raise InputError(path, f"it holds {len(phone_files)} phone files", "Name the one to use")
+    if not camera_folders and not phone_files:
         raise InputError(
             path,
             "it holds no camera folder and no phone file",
             "Choose a folder with depth.txt in it, or a phone app's export",
         )
-    return folders, phones[0] if phones else None
+    cameras = tuple(CameraFolder(folder, lens=hints.lens) for folder in camera_folders)
+    return Inputs(cameras, PhoneFile(phone_files[0], hints) if phone_files else None)
+
+
+def _phone_files(children: list[Path], *, has_cameras: bool) -> list[Path]:
+    """The likeliest phone files: those named so, or else the CSV files, or else any table.
+
+    Beside cameras only the name counts, because indexes such as depth.txt are tables too.
+    """
+    tables = [
+        child
+        for child in children
+        if child.name.lower().endswith(_PHONE_SUFFIXES) or is_export_folder(child)
+    ]
+    named = [table for table in tables if table.name.lower().startswith(_PHONE_PREFIXES)]
+    if named or has_cameras:
+        return named
+    csv_files = [table for table in tables if table.name.lower().endswith(".csv")]
+    return csv_files or tables

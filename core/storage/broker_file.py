@@ -9,20 +9,22 @@ from core.network.broker import Broker
 from core.storage.atomic import write_atomically
 from core.text.text_file import read_text
 
-FILE = "broker.json"
+_BROKER_FILE = "broker.json"
+_MAX_CHARACTERS = 100_000
+"""A longer file is refused rather than parsed."""
 _ADAPTER = TypeAdapter(Broker)
 
 
 def load_broker(home: Path) -> Broker | None:
-    if not (home / FILE).exists():
+    """None if the home has no broker."""
+    path = home / _BROKER_FILE
+    if not path.exists():
         return None
     try:
-        return _ADAPTER.validate_json(read_text(home / FILE, 100_000))
+        return _ADAPTER.validate_json(read_text(path, _MAX_CHARACTERS))
     except ValidationError as error:
-        raise InputError(
-            home / FILE, "it is damaged", "Enter the broker again in Devices"
-        ) from error
+        raise InputError(path, "it is damaged", "Enter the broker again in Devices") from error
 
 
 def save_broker(home: Path, broker: Broker) -> None:
-    write_atomically(home / FILE, _ADAPTER.dump_json(broker, indent=2), private=True)
+    write_atomically(home / _BROKER_FILE, _ADAPTER.dump_json(broker, indent=2), private=True)

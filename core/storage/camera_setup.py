@@ -12,27 +12,30 @@ from core.tracking.camera_tracker import CameraTracker, TrackingSettings
 def tracker_for(
     camera: Camera, home: Home, folder: HomeFolder | None, settings: TrackingSettings
 ) -> CameraTracker:
-    """It finds for itself whatever the home lacks."""
-    known = home.camera(camera.name)
+    """A tracker with the pose, background and ignored areas of the home's camera of that name.
+
+    The tracker finds for itself whatever the home lacks.
+    """
+    home_camera = home.camera(camera.name)
+    pose = home_camera.pose if home_camera else None
     background_mm = None
-    if known and known.empty_room and folder:
-        room = folder.room(known.empty_room)
-        if room.depth_mm.shape != (camera.intrinsics.height, camera.intrinsics.width):
+    if home_camera and home_camera.empty_room and folder:
+        background_mm = folder.room(home_camera.empty_room).depth_mm
+        if background_mm.shape != (camera.intrinsics.height, camera.intrinsics.width):
             raise InputError(
                 camera.name,
                 "its images differ in size from the home's capture of the empty room",
                 "Use the camera that the home was set up with, or capture the room again",
             )
-        background_mm = room.depth_mm
-    tracker = CameraTracker(
-        camera.intrinsics, known.pose if known else None, background_mm, settings
-    )
+    tracker = CameraTracker(camera.intrinsics, pose, background_mm, settings)
     tracker.ignore(ignored_areas(home, camera.name))
     return tracker
 
 
 def ignored_areas(home: Home, camera: str) -> list[Array]:
-    """Outlines in the camera's floor frame."""
+    """The ignored zones' outlines, in metres in the camera's floor frame. Empty if not placed."""
     placement = home.placements.get(camera)
+    if placement is None:
+        return []
     zones = [zone for zone in home.zones if zone.kind is ZoneKind.IGNORED]
-    return [placement.from_home(zone.outline_m) for zone in zones] if placement else []
+    return [placement.from_home(zone.outline_m) for zone in zones]

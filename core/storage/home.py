@@ -25,10 +25,12 @@ from core.storage.recordings.settings import RecordingSettings
 
 MAX_CAMERAS = 8
 HEIGHT_RANGE_M = (1.0, 2.3)
+"""The least and the greatest height that a patient may be given."""
 
 
 @cache
 def time_zones() -> list[str]:
+    """The names of all IANA time zones, in alphabetical order."""
     return sorted(files("tzdata").joinpath("zones").read_text("utf-8").split())
 
 
@@ -43,19 +45,27 @@ class Device:
 
 @dataclass(frozen=True)
 class HomeCamera:
+    """One camera, with the results of the set-up steps that have been done for it."""
+
     name: str
     device: Device
     empty_room: str | None = None
     """The name of its capture in the home's `rooms` folder."""
     pose: CameraPose | None = None
+    """None until its floor has been found."""
     placement: Placement | None = None
     """None until it is placed on the map."""
     residual_m: float | None = None
-    """Of the walk that placed it, if one did."""
+    """The alignment error of the walk that placed it, if a walk did."""
 
 
 @dataclass(frozen=True)
 class Home:
+    """The contents of home.json, whose keys are these fields' names.
+
+    Raises ValueError if two cameras, zones or people share a name, or a value is out of range.
+    """
+
     patient_code: str = ""
     patient_height_m: float | None = None
     time_zone: str = "UTC"
@@ -75,13 +85,9 @@ class Home:
     recording: RecordingSettings = field(default_factory=RecordingSettings)
 
     def __post_init__(self) -> None:
-        for what, items in (
-            ("cameras", self.cameras),
-            ("zones", self.zones),
-            ("people", self.household),
-        ):
-            if len({item.name for item in items}) < len(items):
-                raise ValueError(f"two {what} have the same name")
+        _require_unique_names("cameras", [camera.name for camera in self.cameras])
+        _require_unique_names("zones", [zone.name for zone in self.zones])
+        _require_unique_names("people", [member.name for member in self.household])
         check_keys(self.vocabulary)
         if len(self.cameras) > MAX_CAMERAS:
             raise ValueError(f"a home has at most {MAX_CAMERAS} cameras")
@@ -95,10 +101,12 @@ class Home:
 
     @property
     def placements(self) -> dict[str, Placement]:
+        """Where each placed camera's floor frame lies in the home's frame, by camera name."""
         return {camera.name: camera.placement for camera in self.cameras if camera.placement}
 
     @property
     def setup(self) -> Setup:
+        """The part of the home that the pipeline needs."""
         patient = PatientSettings(
             self.patient_height_m,
             self.household,
@@ -111,8 +119,12 @@ class Home:
     def camera(self, name: str | None) -> HomeCamera | None:
         return next((camera for camera in self.cameras if camera.name == name), None)
 
-    def with_camera(self, called: str, /, **changes: Any) -> "Home":
-        cameras = (replace(c, **changes) if c.name == called else c for c in self.cameras)
+    def with_camera(self, camera_name: str, /, **changes: Any) -> "Home":
+        """A home in which those fields of the named camera are changed."""
+        cameras = (
+            replace(camera, **changes) if camera.name == camera_name else camera
+            for camera in self.cameras
+        )
         return replace(self, cameras=tuple(cameras))
 
     def adding_camera(self, name: str, device: Device) -> "Home":
@@ -121,17 +133,25 @@ class Home:
         return replace(self, cameras=(*self.cameras, HomeCamera(name, device, placement=placement)))
 
     def adding_zone(self, zone: Zone) -> "Home":
+        """A name that is taken gets a number."""
         return self.replacing_zone(len(self.zones), zone)
 
     def replacing_zone(self, index: int, zone: Zone) -> "Home":
         """A name that is taken gets a number."""
-        before, after = self.zones[:index], self.zones[index + 1 :]
+        before = self.zones[:index]
+        after = self.zones[index + 1 :]
         name = unused_name(zone.name, [other.name for other in before + after])
         return replace(self, zones=(*before, replace(zone, name=name), *after))
 
     def without_camera(self, name: str) -> "Home":
         """The others stay where they are, so that the map and the zones still fit them."""
-        home = replace(self, cameras=tuple(c for c in self.cameras if c.name != name))
+        others = tuple(camera for camera in self.cameras if camera.name != name)
+        home = replace(self, cameras=others)
         if home.cameras and not home.placements:
             return home.with_camera(home.cameras[0].name, placement=Placement())
         return home
+
+
+def _require_unique_names(what: str, names: list[str]) -> None:
+    if len(set(names)) < len(names):
+        raise ValueError(f"two {what} have the same name")

@@ -7,7 +7,6 @@ import re
 import zipfile
 import zlib
 from contextlib import suppress
-from dataclasses import astuple
 from pathlib import Path
 from typing import Self
 
@@ -22,7 +21,10 @@ from core.storage.home import Home
 from core.storage.home_format import encode_home, read_home_file
 
 HOME_FILE = "home.json"
-_ROOM_NAME = re.compile(r"[0-9a-f]{16}\.npz")
+_ROOMS_FOLDER = "rooms"
+_ROOM_NAME_DIGITS = 16
+_ROOM_NAME = re.compile(rf"[0-9a-f]{{{_ROOM_NAME_DIGITS}}}\.npz")
+"""A capture of an empty room is named by the first hexadecimal digits of its hash."""
 
 
 class HomeFolder:
@@ -36,6 +38,7 @@ class HomeFolder:
 
     @classmethod
     def create(cls, path: Path | str, home: Home) -> Self:
+        """Saves `home` in a new or empty folder, and keeps it locked for editing."""
         folder = cls(path)
         try:
             folder.path.mkdir(parents=True, exist_ok=True)
@@ -49,8 +52,9 @@ class HomeFolder:
 
     @classmethod
     def edit(cls, path: Path | str) -> Self:
+        """Locks an existing home. Raises InputError if it is damaged or already locked."""
         folder = cls(path)
-        folder.load()  # a folder that is no sound home is left exactly as it is
+        folder.load()  # first, so that no lock file is left in a folder that is not a valid home
         folder._take_lock()
         return folder
 
@@ -66,12 +70,12 @@ class HomeFolder:
         write_atomically(self.path / HOME_FILE, encode_home(home))
 
     def close(self) -> None:
-        """Also clears out captures that only the undo history needed."""
+        """Releases the lock, and deletes the captures that only the undo history needed."""
         if not self._lock.is_locked:
             return
         with suppress(InputError, OSError):
             in_use = {camera.empty_room for camera in self.load().cameras}
-            for file in (self.path / "rooms").glob("*.npz"):
+            for file in (self.path / _ROOMS_FOLDER).glob("*.npz"):
                 if _ROOM_NAME.fullmatch(file.name) and file.name not in in_use:
                     file.unlink()
         self._lock.release()
@@ -84,17 +88,18 @@ class HomeFolder:
 
     def add_room(self, room: EmptyRoom) -> str:
         """Stores a capture under a name made from its content, so that none is ever replaced."""
-        packed = io.BytesIO()
-        np.savez_compressed(packed, depths_mm=room.depths_mm, lens=astuple(room.intrinsics)[:4])
-        name = hashlib.sha256(packed.getvalue()).hexdigest()[:16] + ".npz"
+        data = _encode_room(room)
+        name = hashlib.sha256(data).hexdigest()[:_ROOM_NAME_DIGITS] + ".npz"
         with suppress(OSError):  # the write below says what is wrong
-            (self.path / "rooms").mkdir(exist_ok=True)
-        write_atomically(self.path / "rooms" / name, packed.getvalue())
+            (self.path / _ROOMS_FOLDER).mkdir(exist_ok=True)
+        write_atomically(self._room_path(name), data)
         self._rooms[name] = room
         return name
 
     def copy_room(self, source: "HomeFolder", name: str) -> None:
-        origin, copy = (folder.path / "rooms" / Path(name).name for folder in (source, self))
+        """Copies a capture from another home, unless it is missing there or already here."""
+        origin = source._room_path(name)
+        copy = self._room_path(name)
         try:
             if origin.exists() and not copy.exists():
                 copy.parent.mkdir(exist_ok=True)
@@ -103,18 +108,29 @@ class HomeFolder:
             raise InputError.unwritable(copy, error) from error
 
     def room(self, name: str) -> EmptyRoom:
+        """The capture of that name, read only once. Raises InputError if it cannot be read."""
         if name not in self._rooms:
-            self._rooms[name] = _read_room(self.path / "rooms" / Path(name).name)
+            self._rooms[name] = _read_room(self._room_path(name))
         return self._rooms[name]
 
     def address_of(self, path: Path) -> str:
-        """Relative for anything in or beside the home, so that they can move together."""
-        path, home = path.resolve(), self.path.resolve()
-        near = path.is_relative_to(home.parent)
-        return Path(os.path.relpath(path, home) if near else path).as_posix()
+        """How home.json names a file.
+
+        The address is relative for anything in or beside the home, so that they can move together.
+        """
+        path = path.resolve()
+        home = self.path.resolve()
+        if path.is_relative_to(home.parent):
+            path = Path(os.path.relpath(path, home))
+        return path.as_posix()
 
     def locate(self, address: str) -> Path:
+        """The absolute path for an address that `address_of` gave."""
         return (self.path / address).resolve()
+
+    def _room_path(self, name: str) -> Path:
+        """Folders in the name are dropped, so that home.json cannot point outside the home."""
+        return self.path / _ROOMS_FOLDER / Path(name).name
 
     def _take_lock(self) -> None:
         try:
@@ -131,10 +147,18 @@ def is_home_folder(path: Path) -> bool:
     return (HomeFolder(path).path / HOME_FILE).is_file()
 
 
+def _encode_room(room: EmptyRoom) -> bytes:
+    lens = room.intrinsics
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, depths_mm=room.depths_mm, lens=(lens.fx, lens.fy, lens.cx, lens.cy))
+    return buffer.getvalue()
+
+
 def _read_room(path: Path) -> EmptyRoom:
     try:
         with np.load(path, allow_pickle=False) as stored:
-            depths_mm, (fx, fy, cx, cy) = stored["depths_mm"], stored["lens"].tolist()
+            depths_mm = stored["depths_mm"]
+            fx, fy, cx, cy = stored["lens"].tolist()
         _, height, width = depths_mm.shape
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(

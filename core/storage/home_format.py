@@ -1,4 +1,4 @@
-"""home.json: its version, its upgrades, and what is said when it cannot be read."""
+"""home.json: its version, its upgrades, and the errors for a file that cannot be read."""
 
 import json
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from core.storage.home import Home
 from core.text.text_file import read_lines
 
 MAX_BYTES = 20_000_000
+"""A larger file is refused before it is read into memory."""
 
 Document = dict[str, Any]
 UPGRADES: list[Callable[[Document], Document]] = []
@@ -25,6 +26,7 @@ class _Stored(RootModel[Home]):
 
 
 def current_version() -> int:
+    """The format_version that this Fogwatch writes, and the newest that it reads."""
     return len(UPGRADES) + 1
 
 
@@ -34,6 +36,7 @@ def encode_home(home: Home) -> bytes:
 
 
 def read_home_file(path: Path) -> Home:
+    """Reads any version up to the current one. Raises InputError, naming the faulty key."""
     document = _read_json(path)
     version = document.pop("format_version", None) if isinstance(document, dict) else None
     if type(version) is not int or version < 1:
@@ -50,9 +53,9 @@ def read_home_file(path: Path) -> Home:
         # A misspelt key must not be dropped in silence, and then lost at the next save.
         return _Stored.model_validate(document, extra="forbid").root
     except ValidationError as error:
-        first = error.errors()[0]
-        where = ".".join(map(str, first["loc"])) or "its top level"
-        fault = first["msg"].removeprefix("Value error, ")
+        first_error = error.errors()[0]
+        where = ".".join(map(str, first_error["loc"])) or "its top level"
+        fault = first_error["msg"].removeprefix("Value error, ")
         raise InputError(path, f"it is damaged at {where}: {fault}", _REMEDY) from error
 
 
@@ -60,7 +63,7 @@ def _read_json(path: Path) -> Any:
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         raise InputError(path, f"it is larger than {MAX_BYTES // 10**6} MB", _REMEDY)
     text = "".join(read_lines(path))
-    if "\ufffd" in text:
+    if "\N{REPLACEMENT CHARACTER}" in text:
         raise InputError(path, "it is not in UTF-8", "Nothing was changed. Save it as UTF-8")
     try:
         return json.loads(text)

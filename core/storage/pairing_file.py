@@ -9,16 +9,21 @@ from core.errors import InputError
 from core.sensors.phones.pairing import Pairing
 from core.storage.atomic import write_atomically
 
-_STORED = TypeAdapter(Pairing)
+_PAIRING_FILE = "pairing.json"
+_CERTIFICATE_FILE = "pairing.pem"
+_RENEW_BEFORE_EXPIRY_DAYS = 60
+"""A certificate with less than this left is replaced, so that it does not expire while in use."""
+_SECONDS_PER_DAY = 86400
+_ADAPTER = TypeAdapter(Pairing)
 
 
 def load_pairing(home: Path) -> Pairing:
-    """Makes one, closed to the network, where there is none."""
-    path = home / "pairing.json"
+    """The home's pairing. If it has none, saves a new one that is closed to the network."""
+    path = home / _PAIRING_FILE
     if not path.exists():
         save_pairing(home, Pairing())
     try:
-        return _STORED.validate_json(path.read_bytes())
+        return _ADAPTER.validate_json(path.read_bytes())
     except OSError as error:
         raise InputError.unreadable(path, error) from error
     except ValidationError as error:
@@ -26,14 +31,18 @@ def load_pairing(home: Path) -> Pairing:
 
 
 def save_pairing(home: Path, pairing: Pairing) -> None:
-    write_atomically(home / "pairing.json", _STORED.dump_json(pairing, indent=2), private=True)
+    write_atomically(home / _PAIRING_FILE, _ADAPTER.dump_json(pairing, indent=2), private=True)
 
 
 def certificate_of(home: Path) -> Path:
-    """Kept, so that the phone warns about it only once; renewed before it runs out."""
+    """The PEM file with the server's key and certificate, made or renewed if need be.
+
+    It is kept between sessions so that the phone warns about it only once.
+    """
     from core.sensors.phones.certificate import VALID_DAYS, new_certificate
 
-    path = home / "pairing.pem"
-    if not path.exists() or time.time() - path.stat().st_mtime > (VALID_DAYS - 60) * 86400:
+    path = home / _CERTIFICATE_FILE
+    max_age_s = (VALID_DAYS - _RENEW_BEFORE_EXPIRY_DAYS) * _SECONDS_PER_DAY
+    if not path.exists() or time.time() - path.stat().st_mtime > max_age_s:
         write_atomically(path, new_certificate(), private=True)
     return path

@@ -13,13 +13,15 @@ from core.scene.zones import Zone
 from core.storage.home import MAX_CAMERAS, Home, HomeCamera
 from core.storage.home_folder import HomeFolder
 
-_map_room = lru_cache(2 * MAX_CAMERAS)(map_room)
-_tracking_area = lru_cache(2 * MAX_CAMERAS)(tracking_area)
+_CACHE_SIZE = 2 * MAX_CAMERAS
+"""The plan is drawn again after every edit, so each camera's last results are kept."""
+_map_room = lru_cache(_CACHE_SIZE)(map_room)
+_tracking_area = lru_cache(_CACHE_SIZE)(tracking_area)
 
 
 @dataclass(frozen=True, eq=False)
 class CameraPlan:
-    """In the camera's own floor frame."""
+    """One camera's map and the outline within which it can track, in its own floor frame."""
 
     grid: OccupancyMap
     tracking_area_m: Array
@@ -27,19 +29,24 @@ class CameraPlan:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """The merged map and the zones that it suggests, in the home's frame."""
+
     grid: OccupancyMap | None = None
+    """None if no placed camera has a map and nothing has been drawn by hand."""
     cameras: dict[str, CameraPlan] = field(default_factory=dict)
     suggestions: tuple[Zone, ...] = ()
     lost_captures: frozenset[str | None] = frozenset()
     """Those that the home names, but which cannot be read."""
 
     def has_capture(self, camera: HomeCamera) -> bool:
+        """Whether the camera has a capture of the empty room that is not known to be lost."""
         return camera.empty_room is not None and camera.empty_room not in self.lost_captures
 
 
 def draw_plan(home: Home, folder: HomeFolder) -> Plan:
     """A camera with no floor, or whose capture cannot be read, is left off."""
-    cameras, lost = {}, set()
+    cameras: dict[str, CameraPlan] = {}
+    lost_captures: set[str] = set()
     for camera in home.cameras:
         if camera.empty_room and camera.pose:
             try:
@@ -49,8 +56,12 @@ def draw_plan(home: Home, folder: HomeFolder) -> Plan:
                     _tracking_area(room.intrinsics, camera.pose),
                 )
             except InputError:
-                lost.add(camera.empty_room)
-    placed = [(cameras[name].grid, at) for name, at in home.placements.items() if name in cameras]
+                lost_captures.add(camera.empty_room)
+    placed = [
+        (cameras[name].grid, placement)
+        for name, placement in home.placements.items()
+        if name in cameras
+    ]
     grid = merge_maps(placed, home.strokes)
     suggestions = tuple(suggest_zones(grid, home.zones)) if grid else ()
-    return Plan(grid, cameras, suggestions, frozenset(lost))
+    return Plan(grid, cameras, suggestions, frozenset(lost_captures))

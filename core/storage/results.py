@@ -31,6 +31,15 @@ COLUMNS = {
     "turns": "start_s end_s source angle_deg steps",
     "tug": "start_s end_s stand_up_s walk_out_s turn_s walk_back_s sit_down_s",
 }
+"""Each table's column names in order, separated by spaces."""
+
+_SPATIAL_UNITS = ("_m", "_m_s", "_deg")
+_SPATIAL_DECIMALS = 3
+"""Lengths are written to the millimetre, and speeds and angles to as many decimals."""
+_TIME_DECIMALS = 6
+"""Times are written to the microsecond."""
+_SIGNIFICANT_DIGITS = 6
+"""For every other number."""
 
 
 class Results:
@@ -40,14 +49,16 @@ class Results:
         self._folder = folder
         self._tables = {}
         for name, columns in COLUMNS.items():
-            file = files.enter_context((folder / f"{name}.csv").open("w", -1, "utf-8", newline=""))
+            path = folder / f"{name}.csv"
+            file = files.enter_context(path.open("w", encoding="utf-8", newline=""))
             self._tables[name] = csv.DictWriter(file, columns.split(), lineterminator="\n")
             self._tables[name].writeheader()
-        self._rows: Counter[str] = Counter()
+        self._row_counts: Counter[str] = Counter()
         self._track_ids: set[int] = set()
         self._frozen_s = 0.0
 
     def add(self, outputs: Iterable[Output]) -> None:
+        """Writes each output to its table. An episode is written only once it has ended."""
         for output in outputs:
             match output:
                 case Scene():
@@ -69,13 +80,14 @@ class Results:
                     self._write("events", vars(output))
 
     def totals(self) -> dict[str, float]:
+        """The counts so far, and the summed length of the episodes, for summary.json."""
         return {
             "tracks": len(self._track_ids),
-            "decisions": self._rows["freezing"],
-            "episodes": self._rows["episodes"],
+            "decisions": self._row_counts["freezing"],
+            "episodes": self._row_counts["episodes"],
             "frozen_s": round(self._frozen_s, 3),
-            "events": self._rows["events"],
-            **{table: self._rows[table] for table in TABLES.values()},
+            "events": self._row_counts["events"],
+            **{table: self._row_counts[table] for table in TABLES.values()},
         }
 
     def write_summary(self, summary: dict[str, Any]) -> None:
@@ -83,7 +95,7 @@ class Results:
         (self._folder / "summary.json").write_text(text + "\n", "utf-8")
 
     def _write(self, table: str, row: dict[str, Any]) -> None:
-        self._rows[table] += 1
+        self._row_counts[table] += 1
         self._tables[table].writerow({name: cell(name, value) for name, value in row.items()})
 
 
@@ -102,18 +114,21 @@ def open_results(out: Path) -> Iterator[Results]:
 
 
 def cell(column: str, value: object) -> str:
-    """A value as CSV text. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    """A value as CSV text, rounded according to the unit that ends the column's name.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe.
+    """
     match value:
         case None:
             return ""
         case bool():
             return str(int(value))
-        case float() if column.endswith(("_m", "_m_s", "_deg")):
-            return repr(round(float(value), 3) + 0.0)
+        case float() if column.endswith(_SPATIAL_UNITS):
+            return repr(round(float(value), _SPATIAL_DECIMALS) + 0.0)  # adding turns -0.0 into 0.0
         case float() if column.endswith("_s"):
-            return repr(round(float(value), 6))
+            return repr(round(float(value), _TIME_DECIMALS))
         case float():
-            return f"{value:.6g}"
+            return f"{value:.{_SIGNIFICANT_DIGITS}g}"
         case str():
             return as_text(value)
     return str(value)
@@ -137,5 +152,5 @@ def _person_row(person: Person) -> dict[str, Any]:
         "seen": track.is_seen,
         "heading_deg": person.heading_deg,
         "heading_sd_deg": person.heading_sd_deg,
-        "zone": person.zone and person.zone.name,
+        "zone": person.zone.name if person.zone else None,
     }

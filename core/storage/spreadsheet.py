@@ -3,11 +3,14 @@
 import re
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
+"""Apostrophes in front count too, so that escaping can be undone without ambiguity."""
 
 
 def as_text(text: str) -> str:
+    """The text as a cell, with an apostrophe in front if it looks like a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
 def from_text(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    """Undoes `as_text`."""
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell

@@ -7,36 +7,47 @@ from core.annotation.labels import Label
 from core.errors import InputError
 from core.storage.atomic import write_atomically
 from core.storage.labels.eaf import eaf_bytes, read_eaf
-from core.storage.labels.rater_files import read_rater_file
-from core.storage.labels.tables import csv_bytes, elan_tab_bytes, read_label_table
+from core.storage.labels.rater_files import MAX_CHARACTERS, read_rater_file
+from core.storage.labels.table_reader import read_label_table
+from core.storage.labels.table_writer import csv_bytes, elan_tab_bytes
 from core.storage.labels.timing import Timing
 from core.text.text_file import read_text
 
-MAX_CHARACTERS = 50_000_000
-
 
 def read_labels(path: Path, timing: Timing | None = None) -> list[Label]:
-    text, timing = read_text(path, MAX_CHARACTERS).lstrip(), timing or Timing()
+    """The labels of a rater's file, an .eaf or a table, with times on the sensors' clock.
+
+    `timing` places the files that count from the media's start. Raises InputError.
+    """
+    timing = timing or Timing()
+    text = read_text(path, MAX_CHARACTERS).lstrip()
     if not text:
         raise InputError(path, "the file is empty", "Export or copy it again")
     if text.startswith("{"):
         return list(read_rater_file(path).labels)
-    return sorted((read_eaf if text.startswith("<") else read_label_table)(path, text, timing))
+    if text.startswith("<"):
+        return sorted(read_eaf(path, text, timing))
+    return sorted(read_label_table(path, text, timing))
 
 
 def write_labels(
     path: Path, labels: Sequence[Label], rater: str, timing: Timing, media: Path | None = None
 ) -> int:
-    """.eaf, .csv, or ELAN's tabs as .txt. Returns how many began before zero, and were cut."""
+    """Writes an .eaf, a .csv, or ELAN's tab-separated table as .txt or .tsv.
+
+    A .csv is on the sensors' clock, and the others count from the media's start. None holds a
+    negative time: returns how many labels began before zero, and so were shortened or left out.
+    """
     suffix = path.suffix.lower()
     if suffix not in (".eaf", ".csv", ".txt", ".tsv"):
         raise InputError(path, "labels have no such form", "Name an .eaf, .csv or .txt file")
     zero_s = 0.0 if suffix == ".csv" else timing.zero_s
-    kept = [one for one in labels if one.end_s > zero_s or one.start_s >= zero_s]
+    kept = [label for label in labels if label.end_s > zero_s or label.start_s >= zero_s]
     if suffix == ".eaf":
-        write_atomically(path, eaf_bytes(kept, rater, timing, media))
+        data = eaf_bytes(kept, rater, timing, media)
+    elif suffix == ".csv":
+        data = csv_bytes(kept, rater, timing)
     else:
-        write_atomically(
-            path, (csv_bytes if suffix == ".csv" else elan_tab_bytes)(kept, rater, timing)
-        )
-    return sum(one.start_s < zero_s for one in labels)
+        data = elan_tab_bytes(kept, rater, timing)
+    write_atomically(path, data)
+    return sum(label.start_s < zero_s for label in labels)

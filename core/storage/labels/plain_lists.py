@@ -5,35 +5,64 @@ from collections.abc import Sequence
 
 from core.annotation.labels import ACTIVITY, TYPE
 
-_FLAGS = ("fog", "freezing", "freeze", "frozen")
-_WORDS = ("value", "kind", "label", "fog type", "type", "event", "annotation", "class", "state")
-_NO = r"0(\.0)?|n|no|none|false|normal|no[nt]?[ _-]*(fog|freez\w*)"
-_YES = r"1(\.0)?|y|yes|true|x"
+_FLAG_COLUMNS = ("fog", "freezing", "freeze", "frozen")
+"""Headings of a column that says yes or no to a freeze, best first."""
+_TEXT_COLUMNS = (
+    "value",
+    "kind",
+    "label",
+    "fog type",
+    "type",
+    "event",
+    "annotation",
+    "class",
+    "state",
+)
+"""Headings of a column that describes the interval, best first."""
+_NO = re.compile(r"0(\.0)?|n|no|none|false|normal|no[nt]?[ _-]*(fog|freez\w*)")
+_YES = re.compile(r"1(\.0)?|y|yes|true|x")
+_FREEZING_WORDS = re.compile(r"freez|frozen|\bfog|trembl|shuffl|akine", re.IGNORECASE)
 
 
 def names_freezing(text: str) -> bool:
-    return re.search(r"(?i)freez|frozen|\bfog|trembl|shuffl|akine", text) is not None
+    """Whether the text has a word for freezing, or for one of its kinds."""
+    return _FREEZING_WORDS.search(text) is not None
 
 
 class PlainList:
+    """Interprets the rows of a table that has no tiers. A row's keys are lower-case headings.
+
+    Every row is a freeze unless it says otherwise. But in a list without a flag column where some
+    rows name freezing, the rows that name something else are activities.
+    """
+
     def __init__(self, rows: Sequence[dict[str, str]]) -> None:
-        names = {name.replace("_", " "): name for row in rows[:1] for name in row}
-        self._flag = next((names[one] for one in _FLAGS if one in names), "")
-        self._words = next((names[one] for one in _WORDS if one in names), "")
-        texts = (row[self._words] for row in rows if self._words and not self._flag)
-        self._is_mixed = any(map(names_freezing, texts))
-        """Some rows say that they are freezes, so those that say otherwise are none."""
+        headings = list(rows[0]) if rows else []
+        self._flag_column = _find_column(headings, _FLAG_COLUMNS)
+        self._text_column = _find_column(headings, _TEXT_COLUMNS)
+        self._has_activities = False
+        if self._text_column and not self._flag_column:
+            self._has_activities = any(names_freezing(row[self._text_column]) for row in rows)
 
     def tier_and_value(self, row: dict[str, str]) -> tuple[str, str] | None:
-        """None for a row that says there was no freeze. Raises ValueError."""
-        flag, words = (row[name] if name else "" for name in (self._flag, self._words))
-        if any(re.fullmatch(_NO, text.lower()) for text in (flag, words)) or (
-            self._flag and not flag
-        ):
+        """None for a row that says there was no freeze. Raises ValueError for an unclear code."""
+        flag = row[self._flag_column] if self._flag_column else ""
+        text = row[self._text_column] if self._text_column else ""
+        if _NO.fullmatch(flag.lower()) or _NO.fullmatch(text.lower()):
             return None
-        answer = flag if self._flag else words
+        if self._flag_column and not flag:
+            return None
+        answer = flag or text
         if answer.isdigit() and answer != "1":
             raise ValueError(f"it is not clear whether {answer} means a freeze; use 0 and 1")
-        if not words or re.fullmatch(_YES, words.lower()):
+        if not text or _YES.fullmatch(text.lower()):
             return TYPE, "Freezing"
-        return ACTIVITY if self._is_mixed and not names_freezing(words) else TYPE, words
+        if self._has_activities and not names_freezing(text):
+            return ACTIVITY, text
+        return TYPE, text
+
+
+def _find_column(headings: Sequence[str], candidates: Sequence[str]) -> str | None:
+    """The heading that matches the earliest candidate, with underscores read as spaces."""
+    by_name = {heading.replace("_", " "): heading for heading in headings}
+    return next((by_name[name] for name in candidates if name in by_name), None)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -16,18 +17,29 @@ from core.text.text_file import read_text
 
 FORMAT_VERSION = 1
 CONSENSUS = "Consensus"
+"""The rater's name under which the labels that the raters agreed on are stored."""
+MAX_CHARACTERS = 50_000_000
+"""A longer label file of any kind is refused rather than parsed."""
+_VIDEO_LINK_FILE = "video.json"
+_MAX_NAME_CHARACTERS = 24
+"""So much of a rater's name goes into the file's name."""
+_HASH_DIGITS = 6
+"""A hash follows it, to keep apart names that differ only in what a file name cannot hold."""
 _Stored = TypeVar("_Stored")
 _REMEDY = "Nothing was changed. Restore it from a copy, or update Fogwatch"
 
 
 @dataclass(frozen=True)
 class VideoLink:
+    """A video from an outside camera, and how it lines up with the recording."""
+
     path: str
     offset_s: float
     """The sensors' time at the video's first frame."""
 
 
-_LABELS, _LINK = TypeAdapter(LabelSet), TypeAdapter(VideoLink)
+_LABELS = TypeAdapter(LabelSet)
+_LINK = TypeAdapter(VideoLink)
 
 
 def read_rater_file(path: Path) -> LabelSet:
@@ -35,34 +47,38 @@ def read_rater_file(path: Path) -> LabelSet:
 
 
 def load_raters(recording: Path) -> dict[str, LabelSet]:
-    """What a crash left unfinished ends where it had reached. Labels move with the video."""
+    """Every rater's labels, by the rater's name.
+
+    A label that a crash left unfinished ends where it had reached. Labels made on the outside
+    video are moved to that video's present offset.
+    """
     link = load_video_link(recording)
-    sets = [
-        read_rater_file(path).finished()
-        for path in sorted(recording.glob(f"{LABELS_FOLDER}/rater-*.json"))
-    ]
-    return {one.rater: one.with_video_offset(link.offset_s) if link else one for one in sets}
+    raters = {}
+    for path in sorted(recording.glob(f"{LABELS_FOLDER}/rater-*.json")):
+        labels = read_rater_file(path).finished()
+        raters[labels.rater] = labels.with_video_offset(link.offset_s) if link else labels
+    return raters
 
 
 def save_rater(recording: Path, labels: LabelSet) -> None:
-    # The hash keeps apart names that differ only in what a file name cannot hold.
-    plain = "".join(c for c in labels.rater if c.isascii() and c.isalnum())[:24]
-    digest = hashlib.sha256(labels.rater.encode()).hexdigest()[:6]
-    _write(recording / LABELS_FOLDER / f"rater-{plain}-{digest}.json", _LABELS, labels)
+    """Replaces that rater's file, and no other."""
+    safe_name = re.sub(r"[^A-Za-z0-9]", "", labels.rater)[:_MAX_NAME_CHARACTERS]
+    digest = hashlib.sha256(labels.rater.encode()).hexdigest()[:_HASH_DIGITS]
+    _write(recording / LABELS_FOLDER / f"rater-{safe_name}-{digest}.json", _LABELS, labels)
 
 
 def load_video_link(recording: Path) -> VideoLink | None:
-    path = recording / LABELS_FOLDER / "video.json"
+    path = recording / LABELS_FOLDER / _VIDEO_LINK_FILE
     return _read(path, _LINK) if path.exists() else None
 
 
 def save_video_link(recording: Path, link: VideoLink) -> None:
-    _write(recording / LABELS_FOLDER / "video.json", _LINK, link)
+    _write(recording / LABELS_FOLDER / _VIDEO_LINK_FILE, _LINK, link)
 
 
 def _read(path: Path, adapter: TypeAdapter[_Stored]) -> _Stored:
     try:
-        document = json.loads(read_text(path, 50_000_000))
+        document = json.loads(read_text(path, MAX_CHARACTERS))
         if document.pop("format_version") > FORMAT_VERSION:
             raise InputError(path, "a newer Fogwatch saved it", _REMEDY)
         return adapter.validate_python(document)

@@ -8,6 +8,13 @@ from dataclasses import dataclass
 
 from core.annotation.labels import Label
 
+_TIME = re.compile(
+    r"[-+]?"
+    r"(\d+:){0,2}"  # hours and minutes
+    r"(\d+[.,]?\d*|[.,]\d+)"  # seconds, with a decimal point or comma
+    r"([eE][-+]?\d{1,2})?"
+)
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -15,14 +22,17 @@ class Timing:
 
     zero_s: float = 0.0
     utc_at_zero_s: float | None = None
+    """The media's start in seconds since 1970, if it is known."""
     time_zone: str = "UTC"
     frame_of: Callable[[float], int | None] = lambda time_s: None
+    """Gives the number of the frame that is shown at a time on the sensors' clock."""
 
     def media_ms(self, time_s: float) -> int:
+        """A time on the sensors' clock as milliseconds into the media, and 0 if before it."""
         return max(round(1000 * (time_s - self.zero_s)), 0)
 
     def details(self, label: Label) -> dict[str, str]:
-        """What every export carries beside the label itself."""
+        """What every export carries beside the label: its origin, clock times and frames."""
         details = {"origin": label.origin.value}
         for end, time_s in (("start", label.start_s), ("end", label.end_s)):
             frame = self.frame_of(time_s)
@@ -33,14 +43,15 @@ class Timing:
     def _clock(self, time_s: float) -> str:
         if self.utc_at_zero_s is None:
             return ""
-        zone, utc_s = zoneinfo.ZoneInfo(self.time_zone), self.utc_at_zero_s + time_s - self.zero_s
+        zone = zoneinfo.ZoneInfo(self.time_zone)
+        utc_s = self.utc_at_zero_s + time_s - self.zero_s
         return datetime.datetime.fromtimestamp(utc_s, zone).isoformat(timespec="milliseconds")
 
 
 def parse_seconds(text: str) -> float:
-    """`12.5`, `12,5` or `00:00:12.500`. Raises ValueError."""
+    """Reads a time such as `12.5`, `12,5` or `00:00:12.500`. Raises ValueError for other text."""
     text = text.strip().lstrip("'").replace("−", "-")
-    if not re.fullmatch(r"[-+]?(\d+:){0,2}(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", text):
+    if not _TIME.fullmatch(text):
         raise ValueError(f"{text!r} is not a time")
     parts = [abs(float(part)) for part in text.replace(",", ".").split(":")]
     seconds = sum(part * 60**place for place, part in enumerate(reversed(parts)))

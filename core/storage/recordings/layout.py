@@ -15,7 +15,9 @@ from core.tracking.track import Sighting
 
 FORMAT_VERSION = 1
 DESCRIPTION_FILE = "recording.json"
-IMU_TOPIC, FIELD_TOPIC = "/phone/imu", "/phone/mag"
+HOME_FOLDER = "home"
+IMU_TOPIC = "/phone/imu"
+MAGNETIC_FIELD_TOPIC = "/phone/mag"
 OUTPUT_TOPICS: dict[type, str] = {
     Scene: "/people",
     Decision: "/freezing",
@@ -24,48 +26,59 @@ OUTPUT_TOPICS: dict[type, str] = {
     Event: "/events",
     **{kind: f"/{table}" for kind, table in TABLES.items()},
 }
-AS_JSON: dict[type, TypeAdapter[object]] = {k: TypeAdapter(k) for k in (*OUTPUT_TOPICS, Sighting)}
+JSON_ADAPTERS: dict[type, TypeAdapter[object]] = {
+    kind: TypeAdapter(kind) for kind in (*OUTPUT_TOPICS, Sighting)
+}
+"""For the types that have no standard ROS message, and are stored as JSON in a String."""
+_STREAM_TOPICS = {
+    "depth": "depth/image_raw",
+    "info": "depth/camera_info",
+    "colour": "color/image_raw/compressed",
+    "tracks": "tracks",
+}
 
 
 @dataclass(frozen=True)
 class Description:
+    """The contents of recording.json."""
+
     format_version: int
     start_s: float
-    """On the clock of its messages."""
+    """When the recording starts, on the clock of its messages."""
     start_utc_s: float
+    """The same moment, in seconds since 1970."""
     time_zone: str
     privacy: Privacy
     cameras: tuple[str, ...]
 
     def topic(self, camera: str, stream: str) -> str:
-        """`stream` is depth, colour, info or tracks."""
-        ending = {
-            "depth": "depth/image_raw",
-            "info": "depth/camera_info",
-            "colour": "color/image_raw/compressed",
-            "tracks": "tracks",
-        }[stream]
-        return f"/{self.frame_id(camera)}/{ending}"
+        """The topic of one of a camera's streams: depth, colour, info or tracks."""
+        return f"/{self.frame_id(camera)}/{_STREAM_TOPICS[stream]}"
 
     def frame_id(self, camera: str) -> str:
+        """The camera's name in ROS: camera_1 for the first, whatever the researcher calls it."""
         return f"camera_{self.cameras.index(camera) + 1}"
 
     def topics(self) -> dict[str, str]:
-        """Each with its message type."""
+        """Every topic that the privacy level allows, with its message type."""
         streams = {"tracks": messages.STRING, "info": messages.CAMERA_INFO}
         if self.privacy is not Privacy.TRACKS:
             streams["depth"] = messages.IMAGE
         if self.privacy is Privacy.COLOUR:
             streams["colour"] = messages.COMPRESSED
-        topics = {self.topic(c, name): kind for c in self.cameras for name, kind in streams.items()}
+        topics = {
+            self.topic(camera, stream): message_type
+            for camera in self.cameras
+            for stream, message_type in streams.items()
+        }
         return (
             topics
             | dict.fromkeys(OUTPUT_TOPICS.values(), messages.STRING)
-            | {IMU_TOPIC: messages.IMU, FIELD_TOPIC: messages.MAGNETIC_FIELD}
+            | {IMU_TOPIC: messages.IMU, MAGNETIC_FIELD_TOPIC: messages.MAGNETIC_FIELD}
         )
 
 
-DESCRIPTION = TypeAdapter(Description)
+DESCRIPTION_ADAPTER = TypeAdapter(Description)
 
 
 def is_recording(path: Path) -> bool:
@@ -73,9 +86,10 @@ def is_recording(path: Path) -> bool:
 
 
 def read_description(folder: Path) -> Description:
+    """Raises InputError if recording.json is missing, damaged or from a newer Fogwatch."""
     path = folder / DESCRIPTION_FILE
     try:
-        description = DESCRIPTION.validate_json(path.read_bytes())
+        description = DESCRIPTION_ADAPTER.validate_json(path.read_bytes())
     except OSError as error:
         raise InputError.unreadable(path, error) from error
     except ValidationError as error:

@@ -9,12 +9,17 @@ from core.errors import InputError
 from core.storage.recordings.layout import Description, read_description
 from core.storage.recordings.settings import RecordingSettings
 
-_PROTECTED = "protected"
 LABELS_FOLDER = "labels"
+_PROTECTED_FILE = "protected"
+"""An empty file whose presence keeps its recording from being deleted."""
+_BYTES_PER_GB = 1e9
+_SECONDS_PER_DAY = 86400
 
 
 @dataclass(frozen=True)
 class StoredRecording:
+    """A recording's folder, as it was when it was listed."""
+
     path: Path
     description: Description
     size_gb: float
@@ -23,15 +28,21 @@ class StoredRecording:
 
 
 def list_recordings(home: Path) -> list[StoredRecording]:
-    """Oldest first. A folder that is not plainly one of our recordings is left out, and alone."""
-    found = []
+    """Oldest first. A folder without a valid recording.json is left out, so is never deleted."""
+    recordings = []
     for path in home.glob("recordings/*/"):
         with suppress(InputError, OSError):
-            size_gb = sum(file.stat().st_size for file in path.rglob("*")) / 1e9
-            found.append(
-                StoredRecording(path, read_description(path), size_gb, *_reasons_to_keep(path))
+            size_bytes = sum(file.stat().st_size for file in path.rglob("*"))
+            recordings.append(
+                StoredRecording(
+                    path=path,
+                    description=read_description(path),
+                    size_gb=size_bytes / _BYTES_PER_GB,
+                    is_protected=_is_protected(path),
+                    is_labelled=_is_labelled(path),
+                )
             )
-    return sorted(found, key=lambda one: one.description.start_utc_s)
+    return sorted(recordings, key=lambda recording: recording.description.start_utc_s)
 
 
 def labelled_in(home: Path) -> list[Path]:
@@ -40,11 +51,13 @@ def labelled_in(home: Path) -> list[Path]:
 
 
 def protect(recording: Path, is_protected: bool) -> None:
+    """Exempts a recording from retention, or ends the exemption."""
+    marker = recording / _PROTECTED_FILE
     try:
         if is_protected:
-            (recording / _PROTECTED).touch()
+            marker.touch()
         else:
-            (recording / _PROTECTED).unlink(missing_ok=True)
+            marker.unlink(missing_ok=True)
     except OSError as error:
         raise InputError.unwritable(recording, error) from error
 
@@ -52,19 +65,32 @@ def protect(recording: Path, is_protected: bool) -> None:
 def apply_retention(
     home: Path, settings: RecordingSettings, now_utc_s: float, in_use: Path | None
 ) -> tuple[list[Path], float]:
-    """Deletes the oldest beyond either limit. Returns those, and the gigabytes that remain."""
+    """Deletes recordings that are too old, and the oldest while the total is too large.
+
+    One that is protected, labelled or `in_use` is never deleted, but counts towards the total.
+    Returns the deleted folders, and the gigabytes that remain.
+    """
     recordings = list_recordings(home)
-    total_gb, deleted = sum(one.size_gb for one in recordings), []
-    for one in recordings:
-        too_old = now_utc_s - one.description.start_utc_s > settings.keep_days * 86400
-        is_kept = one.path == in_use or any(_reasons_to_keep(one.path))
-        if (too_old or total_gb > settings.keep_gb) and not is_kept:
+    total_gb = sum(recording.size_gb for recording in recordings)
+    max_age_s = settings.keep_days * _SECONDS_PER_DAY
+    deleted = []
+    for recording in recordings:
+        path = recording.path
+        # The disk is asked again, as the user may have protected or labelled it since the listing.
+        if path == in_use or _is_protected(path) or _is_labelled(path):
+            continue
+        age_s = now_utc_s - recording.description.start_utc_s
+        if age_s > max_age_s or total_gb > settings.keep_gb:
             with suppress(OSError):
-                shutil.rmtree(one.path)
-                total_gb -= one.size_gb
-                deleted.append(one.path)
+                shutil.rmtree(path)
+                total_gb -= recording.size_gb
+                deleted.append(path)
     return deleted, total_gb
 
 
-def _reasons_to_keep(path: Path) -> tuple[bool, bool]:
-    return (path / _PROTECTED).exists(), any(path.glob(f"{LABELS_FOLDER}/*"))
+def _is_protected(recording: Path) -> bool:
+    return (recording / _PROTECTED_FILE).exists()
+
+
+def _is_labelled(recording: Path) -> bool:
+    return any(recording.glob(f"{LABELS_FOLDER}/*"))

@@ -23,9 +23,11 @@ from core.storage.recordings.settings import Privacy
 from core.tracking.track import Sighting
 
 SEGMENT_S = 60.0
+"""A segment is closed at the first flush after it has run this long, and the next one begun."""
 
 
 def describe(home: Home, start_s: float = 0.0, start_utc_s: float = 0.0) -> layout.Description:
+    """The description of a recording of this home that starts at that moment."""
     cameras = tuple(camera.name for camera in home.cameras)
     privacy = home.recording.privacy
     return layout.Description(
@@ -36,8 +38,9 @@ def describe(home: Home, start_s: float = 0.0, start_utc_s: float = 0.0) -> layo
 def frame_entries(
     recording: layout.Description, frame: Frame | None, lens: Intrinsics, sighting: Sighting
 ) -> Iterator[Entry]:
-    """As much of the frame as the privacy level allows."""
-    time_s, frame_id = sighting.time_s, recording.frame_id(sighting.camera)
+    """The tracks, the intrinsics, and as much of the frame as the privacy level allows."""
+    time_s = sighting.time_s
+    frame_id = recording.frame_id(sighting.camera)
 
     def entry(stream: str, data: bytes) -> Entry:
         return Entry(recording.topic(sighting.camera, stream), time_s, data)
@@ -51,10 +54,13 @@ def frame_entries(
 
 
 def sample_entries(samples: Samples) -> Iterator[Entry]:
+    """An Imu message for each sample, after a MagneticField one if the field was measured."""
     for row, time_s in enumerate(samples.time_s.tolist()):
         if samples.mag_ut is not None and np.isfinite(samples.mag_ut[row]).all():
             yield Entry(
-                layout.FIELD_TOPIC, time_s, messages.field_message(time_s, samples.mag_ut[row])
+                layout.MAGNETIC_FIELD_TOPIC,
+                time_s,
+                messages.field_message(time_s, samples.mag_ut[row]),
             )
         gyr = None if samples.gyr_rad_s is None else samples.gyr_rad_s[row]
         yield Entry(
@@ -63,52 +69,63 @@ def sample_entries(samples: Samples) -> Iterator[Entry]:
 
 
 def output_entry(output: Output) -> Entry:
+    """The output as JSON. One that spans time is stamped with its end, or else with its alert."""
     if isinstance(output, Episode):
         time_s = output.end_s or output.alerted_s
+    elif isinstance(output, Measurement):
+        time_s = output.end_s
     else:
-        time_s = output.end_s if isinstance(output, Measurement) else output.time_s
+        time_s = output.time_s
     return Entry(layout.OUTPUT_TOPICS[type(output)], time_s, _json_message(output))
 
 
 def _json_message(item: Output | Sighting) -> bytes:
-    return messages.text_message(layout.AS_JSON[type(item)].dump_json(item).decode())
+    return messages.text_message(layout.JSON_ADAPTERS[type(item)].dump_json(item).decode())
 
 
 class RecordingWriter:
-    """Raises OSError or InputError when the disk fails it."""
+    """Makes a new folder in the home's `recordings`, and fills it with numbered segments.
+
+    Any method raises OSError or InputError if the disk cannot be written.
+    """
 
     def __init__(self, folder: HomeFolder, home: Home, start_s: float, start_utc_s: float) -> None:
         self.description = describe(home, start_s, start_utc_s)
         self.path = _new_folder(folder.path / "recordings", start_utc_s)
-        self._source = folder
-        self._copy = HomeFolder.create(self.path / "home", Home())
+        self._source_home = folder
+        self._home_copy = HomeFolder.create(self.path / layout.HOME_FOLDER, Home())
         self._segment: SegmentWriter | None = None
         self._segment_start_s = start_s
-        self._numbers = itertools.count(1)
+        self._segment_numbers = itertools.count(1)
         self.keep_home(home)
-        text = layout.DESCRIPTION.dump_json(self.description, indent=2)
+        text = layout.DESCRIPTION_ADAPTER.dump_json(self.description, indent=2)
         write_atomically(self.path / layout.DESCRIPTION_FILE, text)
 
     def keep_home(self, home: Home) -> None:
+        """Replaces the recording's copy of the home. The phone's address is left out."""
         self.home = home
         for camera in home.cameras:
             if camera.empty_room:
-                self._copy.copy_room(self._source, camera.empty_room)
-        self._copy.save(replace(home, phone=None))
+                self._home_copy.copy_room(self._source_home, camera.empty_room)
+        self._home_copy.save(replace(home, phone=None))
 
     def add(self, entry: Entry) -> None:
         if self._segment is None:
-            path = self.path / f"{next(self._numbers):04}.mcap"
+            path = self.path / f"{next(self._segment_numbers):04}.mcap"
             self._segment = SegmentWriter(path, self.description.topics())
             self._segment_start_s = entry.time_s
         self._segment.add(entry)
 
     def flush(self, now_s: float) -> None:
-        if self._segment and now_s - self._segment_start_s >= SEGMENT_S:
-            segment, self._segment = self._segment, None
+        """Syncs what was added to the disk. `now_s` is on the clock of the messages."""
+        segment = self._segment
+        if segment is None:
+            return
+        if now_s - self._segment_start_s >= SEGMENT_S:
+            self._segment = None  # first, so that a failed close is not tried again
             segment.close()
-        elif self._segment:
-            self._segment.flush()
+        else:
+            segment.flush()
 
     def close(self) -> None:
         try:
@@ -116,14 +133,16 @@ class RecordingWriter:
                 self._segment.close()
         finally:
             self._segment = None
-            self._copy.close()
+            self._home_copy.close()
 
 
 def _new_folder(parent: Path, utc_s: float) -> Path:
+    """Makes a folder named for that moment, with a number after it if the name is taken."""
     stamp = datetime.datetime.fromtimestamp(utc_s, datetime.UTC).strftime("%Y-%m-%dT%H%M%SZ")
-    paths = (
-        parent / (f"{stamp}-{number}" if number > 1 else stamp) for number in itertools.count(1)
-    )
-    path = next(path for path in paths if not path.exists())
+    path = parent / stamp
+    number = 1
+    while path.exists():
+        number += 1
+        path = parent / f"{stamp}-{number}"
     path.mkdir(parents=True)
     return path
