@@ -7,15 +7,25 @@ from dataclasses import dataclass, field
 
 from paho.mqtt import client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.reasoncodes import ReasonCode
 
 from core.errors import InputError
 
 _KEEP_ALIVE_S = 3
+"""Short, so that either end soon notices that the other has vanished."""
+_CONNECT_WITHIN_S = 2
+_MIN_RETRY_S = 1
+_MAX_RETRY_S = 2
+"""The wait before connecting again grows from the least to this."""
+_MAX_PORT = 65535
+_REFUSED = "the broker refuses the name or password"
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Broker:
+    """Where an MQTT broker is, and how to log in to it."""
+
     host: str
     port: int = 8883
     username: str = ""
@@ -26,12 +36,19 @@ class Broker:
     publishes_alerts: bool = False
 
     def __post_init__(self) -> None:
-        if not self.host or any(c in self.host for c in "/ ") or not 0 < self.port < 2**16:
-            raise ValueError("a broker needs a host's name or address, and a port from 1 to 65535")
+        is_host = bool(self.host) and "/" not in self.host and " " not in self.host
+        if not is_host or not 0 < self.port <= _MAX_PORT:
+            raise ValueError(
+                f"a broker needs a host's name or address, and a port from 1 to {_MAX_PORT}"
+            )
 
 
 class Connection:
-    """Handlers run on its own thread. A message whose handler raises is dropped and counted."""
+    """Stays connected while it is entered. `problem` is empty when all is well.
+
+    `handlers` are by topic, and run on its own thread. A message whose handler raises is dropped
+    and counted. `will` is the topic and the payload that are retained when this client goes.
+    """
 
     def __init__(
         self,
@@ -40,25 +57,27 @@ class Connection:
         will: tuple[str, str] | None = None,
     ) -> None:
         self.problem = f"connecting to the broker at {broker.host}"
-        self.malformed = self.connections = 0
-        self._broker, self._handlers, self._will = broker, handlers, will
-        self._client = client = mqtt.Client(CallbackAPIVersion.VERSION2)
+        self.malformed = 0
+        self.connections = 0
+        self._broker = broker
+        self._handlers = handlers
+        self._will = will
+        client = mqtt.Client(CallbackAPIVersion.VERSION2)
+        self._client = client
         if broker.username:
             client.username_pw_set(broker.username, broker.password)
         if broker.tls:
             client.tls_set_context(trust(broker))
         if will:
             client.will_set(*will, retain=True)
-        client.reconnect_delay_set(1, 2)
-        client.connect_timeout = 2
-        client.on_connect = lambda _c, _u, _f, reason, _p: self._connected(
-            reason.is_failure, str(reason)
+        client.reconnect_delay_set(_MIN_RETRY_S, _MAX_RETRY_S)
+        client.connect_timeout = _CONNECT_WITHIN_S
+        client.on_connect = lambda _client, _data, _flags, reason, _properties: self._answered(
+            reason
         )
-        client.on_connect_fail = lambda *_: self._lost(
-            ", or its certificate is not trusted" * broker.tls
-        )
+        client.on_connect_fail = lambda *_: self._failed_to_connect()
         client.on_disconnect = lambda *_: self._disconnected()
-        client.on_message = lambda _c, _u, message: self._receive(message)
+        client.on_message = lambda _client, _data, message: self._receive(message)
 
     def __enter__(self) -> "Connection":
         self._client.connect_async(self._broker.host, self._broker.port, _KEEP_ALIVE_S)
@@ -76,18 +95,25 @@ class Connection:
         if self._client.is_connected():
             self._client.publish(topic, payload, retain=retain)
 
-    def _connected(self, is_refused: bool, reason: str) -> None:
-        self.problem = f"the broker refuses the name or password ({reason})" if is_refused else ""
-        self.connections += not is_refused
-        for topic in () if is_refused else self._handlers:
+    def _answered(self, reason: ReasonCode) -> None:
+        if reason.is_failure:
+            self.problem = f"{_REFUSED} ({reason})"
+            return
+        self.problem = ""
+        self.connections += 1
+        for topic in self._handlers:
             self._client.subscribe(topic)
 
-    def _disconnected(self) -> None:
-        if not self.problem.startswith("the broker refuses"):
-            self._lost("")
+    def _failed_to_connect(self) -> None:
+        other_cause = ", or its certificate is not trusted" if self._broker.tls else ""
+        self.problem = self._no_answer() + other_cause
 
-    def _lost(self, or_else: str) -> None:
-        self.problem = f"the broker at {self._broker.host} does not answer{or_else}"
+    def _disconnected(self) -> None:
+        if not self.problem.startswith(_REFUSED):
+            self.problem = self._no_answer()
+
+    def _no_answer(self) -> str:
+        return f"the broker at {self._broker.host} does not answer"
 
     def _receive(self, message: mqtt.MQTTMessage) -> None:
         try:
@@ -98,6 +124,7 @@ class Connection:
 
 
 def trust(broker: Broker) -> ssl.SSLContext:
+    """TLS settings that trust the broker's certificate. Raises InputError if it is unreadable."""
     try:
         return ssl.create_default_context(cafile=broker.ca_file or None)
     except OSError as error:

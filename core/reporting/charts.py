@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,13 +17,32 @@ from core.reporting.report import Report
 from core.reporting.statistics import Figures
 
 WIDTH_PX = 760
-_INK, _QUIET, _LINE, _BLUE, _RED = "#1c232b", "#57626f", "#d3d9e0", "#1a63d6", "#c81e28"
+_PX_PER_INCH = 96
+_TEXT = "#1c232b"
+_GREY = "#57626f"
+_LINE = "#d3d9e0"
+_BLUE = "#1a63d6"
+_RED = "#c81e28"
+_HALF_SLOT = 0.5
+"""Each day or hour is one unit wide, and centred on its number."""
+_BAR_HEADROOM = 1.05
+"""An axis of bars reaches this many times the tallest."""
+_MIN_TOP = 1
+_MIN_TOP_PERCENT = 0.1
+"""It reaches at least these, so that next to nothing does not look tall."""
+_DOSE_HEADROOM = 1.3
+"""An axis grows by this factor to make room for the medication marks."""
+_DOSE_HEIGHT_SHARE = 0.9
+_LINE_FOOTROOM = 0.85
+_LINE_HEADROOM = 1.12
+"""An axis with a line runs from the first times its least value to the second times its most."""
 _TASKS = {
     "Walking": (("walking", "stairs"), "#0b3d91"),
     "Standing or moving": (("standing", "active", "transition"), "#4f8fe6"),
     "Sitting": (("sitting",), "#b9d3f5"),
     "Lying": (("lying",), "#8d97a3"),
 }
+"""Each band of the activity chart: the tasks that it adds up, and its colour."""
 _GAIT = {
     "speed_m_s": "Walking speed, m/s",
     "cadence_per_min": "Steps a minute",
@@ -35,61 +55,46 @@ class Charts:
     """Each method gives a PNG as a data address, with `scale` pixels to one of the page's."""
 
     def __init__(self, report: Report, scale: float) -> None:
-        self._report, self._scale = report, scale
+        self._report = report
+        self._scale = scale
         self._days = list(report.days.values())
 
     def freezing(self) -> str:
+        """Episodes, time frozen and time monitored, by day and by hour of the day."""
         figure = _figure(330)
-        grid = figure.subplots(3, 2, sharex="col", width_ratios=(3, 2))
-        titles = {
-            "episodes": "Episodes",
-            "percent_frozen": "Time frozen, % of monitored",
-            "monitored_h": "Hours monitored",
-        }
-        for column, (figures, by) in enumerate(
-            ((self._days, "day"), (self._report.by_hour_of_day, "hour of the day"))
-        ):
-            for axes, (name, title) in zip(grid[:, column], titles.items(), strict=True):
-                values = _column(figures, name)
-                axes.bar(
-                    range(len(values)), values, color=_QUIET if name == "monitored_h" else _RED
-                )
-                _style(axes, f"{title}, by {by}" if name == "episodes" else title)
-                _hatch(axes, figures)
-                axes.set_ylim(
-                    0, max(1.05 * np.nanmax([*values, 0]), 0.1 if "percent" in name else 1)
-                )
-                axes.yaxis.set_major_locator(MaxNLocator(3, integer=name == "episodes"))
-        self._date_ticks(grid[-1, 0], 5)
-        grid[-1, 1].set_xticks(range(0, 24, 6), [f"{hour:02}:00" for hour in range(0, 24, 6)])
-        if doses := [self._report.history.local(row.utc_s) for row in self._report.medication]:
-            hours = [dose.hour + dose.minute / 60 - 0.5 for dose in doses]
-            top = grid[1, 1].get_ylim()[1] * 1.3
-            grid[1, 1].plot(hours, [0.9 * top] * len(hours), "v", color=_BLUE, markersize=4)
-            grid[1, 1].set_ylim(0, top)
-            grid[1, 1].set_title("▼ medication", loc="right", color=_BLUE, fontsize=8)
+        daily, hourly = figure.subplots(3, 2, sharex="col", width_ratios=(3, 2)).T
+        _draw_freezing(daily, self._days, "day")
+        _draw_freezing(hourly, self._report.by_hour_of_day, "hour of the day")
+        self._date_ticks(daily[-1], most=5)
+        _, frozen_by_hour, monitored_by_hour = hourly
+        hours = range(0, 24, 6)
+        monitored_by_hour.set_xticks(hours, [f"{hour:02}:00" for hour in hours])
+        if self._report.medication:
+            self._mark_doses(frozen_by_hour)
         return self._address(figure)
 
     def floor_plan(self) -> str | None:
-        if (grid := self._report.plan.grid) is None:
+        """Where freezing happened. None if the home has no map."""
+        grid = self._report.plan.grid
+        if grid is None:
             return None
         figure = _figure(330, 400)
         draw_heat_map(figure, grid, self._report)
         return self._address(figure)
 
     def activity(self) -> str:
+        """Each day's hours of walking, standing, sitting and lying, stacked."""
         figure = _figure(160)
-        axes, below_h = figure.subplots(), np.zeros(len(self._days))
+        axes = figure.subplots()
+        below_h = np.zeros(len(self._days))
         for name, (tasks, colour) in _TASKS.items():
-            share = (
-                np.nansum([_column(self._days, f"percent_{task}") for task in tasks], axis=0) / 100
-            )
-            hours = share * _column(self._days, "monitored_h")
+            percent = np.nansum([_column(self._days, f"percent_{task}") for task in tasks], axis=0)
+            hours = percent / 100 * _column(self._days, "monitored_h")
             axes.bar(range(len(hours)), hours, bottom=below_h, color=colour, label=name)
             below_h = below_h + hours
         _style(axes, "Hours a day")
         _hatch(axes, self._days)
-        self._date_ticks(axes, 8)
+        self._date_ticks(axes, most=8)
         axes.legend(
             loc="lower right",
             bbox_to_anchor=(1, 0.98),
@@ -101,57 +106,96 @@ class Charts:
         return self._address(figure)
 
     def gait(self) -> str:
+        """The daily medians of gait, with the unusual days marked."""
         figure = _figure(240)
         grid = figure.subplots(2, 2, sharex=True)
         for axes, (name, title) in zip(grid.flat, _GAIT.items(), strict=True):
             values = _column(self._days, name)
             axes.plot(values, ".-", color=_BLUE, linewidth=1)
             changed = [
-                any(c.name == name for c in self._report.unusual.get(day, ()))
+                any(change.name == name for change in self._report.unusual.get(day, ()))
                 for day in self._report.days
             ]
             axes.plot(np.where(changed, values, np.nan), "D", color=_RED, markersize=4)
             _style(axes, title)
             _hatch(axes, self._days)
             if np.isnan(values).all():
-                axes.set_yticks([])
-                axes.text(
-                    0.5,
-                    0.5,
-                    "not measured",
-                    ha="center",
-                    fontsize=8,
-                    color=_QUIET,
-                    transform=axes.transAxes,
-                )
+                _say_not_measured(axes)
             else:
-                axes.set_ylim(0.85 * np.nanmin(values), 1.12 * np.nanmax(values))
-            self._date_ticks(axes, 4)
+                axes.set_ylim(
+                    _LINE_FOOTROOM * np.nanmin(values), _LINE_HEADROOM * np.nanmax(values)
+                )
+            self._date_ticks(axes, most=4)
         return self._address(figure)
+
+    def _mark_doses(self, axes: Axes) -> None:
+        """Marks each dose's time of day above the bars of the hours."""
+        doses = [self._report.history.local(row.utc_s) for row in self._report.medication]
+        hours = [dose.hour + dose.minute / 60 - _HALF_SLOT for dose in doses]
+        _, bars_top = axes.get_ylim()
+        top = bars_top * _DOSE_HEADROOM
+        axes.plot(hours, [_DOSE_HEIGHT_SHARE * top] * len(hours), "v", color=_BLUE, markersize=4)
+        axes.set_ylim(0, top)
+        axes.set_title("▼ medication", loc="right", color=_BLUE, fontsize=8)
 
     def _date_ticks(self, axes: Axes, most: int) -> None:
         days = list(self._report.days)
-        every = range(0, len(days), -(-len(days) // most))
-        axes.set_xticks(every, [f"{days[n].day} {days[n]:%b}" for n in every])
+        ticks = range(0, len(days), math.ceil(len(days) / most))
+        axes.set_xticks(ticks, [f"{days[tick].day} {days[tick]:%b}" for tick in ticks])
         axes.set_xlim(-0.6, len(days) - 0.4)
 
     def _address(self, figure: Figure) -> str:
         image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=96 * self._scale, metadata={"Software": None})
+        figure.savefig(
+            image, format="png", dpi=_PX_PER_INCH * self._scale, metadata={"Software": None}
+        )
         return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
 
 
 def _figure(height_px: int, width_px: int = WIDTH_PX) -> Figure:
-    return FigureCanvasAgg(Figure((width_px / 96, height_px / 96), layout="constrained")).figure
+    size_inches = (width_px / _PX_PER_INCH, height_px / _PX_PER_INCH)
+    return FigureCanvasAgg(Figure(size_inches, layout="constrained")).figure
 
 
-def _column(figures: Sequence[Figures], name: str) -> Array:
-    return np.array([one[name] for one in figures], float)
+def _column(periods: Sequence[Figures], name: str) -> Array:
+    """One figure of each day or hour, with NaN where it was not measured."""
+    return np.array([figures[name] for figures in periods], float)
+
+
+def _draw_freezing(column: Sequence[Axes], periods: Sequence[Figures], period_name: str) -> None:
+    episodes, frozen, monitored = column
+    _draw_bars(episodes, periods, "episodes", f"Episodes, by {period_name}", _RED)
+    episodes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    title = "Time frozen, % of monitored"
+    _draw_bars(frozen, periods, "percent_frozen", title, _RED, min_top=_MIN_TOP_PERCENT)
+    _draw_bars(monitored, periods, "monitored_h", "Hours monitored", _GREY)
+
+
+def _draw_bars(
+    axes: Axes,
+    periods: Sequence[Figures],
+    name: str,
+    title: str,
+    colour: str,
+    min_top: float = _MIN_TOP,
+) -> None:
+    values = _column(periods, name)
+    axes.bar(range(len(values)), values, color=colour)
+    _style(axes, title)
+    _hatch(axes, periods)
+    axes.set_ylim(0, max(_BAR_HEADROOM * np.nanmax([*values, 0]), min_top))
+
+
+def _say_not_measured(axes: Axes) -> None:
+    axes.set_yticks([])
+    axes.text(
+        0.5, 0.5, "not measured", ha="center", fontsize=8, color=_GREY, transform=axes.transAxes
+    )
 
 
 def _style(axes: Axes, title: str) -> None:
-    axes.set_title(title, loc="left", fontsize=8.5, color=_INK, pad=3)
-    axes.tick_params(labelsize=8, colors=_QUIET, length=2)
+    axes.set_title(title, loc="left", fontsize=8.5, color=_TEXT, pad=3)
+    axes.tick_params(labelsize=8, colors=_GREY, length=2)
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.spines["bottom"].set_color(_LINE)
     axes.yaxis.set_major_locator(MaxNLocator(3))
@@ -159,12 +203,13 @@ def _style(axes: Axes, title: str) -> None:
     axes.set_axisbelow(True)
 
 
-def _hatch(axes: Axes, figures: Sequence[Figures]) -> None:
-    edges = np.diff(_column(figures, "monitored_h") == 0, prepend=False, append=False)
+def _hatch(axes: Axes, periods: Sequence[Figures]) -> None:
+    """Hatches each run of days or hours that was not monitored."""
+    edges = np.diff(_column(periods, "monitored_h") == 0, prepend=False, append=False)
     for first, after in np.flatnonzero(edges).reshape(-1, 2):
         axes.axvspan(
-            first - 0.5,
-            after - 0.5,
+            first - _HALF_SLOT,
+            after - _HALF_SLOT,
             facecolor="none",
             edgecolor=_LINE,
             hatch="////",

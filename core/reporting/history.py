@@ -11,13 +11,24 @@ from pathlib import Path
 from core.errors import InputError
 from core.storage.event_log import ENTERED, FILE, EventLog, Row
 
-MAX_DAYS, USUAL_DAYS = 366, 28
+HOUR_S = 3600
+_DAY_S = 86400
+MAX_DAYS = 366
+"""The longest period that can be asked for."""
+USUAL_DAYS = 28
+"""The longest period when no first day is given."""
+_SHORTEST_USUAL_DAYS = 7
+"""That period is this long even if monitoring began later."""
+_EARLIEST_YEAR = 2000
+"""A first day before it is refused."""
 PAST_DAYS = 60
 """How far back a day is compared."""
 
 
 @dataclass(frozen=True, eq=False)
 class History:
+    """The rows of the log for a period of whole days in the home's time zone."""
+
     zone: zoneinfo.ZoneInfo
     days: list[datetime.date]
     rows: dict[str, list[Row]]
@@ -29,6 +40,7 @@ class History:
         return datetime.datetime.fromtimestamp(utc_s, self.zone)
 
     def within(self, *kinds: str) -> list[Row]:
+        """The rows of these kinds that start within the period itself, in order of time."""
         start_s = midnight_s(self.days[0], self.zone)
         return sorted(
             (row for kind in kinds for row in self.rows[kind] if row.utc_s >= start_s),
@@ -37,12 +49,13 @@ class History:
 
     @property
     def hours_s(self) -> range:
-        """The start of each, in UTC. A day on which the clocks change has 23 or 25."""
+        """Each hour's start, in UTC. A day on which the clocks change has 23 or 25."""
         after = self.days[-1] + datetime.timedelta(1)
-        return range(midnight_s(self.days[0], self.zone), midnight_s(after, self.zone), 3600)
+        return range(midnight_s(self.days[0], self.zone), midnight_s(after, self.zone), HOUR_S)
 
 
 def midnight_s(day: datetime.date, zone: zoneinfo.ZoneInfo) -> int:
+    """The start of that day in that time zone, in UTC seconds."""
     return int(datetime.datetime.combine(day, datetime.time(), zone).timestamp())
 
 
@@ -53,25 +66,45 @@ def load_history(
     last: datetime.date | None,
     length: int = USUAL_DAYS,
 ) -> History:
-    """By default up to the last day monitored, from a week to `length` days."""
-    zone, remedy = zoneinfo.ZoneInfo(time_zone), "Monitor the patient for a while first"
+    """The days from `first` to `last`. Raises InputError if nothing was ever monitored.
+
+    By default the period ends on the last day monitored, and lasts from a week to `length` days.
+    """
+    zone = zoneinfo.ZoneInfo(time_zone)
     if not (home / FILE).exists():
-        raise InputError(home, "nothing has been monitored in this home yet", remedy)
+        raise _nothing_monitored(home)
     with closing(EventLog(home)) as log:
         is_live, span_s = log.monitored_span_s()
         if span_s is None:
-            raise InputError(home, "nothing has been monitored in this home yet", remedy)
-        began, ended = (datetime.datetime.fromtimestamp(s, zone).date() for s in span_s)
+            raise _nothing_monitored(home)
+        began, ended = (datetime.datetime.fromtimestamp(utc_s, zone).date() for utc_s in span_s)
         last = last or ended
-        first = first or last - datetime.timedelta(min(max((last - began).days, 6), length - 1))
-        if not 0 <= (last - first).days < MAX_DAYS or first.year < 2000:
-            remedy = f"Give a first day, and a last within {MAX_DAYS} days after it"
-            raise InputError(f"{first} to {last}", "that is no period to report on", remedy)
+        first = first or _usual_first_day(began, last, length)
+        days = _days_from(first, last)
         sources = ["live", ENTERED] if is_live else ["simulated", "played", ENTERED]
-        start_s, end_s = (midnight_s(day, zone) for day in (first, last + datetime.timedelta(1)))
-        rows = _by_kind(log.between(start_s - PAST_DAYS * 86400, end_s, sources))
-    days = [first + datetime.timedelta(n) for n in range((last - first).days + 1)]
+        start_s = midnight_s(first, zone) - PAST_DAYS * _DAY_S
+        end_s = midnight_s(last + datetime.timedelta(1), zone)
+        rows = _by_kind(log.between(start_s, end_s, sources))
     return History(zone, days, rows, is_live)
+
+
+def _nothing_monitored(home: Path) -> InputError:
+    remedy = "Monitor the patient for a while first"
+    return InputError(home, "nothing has been monitored in this home yet", remedy)
+
+
+def _usual_first_day(began: datetime.date, last: datetime.date, longest_days: int) -> datetime.date:
+    days_since_began = (last - began).days + 1
+    length = min(max(days_since_began, _SHORTEST_USUAL_DAYS), longest_days)
+    return last - datetime.timedelta(length - 1)
+
+
+def _days_from(first: datetime.date, last: datetime.date) -> list[datetime.date]:
+    length = (last - first).days + 1
+    if not 1 <= length <= MAX_DAYS or first.year < _EARLIEST_YEAR:
+        remedy = f"Give a first day, and a last within {MAX_DAYS} days after it"
+        raise InputError(f"{first} to {last}", "that is no period to report on", remedy)
+    return [first + datetime.timedelta(number) for number in range(length)]
 
 
 def _by_kind(rows: Iterable[Row]) -> dict[str, list[Row]]:

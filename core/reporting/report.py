@@ -7,98 +7,92 @@ import io
 from collections import defaultdict
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.errors import InputError
 from core.freezing.cueing import A_TEST, UNHEARD
 from core.mobility.alarm_rules import ALARMS
 from core.mobility.records import TABLES
-from core.reporting.history import History
+from core.reporting.history import HOUR_S, History
 from core.reporting.places import frequented_places
-from core.reporting.statistics import Tally, by_day, tallied
-from core.reporting.unusual import MIN_DAYS, MIN_MONITORED_H, unusual_days
+from core.reporting.statistics import Figures, Tally, by_day, tallied
+from core.reporting.unusual import MIN_DAYS, comparable_days, unusual_days
 from core.storage.atomic import write_atomically
 from core.storage.event_log import MEDICATION, NORMAL_DAY, Row
 from core.storage.home import Home
 from core.storage.plan import Plan
 from core.storage.results import COLUMNS, cell
 
-Table = tuple[list[str], list[dict[str, Any]]]
+LISTED_PLACES = 5
+"""This many of the most used places are numbered on the floor plan and named in the text."""
+_CUE_AFTER_END_S = 1
+"""A cue that starts up to this long after an episode's end was still given for it."""
+_SPAN_COLUMNS = ("start_s", "end_s")
+"""Results give these, where the report gives a local start and a duration."""
+
+
+class Table(NamedTuple):
+    """One CSV file. A row may lack a column, which is then left empty, or have others."""
+
+    columns: list[str]
+    rows: list[dict[str, Any]]
 
 
 class Report:
+    """The figures of a period: in all, by day and by hour of the day, with its events."""
+
     def __init__(self, home: Home, plan: Plan, history: History) -> None:
-        self.home, self.plan, self.history = home, plan, history
-        self._rows = rows = history.within(*history.rows)
-        tallies = by_day(history)
-        figures = {day: tally.figures() for day, tally in tallies.items()}
+        self.home = home
+        self.plan = plan
+        self.history = history
+        self._rows = history.within(*history.rows)
+        self.whole = Tally()
+        for row in self._rows:
+            self.whole.add(row)
+
+        figures = {day: tally.figures() for day, tally in by_day(history).items()}
         self.days = {day: figures.get(day) or Tally().figures() for day in history.days}
-        self.whole = tallied(rows, lambda _: 0)[0]
-        clock = tallied(history.within("quarter", "freezing"), lambda s: history.local(s).hour)
-        self.by_hour_of_day = [clock[hour].figures() for hour in range(24)]
+        self.by_hour_of_day = _by_hour_of_day(history)
         normal = {datetime.date.fromisoformat(row.detail) for row in history.rows[NORMAL_DAY]}
         self.unusual = unusual_days(figures, self.days, normal)
-        long_enough = sum((one["monitored_h"] or 0) >= MIN_MONITORED_H for one in figures.values())
-        self.can_compare = long_enough >= MIN_DAYS
-        self.episodes, self.alarms = history.within("freezing"), history.within(*ALARMS)
+        self.can_compare = len(comparable_days(figures)) >= MIN_DAYS
+
+        self.episodes = history.within("freezing")
+        self.alarms = history.within(*ALARMS)
         self.medication = history.within(MEDICATION)
         self.places = frequented_places(history.within("quarter"), home.zones)
-        self._cues_s = [
-            row.utc_s
-            for row in history.within("cue_started")
-            if not row.detail.endswith((A_TEST, UNHEARD))
-        ]
+        self._cues_s = [row.utc_s for row in history.within("cue_started") if _is_real_cue(row)]
 
     def was_cued(self, episode: Row) -> bool:
+        """Whether a real cue started during the episode, or just after it."""
+        until_s = episode.utc_s + (episode.duration_s or 0) + _CUE_AFTER_END_S
         first = bisect.bisect_left(self._cues_s, episode.utc_s)
-        return first < bisect.bisect(self._cues_s, episode.utc_s + (episode.duration_s or 0) + 1)
+        return first < len(self._cues_s) and self._cues_s[first] <= until_s
 
     def episodes_by(self, name: str) -> dict[str | None, list[float]]:
-        """Their lengths, by zone or by trigger. The most time frozen first."""
+        """Their lengths in seconds, by "zone" or by "trigger". The most time frozen first."""
         groups = defaultdict(list)
         for episode in self.episodes:
             groups[episode.data.get(name)].append(episode.duration_s or 0.0)
-        return dict(sorted(groups.items(), key=lambda pair: -sum(pair[1])))
+        longest_first = sorted(groups, key=lambda group: -sum(groups[group]))
+        return {group: groups[group] for group in longest_first}
 
     def tables(self) -> dict[str, Table]:
-        history, names = self.history, list(Tally().figures())
-        first_s = history.hours_s[0]
-        hours = tallied(self._rows, lambda utc_s: int(first_s + (utc_s - first_s) // 3600 * 3600))
-        episodes = [self._listed(row) | {"cued": self.was_cued(row)} for row in self.episodes]
-        tables: dict[str, Table] = {
-            "days": (["date", *names], [{"date": day} | one for day, one in self.days.items()]),
-            "hours": (
-                ["start", *names],
-                [{"start": self._text(s)} | hours[s].figures() for s in history.hours_s],
-            ),
-            "episodes": (
-                ["start", "duration_s", "x_m", "y_m", "zone", "trigger", "cued"],
-                episodes,
-            ),
-            "zones": (
-                ["zone", "hours"],
-                [{"zone": z, "hours": s / 3600} for z, s in self.whole.zones_s.most_common()],
-            ),
-            "places": (["x_m", "y_m", "hours", "zone"], list(map(asdict, self.places))),
+        """By the name of each file, without its suffix."""
+        return {
+            "days": self._days_table(),
+            "hours": self._hours_table(),
+            "episodes": self._episodes_table(),
+            "zones": self._zones_table(),
+            "places": Table(["x_m", "y_m", "hours", "zone"], list(map(asdict, self.places))),
+            "falls": self._events_table(self.alarms),
+            "medication": self._events_table(self.medication),
+            "activity": self._events_table(self.history.within("task")),
+            **{kind: self._measurements_table(kind) for kind in TABLES.values()},
         }
-        for name, kinds in (
-            ("falls", ALARMS),
-            ("medication", [MEDICATION]),
-            ("activity", ["task"]),
-        ):
-            rows = history.within(*kinds)
-            tables[name] = (
-                ["start", "kind", "detail"],
-                [{"start": self._text(r.utc_s), "kind": r.kind, "detail": r.detail} for r in rows],
-            )
-        for name in TABLES.values():
-            tables[name] = (
-                ["start", "duration_s", *COLUMNS[name].split()[2:]],
-                list(map(self._listed, history.within(name))),
-            )
-        return tables
 
     def write_tables(self, folder: Path) -> None:
+        """Writes each table as a CSV file, making the folder if need be."""
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -109,8 +103,55 @@ class Report:
             csv.writer(text, lineterminator="\n").writerows([columns, *lines])
             write_atomically(folder / f"{name}.csv", text.getvalue().encode())
 
-    def _listed(self, row: Row) -> dict[str, Any]:
-        return row.data | {"start": self._text(row.utc_s), "duration_s": row.duration_s}
+    def _days_table(self) -> Table:
+        rows = [{"date": day} | figures for day, figures in self.days.items()]
+        return Table(["date", *Tally().figures()], rows)
 
-    def _text(self, utc_s: float) -> str:
+    def _hours_table(self) -> Table:
+        starts_s = self.history.hours_s
+        # Hours are counted from the home's midnight, which need not be on an hour of UTC.
+        tallies = tallied(self._rows, lambda utc_s: (utc_s - starts_s[0]) // HOUR_S)
+        rows = [
+            {"start": self._local_text(start_s)} | tallies[number].figures()
+            for number, start_s in enumerate(starts_s)
+        ]
+        return Table(["start", *Tally().figures()], rows)
+
+    def _episodes_table(self) -> Table:
+        rows = [self._with_times(row) | {"cued": self.was_cued(row)} for row in self.episodes]
+        return Table(["start", "duration_s", "x_m", "y_m", "zone", "trigger", "cued"], rows)
+
+    def _zones_table(self) -> Table:
+        longest_first = self.whole.zones_s.most_common()
+        rows = [{"zone": zone, "hours": spent_s / HOUR_S} for zone, spent_s in longest_first]
+        return Table(["zone", "hours"], rows)
+
+    def _events_table(self, events: list[Row]) -> Table:
+        rows = [
+            {"start": self._local_text(event.utc_s), "kind": event.kind, "detail": event.detail}
+            for event in events
+        ]
+        return Table(["start", "kind", "detail"], rows)
+
+    def _measurements_table(self, kind: str) -> Table:
+        measures = [column for column in COLUMNS[kind].split() if column not in _SPAN_COLUMNS]
+        rows = [self._with_times(row) for row in self.history.within(kind)]
+        return Table(["start", "duration_s", *measures], rows)
+
+    def _with_times(self, row: Row) -> dict[str, Any]:
+        return row.data | {"start": self._local_text(row.utc_s), "duration_s": row.duration_s}
+
+    def _local_text(self, utc_s: float) -> str:
         return self.history.local(utc_s).isoformat(timespec="seconds")
+
+
+def _by_hour_of_day(history: History) -> list[Figures]:
+    """The time monitored and the freezing in each of the 24 hours of the home's clock."""
+    rows = history.within("quarter", "freezing")
+    tallies = tallied(rows, lambda utc_s: history.local(utc_s).hour)
+    return [tallies[hour].figures() for hour in range(24)]
+
+
+def _is_real_cue(started: Row) -> bool:
+    """False for the researcher's test, and for a cue that nothing could play."""
+    return not started.detail.endswith((A_TEST, UNHEARD))

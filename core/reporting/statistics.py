@@ -3,91 +3,113 @@
 import datetime
 import statistics
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
 from typing import TypeVar
 
+import numpy as np
+
+from core.mobility.records import CAMERA, PHONE
 from core.patient.task import Task
-from core.reporting.history import History
+from core.reporting.history import HOUR_S, History
 from core.storage.event_log import Row
 
 _Key = TypeVar("_Key", bound=Hashable)
 Figures = dict[str, float | None]
-_MEASURES = {
-    "walks": ("speed_m_s", "cadence_per_min", "step_length_m", "asymmetry", "sway_m"),
-    "turns": ("turn_s", "turn_steps"),
-    "transitions": ("stand_up_s", "sit_down_s"),
-    "sway": ("standing_sway_m",),
-    "tug": ("tug_s",),
-}
-_HALF_TURN_DEG = (135, 225)
+"""By the name of its column in days.csv and hours.csv."""
+_WALK_MEASURES = ("speed_m_s", "cadence_per_min", "step_length_m", "asymmetry", "sway_m")
+_MEASURES = (
+    *_WALK_MEASURES,
+    "turn_s",
+    "turn_steps",
+    "stand_up_s",
+    "sit_down_s",
+    "standing_sway_m",
+    "tug_s",
+)
+_MIN_HALF_TURN_DEG = 135
+_MAX_HALF_TURN_DEG = 225
+"""Only turns between these are measured, so that their times and steps can be compared."""
+_MIN_DIVISOR_S = 1e-9
+"""Keeps a share of no time from dividing by zero. Such a share is not reported."""
 
 
-@dataclass
 class Tally:
-    tasks_s: Counter[str] = field(default_factory=Counter)
-    zones_s: Counter[str] = field(default_factory=Counter)
-    counts: Counter[str] = field(default_factory=Counter)
-    frozen_s: float = 0.0
-    in_view_s: float = 0.0
-    values: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    """Adds up the rows of the log for any stretch of time."""
+
+    def __init__(self) -> None:
+        self.zones_s: Counter[str] = Counter()
+        self._tasks_s: Counter[str] = Counter()
+        self._in_view_s = 0.0
+        self._frozen_s = 0.0
+        self._steps = 0
+        self._rows_by_kind: Counter[str] = Counter()
+        self._measured: dict[tuple[str, str], list[float]] = defaultdict(list)
+        """By source and measure."""
 
     def add(self, row: Row) -> None:
-        self.counts[row.kind] += 1
+        self._rows_by_kind[row.kind] += 1
         if row.kind == "quarter":
-            self.tasks_s.update(row.data["tasks"])
+            self._tasks_s.update(row.data["tasks"])
             self.zones_s.update(row.data["zones"])
-            self.in_view_s += sum(row.data["cells"].values())
+            self._in_view_s += sum(row.data["cells"].values())
         elif row.kind == "freezing":
-            self.frozen_s += row.duration_s or 0
-        elif row.kind == "walks" and row.data["source"] == "phone":
-            self.counts["steps"] += row.data["steps"]
-        for name, value in _values(row):
-            self.values[name].append(value)
+            self._frozen_s += row.duration_s or 0
+        elif row.kind == "walks" and row.data["source"] == PHONE:
+            self._steps += row.data["steps"]
+        for name, value in _measures_in(row).items():
+            if value is not None:
+                self._measured[row.data.get("source", CAMERA), name].append(value)
 
     def figures(self) -> Figures:
         """Measures are medians. Gait is the phone's where it has any, so that the two never mix."""
-        monitored_s, counts = self.tasks_s.total(), self.counts
-        by_phone: Figures = {
-            "episodes": counts["freezing"],
-            "frozen_s": self.frozen_s,
-            "percent_frozen": min(100 * self.frozen_s / max(monitored_s, 1e-9), 100),
-            "steps": counts["steps"],
-            **{
-                f"percent_{task}": 100 * self.tasks_s[task] / max(monitored_s, 1e-9)
-                for task in Task
-            },
-        }
+        monitored_s = self._tasks_s.total()
+        falls = self._rows_by_kind["fall"]
+        could_see_falls = monitored_s or self._in_view_s or falls
+        by_phone = self._figures_by_phone(monitored_s)
         return {
-            "monitored_h": monitored_s / 3600,
-            "in_view_h": self.in_view_s / 3600,
-            "falls": counts["fall"] if monitored_s or self.in_view_s or counts["fall"] else None,
+            "monitored_h": monitored_s / HOUR_S,
+            "in_view_h": self._in_view_s / HOUR_S,
+            "falls": falls if could_see_falls else None,
             **(by_phone if monitored_s else dict.fromkeys(by_phone)),
-            **{name: self._median(name) for names in _MEASURES.values() for name in names},
+            **{name: self._median(name) for name in _MEASURES},
+        }
+
+    def _figures_by_phone(self, monitored_s: float) -> Figures:
+        def percent(part_s: float) -> float:
+            return 100 * part_s / max(monitored_s, _MIN_DIVISOR_S)
+
+        return {
+            "episodes": self._rows_by_kind["freezing"],
+            "frozen_s": self._frozen_s,
+            # An episode counts in full where it starts, so it can outlast the time monitored.
+            "percent_frozen": min(percent(self._frozen_s), 100),
+            "steps": self._steps,
+            **{f"percent_{task}": percent(self._tasks_s[task]) for task in Task},
         }
 
     def _median(self, name: str) -> float | None:
-        values = self.values[f"phone {name}"] or self.values[f"camera {name}"]
+        values = self._measured[PHONE, name] or self._measured[CAMERA, name]
         return statistics.median(values) if values else None
 
 
-def _values(row: Row) -> Iterator[tuple[str, float]]:
-    if row.kind not in _MEASURES:
-        return
-    data, found = row.data, {}
+def _measures_in(row: Row) -> Figures:
+    """What one row adds to the medians."""
+    data = row.data
     if row.kind == "walks":
-        found = {name: data.get(name) for name in _MEASURES["walks"]}
-    elif row.kind == "turns" and _HALF_TURN_DEG[0] < abs(data["angle_deg"]) < _HALF_TURN_DEG[1]:
-        found = {"turn_s": row.duration_s, "turn_steps": data["steps"]}
-    elif row.kind == "sway":
-        found = {"standing_sway_m": abs(complex(data["forward_m"], data["sideways_m"]))}
-    elif row.kind in ("transitions", "tug"):
-        found = {f"{data.get('kind', 'tug')}_s": row.duration_s}
-    source = data.get("source", "camera")
-    yield from ((f"{source} {name}", value) for name, value in found.items() if value is not None)
+        return {name: data.get(name) for name in _WALK_MEASURES}
+    if row.kind == "turns" and _MIN_HALF_TURN_DEG < abs(data["angle_deg"]) < _MAX_HALF_TURN_DEG:
+        return {"turn_s": row.duration_s, "turn_steps": data["steps"]}
+    if row.kind == "sway":
+        return {"standing_sway_m": float(np.hypot(data["forward_m"], data["sideways_m"]))}
+    if row.kind == "transitions":
+        return {f"{data['kind']}_s": row.duration_s}
+    if row.kind == "tug":
+        return {"tug_s": row.duration_s}
+    return {}
 
 
 def tallied(rows: list[Row], key_of: Callable[[float], _Key]) -> dict[_Key, Tally]:
+    """Groups rows by a key of their start in UTC seconds. Any other key gives an empty tally."""
     tallies: dict[_Key, Tally] = defaultdict(Tally)
     for row in rows:
         tallies[key_of(row.utc_s)].add(row)
@@ -95,6 +117,6 @@ def tallied(rows: list[Row], key_of: Callable[[float], _Key]) -> dict[_Key, Tall
 
 
 def by_day(history: History) -> dict[datetime.date, Tally]:
-    """With the days before the period."""
-    rows = [row for own in history.rows.values() for row in own]
+    """A tally for each of the home's days that has rows, those before the period included."""
+    rows = [row for of_kind in history.rows.values() for row in of_kind]
     return tallied(rows, lambda utc_s: history.local(utc_s).date())

@@ -9,6 +9,9 @@ import numpy as np
 
 from core.arrays import Array
 
+MM_PER_M = 1000
+_MAX_DEPTH_MM = np.iinfo(np.uint16).max
+
 
 @dataclass(frozen=True)
 class Intrinsics:
@@ -44,6 +47,8 @@ class Intrinsics:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """The images that a camera captured at one moment."""
+
     time_s: float
     depth_mm: Array
     """uint16; 0 is unknown."""
@@ -62,7 +67,14 @@ class Camera(Protocol):
     def span_s(self) -> tuple[float, float]:
         """Capture times of the first and the last frame."""
 
-    def frames(self, from_s: float = -math.inf) -> Iterator[Frame]: ...
+    def frames(self, from_s: float = -math.inf) -> Iterator[Frame]:
+        """The frames captured at `from_s` or later."""
+
+
+def rounded_depth_mm(millimetres: Array) -> Array:
+    """Depth as a `Frame` holds it. What is too far for 16 bits becomes unknown."""
+    whole_mm = np.rint(millimetres)
+    return np.where(whole_mm <= _MAX_DEPTH_MM, whole_mm, 0).astype(np.uint16)
 
 
 def steady_depth(depths_mm: list[Array]) -> Array:

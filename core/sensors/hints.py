@@ -4,11 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
+from core.sensors.phone import MAX_RATE_HZ
 
+ACCELERATION_UNITS = ("m/s2", "g", "mg")
+ROTATION_UNITS = ("rad/s", "deg/s")
+TIME_UNITS = ("s", "ms", "us", "ns", "min")
 CHOICES = {
-    "acc_unit": ("m/s2", "g", "mg"),
-    "gyr_unit": ("rad/s", "deg/s"),
-    "time_unit": ("s", "ms", "us", "ns", "min"),
+    "acc_unit": ACCELERATION_UNITS,
+    "gyr_unit": ROTATION_UNITS,
+    "time_unit": TIME_UNITS,
     "imu_platform": ("android", "ios"),
 }
 LENSES = {
@@ -20,6 +24,8 @@ LENSES = {
     "d435": "385, 385, 319.5, 239.5, 1000",
 }
 """fx, fy, cx, cy and depth_scale. TUM's are calibrated; the others are typical of the model."""
+_MIN_IMU_RATE_HZ = 1
+"""The lowest rate that may be stated. Whether it is high enough to use is checked on reading."""
 
 
 @dataclass(frozen=True)
@@ -39,17 +45,23 @@ class Hints:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise ValueError(f"{name} must be one of {', '.join(choices)}")
-        if self.imu_rate is not None and not 1 <= self.imu_rate <= 1000:
-            raise ValueError("imu_rate must be from 1 to 1000 Hz")
+        if self.imu_rate is not None and not _MIN_IMU_RATE_HZ <= self.imu_rate <= MAX_RATE_HZ:
+            raise ValueError(f"imu_rate must be from {_MIN_IMU_RATE_HZ} to {MAX_RATE_HZ} Hz")
 
 
 class Unclear(InputError):
     """Bad input that one hint would settle."""
 
     def __init__(self, subject: Path | str, cause: str, hint: str) -> None:
-        values = {
-            "imu_rate": "HZ",
-            "lens": f"{' | '.join(LENSES)} | FX,FY,CX,CY,DEPTH_SCALE",
-        }.get(hint) or " | ".join(CHOICES[hint])
-        super().__init__(subject, cause, f"Say which with --{hint.replace('_', '-')} {values}")
-        self.hint, self.args = hint, (subject, cause, hint)
+        flag = f"--{hint.replace('_', '-')}"
+        super().__init__(subject, cause, f"Say which with {flag} {_accepted_values(hint)}")
+        self.hint = hint
+        self.args = (subject, cause, hint)  # unpickling calls the constructor with these
+
+
+def _accepted_values(hint: str) -> str:
+    if hint == "imu_rate":
+        return "HZ"
+    if hint == "lens":
+        return f"{' | '.join(LENSES)} | FX,FY,CX,CY,DEPTH_SCALE"
+    return " | ".join(CHOICES[hint])

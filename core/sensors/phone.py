@@ -12,9 +12,17 @@ from core.arrays import Array
 from core.errors import InputError
 
 GRAVITY_M_S2 = 9.80665
-MIN_RATE_HZ, MAX_RATE_HZ = 20, 1000
+MIN_RATE_HZ = 20
+"""A slower phone cannot show trembling at 8 Hz."""
+MAX_RATE_HZ = 1000
+"""A file with a higher rate is refused."""
+_RATE_TOLERANCE = 0.1
+"""A measured rate may miss either limit by this share."""
 _MIN_READ_HZ = 5
 """Between this and the rate that freezing needs, a file is described but not analysed."""
+_LONGEST_STEP_QUANTILE = 0.95
+"""Longer steps between samples are taken for gaps, and left out of the rate."""
+_MIN_SAMPLES_FOR_RATE = 2
 _BETTER_RATE = "Record at 50 to 100 Hz"
 MAX_ACCELERATION_M_S2 = 600
 """Beyond any phone's range: such a value is damage, not a reading."""
@@ -34,14 +42,16 @@ class Samples:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Array) -> "Samples":
-        gyr, mag = (None if one is None else one[rows] for one in (self.gyr_rad_s, self.mag_ut))
+        gyr = None if self.gyr_rad_s is None else self.gyr_rad_s[rows]
+        mag = None if self.mag_ut is None else self.mag_ut[rows]
         return Samples(self.time_s[rows], self.acc_m_s2[rows], gyr, mag)
 
     def channels(self) -> Array:
         """(n, 9): acceleration, rotation and magnetic field, with NaN for what is not measured."""
         absent = np.full_like(self.acc_m_s2, np.nan, float)
-        others = (absent if one is None else one for one in (self.gyr_rad_s, self.mag_ut))
-        return np.hstack([self.acc_m_s2, *others])
+        gyr = absent if self.gyr_rad_s is None else self.gyr_rad_s
+        mag = absent if self.mag_ut is None else self.mag_ut
+        return np.hstack([self.acc_m_s2, gyr, mag])
 
     def after(self, time_s: float) -> "Samples":
         """Those later than `time_s` and than every sample before them."""
@@ -101,21 +111,25 @@ class PhoneCursor:
 
     def before(self, time_s: float) -> Iterator[Samples]:
         """The unread samples captured before `time_s`."""
-        while (batch := self._pending) is not None and batch.time_s[0] < time_s:
+        while self._pending is not None and self._pending.time_s[0] < time_s:
+            batch = self._pending
             count = int(batch.time_s.searchsorted(time_s))
             self._pending = batch[count:] if count < len(batch) else next(self._batches, None)
             yield batch[:count]
 
 
 def typical_step(times: Array) -> float:
-    """A mean, because some phones stamp their samples in bursts; trimmed, because of gaps."""
+    """The usual step between these times, in their unit.
+
+    It is a mean, because some phones stamp their samples in bursts, and trimmed, because of gaps.
+    """
     steps = np.abs(np.diff(times))
-    return float(steps[steps <= np.quantile(steps, 0.95)].mean())
+    return float(steps[steps <= np.quantile(steps, _LONGEST_STEP_QUANTILE)].mean())
 
 
 def too_slow(rate_hz: float) -> str:
-    """Why freezing cannot be detected at that rate, if it cannot."""
-    if rate_hz >= 0.9 * MIN_RATE_HZ:
+    """Why freezing cannot be detected at that rate, or "" if it can."""
+    if rate_hz >= (1 - _RATE_TOLERANCE) * MIN_RATE_HZ:
         return ""
     return (
         f"its rate is {rate_hz:.3g} Hz, too low to see trembling at 8 Hz, so freezing is not "
@@ -124,17 +138,18 @@ def too_slow(rate_hz: float) -> str:
 
 
 def require_fast_enough(subject: Path | str, rate_hz: float) -> None:
+    """Raises InputError if freezing cannot be detected at that rate."""
     if slow := too_slow(rate_hz):
         raise InputError(subject, slow, _BETTER_RATE)
 
 
 def checked_rate_hz(path: Path, first: Samples | None) -> float:
-    """Of a file's first batch."""
-    if first is None or len(first) < 2:
+    """The rate of a file's first batch. Raises InputError if no phone would record at it."""
+    if first is None or len(first) < _MIN_SAMPLES_FOR_RATE:
         remedy = "It needs rows of numbers under the header, in order of time"
         raise InputError(path, "it holds no run of samples", remedy)
     rate_hz = 1 / typical_step(first.time_s)
-    if not _MIN_READ_HZ <= rate_hz <= 1.1 * MAX_RATE_HZ:
+    if not _MIN_READ_HZ <= rate_hz <= (1 + _RATE_TOLERANCE) * MAX_RATE_HZ:
         cause = (
             too_slow(rate_hz) or f"its rate is {rate_hz:.0f} Hz, past the limit of {MAX_RATE_HZ} Hz"
         )

@@ -14,11 +14,15 @@ MAX_GAP_S = 0.5
 """A shorter silence is bridged; a longer one ends the run."""
 
 LAG_S = 0.06
-"""Of the regular samples behind the truth, at 50 Hz or more."""
+"""How far the regular samples lag behind the motion, for a phone at 50 Hz or more."""
 _LOBES = 3
+"""The Lanczos kernel has this many on each side of its centre."""
 _SHORTEST_LOBE_S = LAG_S / _LOBES
 """Puts the anti-aliasing cut-off at 25 Hz or below."""
 _RATE_OVER_S = 1.0
+"""The phone's rate is measured over this much of its latest signal."""
+_HISTORY_S = 6.0
+"""Input is kept this long, for the kernel and the rate of the ticks to come."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,7 @@ class Resampler:
         self._next_tick = 0
 
     def push(self, samples: Samples) -> list[Run]:
+        """The ticks that these samples complete: one run, and one more after each gap in them."""
         breaks = np.flatnonzero(np.diff(samples.time_s) > MAX_GAP_S) + 1
         pieces = zip(
             np.split(samples.time_s, breaks), np.split(samples.channels(), breaks), strict=True
@@ -64,20 +69,23 @@ class Resampler:
             if len(self._time_s):
                 gap_s = (float(self._time_s[-1]), float(time_s[0]))
             self._next_tick = math.ceil(time_s[0] * RATE_HZ)
-        first_tick, self._next_tick = self._next_tick, math.floor(time_s[-1] * RATE_HZ) + 1
+        first_tick = self._next_tick
+        self._next_tick = math.floor(time_s[-1] * RATE_HZ) + 1
         regular = _interpolate(
             np.ascontiguousarray(time_s, float),
             np.ascontiguousarray(channels, float),
             first_tick,
             self._next_tick - first_tick,
         )
-        needed = time_s > time_s[-1] - 6 * _RATE_OVER_S
-        self._time_s, self._channels = time_s[needed], channels[needed]
+        needed = time_s > time_s[-1] - _HISTORY_S
+        self._time_s = time_s[needed]
+        self._channels = channels[needed]
         return Run(first_tick, regular, gap_s)
 
 
 @kernel
 def _interpolate(time_s: Array, values: Array, first_tick: int, count: int) -> Array:
+    """The values at `count` ticks from `first_tick` on, each from the samples up to that tick."""
     out = np.zeros((count, values.shape[1]))
     for row in range(count):
         now_s = (first_tick + row) / RATE_HZ
@@ -100,7 +108,8 @@ def _interpolate(time_s: Array, values: Array, first_tick: int, count: int) -> A
             if abs(lobes) < _LOBES:
                 weight = np.sinc(lobes) * np.sinc(lobes / _LOBES)
                 total += weight
+                sample = min(max(before + offset, 0), newest)
                 for axis in range(values.shape[1]):
-                    out[row, axis] += weight * values[min(max(before + offset, 0), newest), axis]
+                    out[row, axis] += weight * values[sample, axis]
         out[row] /= total
     return out

@@ -9,13 +9,18 @@ from core.sensors.phone import Phone
 
 @dataclass(frozen=True)
 class Sources:
+    """Sensors whose capture times are on one clock."""
+
     cameras: tuple[Camera, ...] = ()
     phone: Phone | None = None
 
     @property
     def start_s(self) -> float:
+        """The earliest capture time of any sensor, or 0 if there is none."""
         starts_s = [camera.span_s[0] for camera in self.cameras]
-        return min([*starts_s, self.phone.start_s] if self.phone else starts_s, default=0.0)
+        if self.phone:
+            starts_s.append(self.phone.start_s)
+        return min(starts_s, default=0.0)
 
     @property
     def warnings(self) -> list[str]:
@@ -24,5 +29,6 @@ class Sources:
 
 
 def unused_name(name: str, taken: Sequence[str]) -> str:
+    """The name itself if it is free, or else the first free one of "name 2", "name 3"..."""
     options = (name, *(f"{name} {number}" for number in range(2, len(taken) + 2)))
     return next(option for option in options if option not in taken)

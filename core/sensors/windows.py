@@ -9,7 +9,7 @@ from core.sensors.resampling import RATE_HZ, Run
 
 DECISIONS_PER_S = 4
 FIRST_DECISION_S = 2.5
-"""Of unbroken signal."""
+"""No decision is made until there is this much unbroken signal."""
 HOP = RATE_HZ // DECISIONS_PER_S
 """Samples from one decision to the next."""
 
@@ -26,17 +26,19 @@ class Windows:
 
     def push(self, run: Run) -> Iterator[tuple[float, Array]]:
         """The time of each window that `run` completes, and its (n, 3) accelerations."""
-        before = self._tail[:0] if run.gap_s else self._tail
-        signal = np.concatenate([before, run.acc_m_s2])
+        earlier = np.empty((0, 3)) if run.gap_s else self._tail
+        signal = np.concatenate([earlier, run.acc_m_s2])
         self._tail = signal[-self._length :]
-        first_row = len(before) + -run.first_tick % HOP
+        first_tick = run.first_tick - len(earlier)
+        rows_to_next_hop = -run.first_tick % HOP
         return (
-            ((run.first_tick + row - len(before)) / RATE_HZ, self._ending(signal[: row + 1]))
-            for row in range(first_row, len(signal), HOP)
+            ((first_tick + row) / RATE_HZ, self._last_window(signal[: row + 1]))
+            for row in range(len(earlier) + rows_to_next_hop, len(signal), HOP)
             if row + 1 >= FIRST_DECISION_S * RATE_HZ
         )
 
-    def _ending(self, signal: Array) -> Array:
-        if len(signal) >= self._length:
+    def _last_window(self, signal: Array) -> Array:
+        missing = self._length - len(signal)
+        if missing <= 0:
             return signal[-self._length :]
-        return np.pad(signal, ((self._length - len(signal), 0), (0, 0)), "mean")
+        return np.pad(signal, ((missing, 0), (0, 0)), "mean")

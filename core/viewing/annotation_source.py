@@ -23,19 +23,29 @@ from core.storage.recordings.reader import RecordedPhone, Recording
 from core.viewing.footage import Footage
 from core.viewing.video_file import VideoFile
 
-VIDEOS_FOLDER, _PHONE_FILE = "videos", "phone.csv"
+VIDEOS_FOLDER = "videos"
+_PHONE_FILE = "phone.csv"
 
 
 class AnnotationSource:
+    """A folder's sensors and footage, all on the sensors' clock.
+
+    A linked video that cannot be opened is left out, and `problem` says why.
+    """
+
     def __init__(self, folder: Path) -> None:
-        self.folder, self._bytes = folder, _recorded_bytes(folder)
-        self.recording = recording = Recording(folder) if is_recording(folder) else None
+        self.folder = folder
+        self._bytes_when_opened = _recorded_bytes(folder)
+        recording = Recording(folder) if is_recording(folder) else None
+        self.recording = recording
         self.home = recording.home.load() if recording else Home()
         self.plan = draw_plan(self.home, recording.home) if recording else Plan()
         self.sources = _sources(folder, recording)
         """Without cameras, so that the recorded tracks are used and nothing is tracked again."""
         self.start_s = recording.span_s[0] if recording else self.sources.start_s
-        self.link, self.video, self.problem = load_video_link(folder), None, ""
+        self.link = load_video_link(folder)
+        self.video: VideoFile | None = None
+        self.problem = ""
         self._cameras = _recorded_footage(recording) if recording else []
         try:
             self.video = VideoFile(self._video_path(self.link)) if self.link else None
@@ -45,32 +55,40 @@ class AnnotationSource:
 
     @property
     def span_s(self) -> Span:
-        ends_s = [self.start_s, *(self.recording.span_s if self.recording else ())]
-        ends_s += [float(time_s) for one in self.footage for time_s in one.times_s[[0, -1]]]
+        """From the first moment of the recording or of any footage to the last."""
+        ends_s = [self.start_s]
+        if self.recording:
+            ends_s += self.recording.span_s
+        for footage in self.footage:
+            ends_s += [float(footage.times_s[0]), float(footage.times_s[-1])]
         return min(ends_s), max(ends_s)
 
     @property
     def timing(self) -> Timing:
+        """How label files count time and frames: from the video's start, if there is a video."""
         zero_s = self.link.offset_s if self.link else self.start_s
-        numbered = self.footage[0].index_at if self.footage else lambda _: None
+        frame_number_at = self.footage[0].index_at if self.footage else lambda _: None
         utc_s = self.recording.utc_s(zero_s) if self.recording else None
-        return Timing(zero_s, utc_s, self.home.time_zone, numbered)
+        return Timing(zero_s, utc_s, self.home.time_zone, frame_number_at)
 
     def has_grown(self) -> bool:
-        """Since it was opened, because it was still being recorded."""
-        return _recorded_bytes(self.folder) != self._bytes
+        """Whether more has been recorded since it was opened."""
+        return _recorded_bytes(self.folder) != self._bytes_when_opened
 
     def link_video(self, video: VideoFile, offset_s: float | None = None) -> None:
         """A relinked video keeps its offset. A first one starts with the sensors."""
         offset_s = self.timing.zero_s if offset_s is None else offset_s
         link = VideoLink(str(video.path.absolute()), round(offset_s, 6))
         save_video_link(self.folder, link)
-        self.link, self.video, self.problem = link, video, ""
+        self.link = link
+        self.video = video
+        self.problem = ""
         self.footage = self._footage()
 
     def add_phone(self, path: Path, hints: Hints) -> None:
         """For a video that has none. It starts with the video; open the folder afresh after."""
-        phone, draft = open_phone_file(path, hints), self.folder / f".{_PHONE_FILE}"
+        phone = open_phone_file(path, hints)
+        draft = self.folder / f".{_PHONE_FILE}"
         try:
             write_phone_file(draft, phone.batches())
             if self.link:
@@ -81,15 +99,16 @@ class AnnotationSource:
 
     def _video_path(self, link: VideoLink) -> Path:
         """A video that travelled inside the folder is found there."""
-        beside = self.folder / link.path.replace("\\", "/").rpartition("/")[2]
+        _, _, name = link.path.replace("\\", "/").rpartition("/")
+        beside = self.folder / name
         return beside if beside.is_file() else Path(link.path)
 
     def _footage(self) -> list[Footage]:
         if not (self.video and self.link):
             return self._cameras
         times_s = self.video.times_s + self.link.offset_s
-        outside = Footage(self.video.path.name, times_s, self.video.picture, is_outside=True)
-        return [outside, *self._cameras]
+        video = Footage(self.video.path.name, times_s, self.video.picture, is_outside=True)
+        return [video, *self._cameras]
 
 
 def add_video(home: Path, video: Path, phone: Path | None, hints: Hints | None = None) -> Path:
@@ -117,10 +136,10 @@ def _recorded_bytes(folder: Path) -> int:
 
 def _sources(folder: Path, recording: Recording | None) -> Inputs:
     if recording:
-        return Inputs(
-            (), RecordedPhone(recording) if recording.times_s(IMU_TOPIC) else None, recording
-        )
-    return Inputs((), PhoneFile(folder / _PHONE_FILE) if (folder / _PHONE_FILE).exists() else None)
+        phone = RecordedPhone(recording) if recording.times_s(IMU_TOPIC) else None
+        return Inputs((), phone, recording)
+    phone_file = folder / _PHONE_FILE
+    return Inputs((), PhoneFile(phone_file) if phone_file.exists() else None)
 
 
 def _recorded_footage(recording: Recording) -> list[Footage]:

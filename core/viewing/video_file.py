@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, cast
 
 import av
 import numpy as np
@@ -17,7 +17,18 @@ from core.arrays import Array
 from core.errors import InputError
 
 MAX_SHOWN_PX = 1280
+"""A picture with a longer side is scaled down."""
 _CACHE_BYTES = 96 * 2**20
+"""Decoded frames are kept up to about this size."""
+_BYTES_A_PIXEL = 1.5
+"""As in YUV 4:2:0, the usual format of a decoded frame."""
+_MIN_CACHED_FRAMES = 2
+_AHEAD_WEIGHT = 4
+"""A cached frame after the one shown is dropped as if it were this many times as far away."""
+_PREFETCH_ONE_IN = 3
+"""One part in so many of the cache is filled in advance with the frames before the one shown."""
+_RETRY_KEY_FRAMES_EARLIER = 2
+"""A seek that lands late is tried again from this many key frames before."""
 _PLAYING_FRAMES = 30
 """A jump forward of up to this many is playing, which is seldom followed by a step back."""
 _ONLY_FILES = {
@@ -38,49 +49,53 @@ class VideoFile:
             self._index = _Index.of(self._stream)
         except av.FFmpegError as error:
             raise InputError(path, "it is no video, or is damaged", _REMEDY) from error
-        if not len(stamps := self._index.stamps):
+        stamps = self._index.stamps
+        if not len(stamps):
             raise InputError(path, "it has no frames with timestamps", _REMEDY)
         self.times_s: Array = (stamps - stamps[0]) * float(self._stream.time_base or 0)
         """From the first frame."""
         self._cache = _Cache()
         self._decoder = _Decoder(self._stream, self._index, self._cache)
-        self._spare: _Decoder | None = None
-        self._preparing: threading.Thread | None = None
-        self._prepared_to = -1
+        self._prefetch_decoder: _Decoder | None = None
+        self._prefetch_thread: threading.Thread | None = None
+        self._prefetched_index = -1
 
     def picture(self, index: int) -> Array:
-        """RGB, upright."""
-        before, self._cache.shown = self._cache.shown, index
-        if self._preparing and index == self._prepared_to and not self._cache.get(index):
-            self._preparing.join()
+        """That frame, counted from 0, as upright RGB. Raises InputError if it is damaged."""
+        jump = index - self._cache.shown
+        self._cache.shown = index
+        if self._prefetch_thread and index == self._prefetched_index and not self._cache.get(index):
+            self._prefetch_thread.join()
         try:
             frame = self._cache.get(index) or self._decoder.decode(index)
         except av.FFmpegError as error:
             raise InputError(self.path, f"frame {index} is damaged", _REMEDY) from error
         if frame is None:
             raise InputError(self.path, f"frame {index} cannot be decoded", _REMEDY)
-        if not 0 <= index - before <= _PLAYING_FRAMES:
-            self._prepare_earlier()
+        if not 0 <= jump <= _PLAYING_FRAMES:
+            self._prefetch_earlier()
         scale = min(MAX_SHOWN_PX / max(frame.width, frame.height), 1.0)
         width = round(scale * frame.width * (self._stream.sample_aspect_ratio or 1))
         rgb = frame.to_ndarray(format="rgb24", width=width, height=round(scale * frame.height))
         return np.rot90(rgb, round(frame.rotation / 90))
 
-    def _prepare_earlier(self) -> None:
+    def _prefetch_earlier(self) -> None:
         """A step back past a key frame decodes from the one before, as slowly as a seek."""
-
-        def prepare(index: int) -> None:
-            with suppress(av.FFmpegError, InputError):  # told if that frame is ever asked for
-                self._spare = self._spare or _Decoder(_open(self.path), self._index, self._cache)
-                self._spare.decode(index)
-
-        is_busy = self._preparing is not None and self._preparing.is_alive()
-        if not is_busy and (missing := self._cache.first_missing_before()) is not None:
-            self._prepared_to = missing
-            self._preparing = threading.Thread(
-                target=prepare, args=(missing,), name="fogwatch video"
+        if self._prefetch_thread is not None and self._prefetch_thread.is_alive():
+            return
+        missing = self._cache.first_missing_before()
+        if missing is not None:
+            self._prefetched_index = missing
+            self._prefetch_thread = threading.Thread(
+                target=self._prefetch, args=(missing,), name="fogwatch video"
             )
-            self._preparing.start()
+            self._prefetch_thread.start()
+
+    def _prefetch(self, index: int) -> None:
+        with suppress(av.FFmpegError, InputError):  # reported if that frame is ever asked for
+            if self._prefetch_decoder is None:
+                self._prefetch_decoder = _Decoder(_open(self.path), self._index, self._cache)
+            self._prefetch_decoder.decode(index)
 
 
 def _open(path: Path) -> VideoStream:
@@ -94,20 +109,29 @@ def _open(path: Path) -> VideoStream:
     return stream
 
 
+class _KeyFrame(NamedTuple):
+    stamp: int
+    decoding_stamp: int
+
+
 @dataclass(frozen=True, eq=False)
 class _Index:
+    """The timestamps of every frame that can be shown, in order, in the stream's time base."""
+
     stamps: Array
-    keys: list[tuple[int, int]]
-    """Each key frame's timestamp, with the timestamp to seek it by."""
+    keys: list[_KeyFrame]
 
     @classmethod
     def of(cls, stream: VideoStream) -> "_Index":
-        stamps, keys = [], []
+        stamps = []
+        keys = []
         for packet in cast(InputContainer, stream.container).demux(stream):
             stamp = packet.dts if packet.pts is None else packet.pts
-            if stamp is not None and packet.is_keyframe:
-                keys.append((stamp, stamp if packet.dts is None else packet.dts))
-            if stamp is not None and keys and stamp >= keys[0][0] and not packet.is_discard:
+            if stamp is None:
+                continue
+            if packet.is_keyframe:
+                keys.append(_KeyFrame(stamp, stamp if packet.dts is None else packet.dts))
+            if keys and stamp >= keys[0].stamp and not packet.is_discard:
                 stamps.append(stamp)
         return cls(np.unique(stamps), sorted(keys))
 
@@ -118,46 +142,60 @@ class _Cache:
     def __init__(self) -> None:
         self.shown = 0
         self._frames: dict[int, av.VideoFrame] = {}
-        self._room, self._lock = 0, threading.Lock()
+        self._capacity = 0
+        self._lock = threading.Lock()
 
     def get(self, index: int) -> av.VideoFrame | None:
         return self._frames.get(index)
 
     def add(self, index: int, frame: av.VideoFrame) -> None:
         with self._lock:
-            self._room = 2 + int(_CACHE_BYTES / (1.5 * frame.width * frame.height))
-            self._frames[index], shown = frame, self.shown
-            if len(self._frames) > self._room:
-                del self._frames[
-                    max(self._frames, key=lambda at: max(shown - at, 4 * (at - shown)))
-                ]
+            frame_bytes = _BYTES_A_PIXEL * frame.width * frame.height
+            self._capacity = _MIN_CACHED_FRAMES + int(_CACHE_BYTES / frame_bytes)
+            self._frames[index] = frame
+            if len(self._frames) > self._capacity:
+                del self._frames[self._least_useful()]
 
     def first_missing_before(self) -> int | None:
-        near = range(self.shown - 1, max(self.shown - self._room // 3, 0) - 1, -1)
-        return next((index for index in near if index not in self._frames), None)
+        """The nearest frame shortly before the one shown that is not here, if there is one."""
+        earliest = max(self.shown - self._capacity // _PREFETCH_ONE_IN, 0)
+        nearest_first = reversed(range(earliest, self.shown))
+        return next((index for index in nearest_first if index not in self._frames), None)
+
+    def _least_useful(self) -> int:
+        shown = self.shown
+        return max(
+            self._frames, key=lambda index: max(shown - index, _AHEAD_WEIGHT * (index - shown))
+        )
 
 
 class _Decoder:
+    """One position in the stream. It puts every frame that it passes in the cache."""
+
     def __init__(self, stream: VideoStream, index: _Index, cache: _Cache) -> None:
-        self._stream, self._container = stream, cast(InputContainer, stream.container)
-        self._stamps, self._keys, self._cache = index.stamps, index.keys, cache
+        self._stream = stream
+        self._container = cast(InputContainer, stream.container)
+        self._stamps = index.stamps
+        self._keys = index.keys
+        self._cache = cache
         self._is_counted = self._container.format.name == "avi"
         """AVI stamps frames in the order stored, so there they are counted from a key frame."""
         self._decoding: Iterator[av.VideoFrame] = iter(())
         self._reached: int | None = None
+        """The number of the frame decoded last, if decoding can go on from there."""
 
     def decode(self, index: int) -> av.VideoFrame | None:
-        key = bisect.bisect(self._keys, int(self._stamps[index]), key=lambda pair: pair[0]) - 1
-        reached = self._reached
-        if (
-            reached is not None
-            and reached < index
-            and self._stamps[reached + 1] >= self._keys[key][0]
-            and (frame := self._read_until(index))
-        ):
+        """None if the stream does not give that frame, however it is sought."""
+        key_number = (
+            bisect.bisect(self._keys, int(self._stamps[index]), key=lambda key: key.stamp) - 1
+        )
+        key = self._keys[key_number]
+        if self._can_read_on(index, key) and (frame := self._read_until(index)):
             return frame
         # Some containers seek by decoding time, and some land late. Each retry starts earlier.
-        for stamp in (*self._keys[key], self._keys[max(key - 2, 0)][1], self._keys[0][1]):
+        earlier_key = self._keys[max(key_number - _RETRY_KEY_FRAMES_EARLIER, 0)]
+        retries = (key.decoding_stamp, earlier_key.decoding_stamp, self._keys[0].decoding_stamp)
+        for stamp in (key.stamp, *retries):
             self._reached = None
             self._container.seek(stamp, stream=self._stream)
             self._decoding = self._container.decode(self._stream)
@@ -165,15 +203,23 @@ class _Decoder:
                 return frame
         return None
 
+    def _can_read_on(self, index: int, key: _KeyFrame) -> bool:
+        """Whether reading on reaches that frame with no more work than seeking its key frame."""
+        if self._reached is None or self._reached >= index:
+            return False
+        return bool(self._stamps[self._reached + 1] >= key.stamp)
+
     def _read_until(self, index: int) -> av.VideoFrame | None:
-        reached, self._reached = self._reached, None  # and so it stays if decoding fails
+        reached = self._reached
+        self._reached = None  # and so it stays if decoding fails
         for frame in self._decoding:
             stamp = frame.dts if frame.pts is None else frame.pts
             if self._is_counted and reached is not None:
                 stamp = self._stamps[min(reached + 1, len(self._stamps) - 1)]
             found = int(np.searchsorted(self._stamps, stamp or 0))
             if found < len(self._stamps) and self._stamps[found] == stamp:
-                self._cache.add(reached := found, frame)
+                reached = found
+                self._cache.add(found, frame)
                 if found >= index:
                     self._reached = found
                     return frame if found == index else None

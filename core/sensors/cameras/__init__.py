@@ -1,1 +1,1 @@
-"""Live depth cameras, each behind the small `Driver` interface."""
+"""Depth cameras: live ones, each behind the small `Driver` interface, and recorded folders."""

@@ -9,6 +9,8 @@ from core.sensors.cameras.live_camera import Driver
 
 @dataclass(frozen=True)
 class CameraKind:
+    """A model of camera: its name for the user, and how to find and open one."""
+
     title: str
     discover: Callable[[], list[str]]
     """The addresses of those plugged in."""

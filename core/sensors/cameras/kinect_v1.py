@@ -11,10 +11,19 @@ from core.sensors.camera import Frame, Intrinsics
 from core.sensors.clocks import live_now_s
 
 LIBRARY_NAMES = ("libfreenect.so.0.5", "libfreenect.so.0", "libfreenect.dylib", "freenect.dll")
-_WIDTH, _HEIGHT = 640, 480
+_WIDTH = 640
+_HEIGHT = 480
+_RATE_HZ = 30
+_READ_TIMEOUT_US = 100_000
+
+# These are libfreenect's and libusb's codes.
 _CAMERA_ONLY = 2
 """The motor fails to open on models 1473 and 1517."""
-_VGA, _RGB, _DEPTH_REGISTERED = 1, 0, 4
+_VGA = 1
+_RGB = 0
+_DEPTH_REGISTERED = 4
+_INTERRUPTED = -10
+
 _Callback = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32)
 
 
@@ -30,13 +39,22 @@ class _Mode(ctypes.Structure):
 
 
 def _mode(pixel_format: int, bits: int) -> _Mode:
-    size = _WIDTH * _HEIGHT * bits // 8
     return _Mode(
-        _VGA << 8 | pixel_format, _VGA, pixel_format, size, _WIDTH, _HEIGHT, bits, 0, 30, 1
+        reserved=_VGA << 8 | pixel_format,
+        resolution=_VGA,
+        format=pixel_format,
+        bytes=_WIDTH * _HEIGHT * bits // 8,
+        width=_WIDTH,
+        height=_HEIGHT,
+        data_bits=bits,
+        padding_bits=0,
+        framerate=_RATE_HZ,
+        is_valid=1,
     )
 
 
 def _start() -> tuple[ctypes.CDLL, c_void_p]:
+    """The library and a new context of it, which the caller must shut down."""
     for name in LIBRARY_NAMES:
         try:
             library = ctypes.CDLL(name)
@@ -51,6 +69,7 @@ def _start() -> tuple[ctypes.CDLL, c_void_p]:
 
 
 def discover() -> list[str]:
+    """The addresses of the Kinects that are plugged in: "1", "2" and so on."""
     library, context = _start()
     count = library.freenect_num_devices(context)
     library.freenect_shutdown(context)
@@ -58,33 +77,40 @@ def discover() -> list[str]:
 
 
 class KinectV1:
+    """The `Driver` of a Kinect v1. Each depth image comes with the latest colour image."""
+
     intrinsics = Intrinsics(525.0, 525.0, 319.5, 239.5, _WIDTH, _HEIGHT)
     """Nominal, for the colour camera, into whose view libfreenect moves the depth."""
 
     def __init__(self, address: str) -> None:
-        self._library, self._context = library, context = _start()
-        self._device = device = c_void_p()
+        library, context = _start()
+        device = c_void_p()
+        self._library = library
+        self._context = context
+        self._device = device
         self._frame: Frame | None = None
         self._colour: Array | None = None
         index = int(address) - 1 if address.isdigit() else 0
         if library.freenect_open_device(context, byref(device), index) < 0:
             library.freenect_shutdown(context)
             raise SensorLost("it is unplugged, in use, or this user may not open it")
-        self._callbacks = _Callback(self._on_depth), _Callback(self._on_colour)
-        library.freenect_set_depth_callback(device, self._callbacks[0])
-        library.freenect_set_video_callback(device, self._callbacks[1])
-        library.freenect_set_depth_mode(device, _mode(_DEPTH_REGISTERED, 16))
-        library.freenect_set_video_mode(device, _mode(_RGB, 24))
+        # C holds no reference to these, so they must live as long as we do.
+        self._depth_callback = _Callback(self._on_depth)
+        self._colour_callback = _Callback(self._on_colour)
+        library.freenect_set_depth_callback(device, self._depth_callback)
+        library.freenect_set_video_callback(device, self._colour_callback)
+        library.freenect_set_depth_mode(device, _mode(_DEPTH_REGISTERED, bits=16))
+        library.freenect_set_video_mode(device, _mode(_RGB, bits=24))
         library.freenect_start_depth(device)
         library.freenect_start_video(device)
 
     def read(self) -> Frame | None:
-        timeout = (ctypes.c_long * 2)(0, 100_000)
-        interrupted = -10
+        timeout = (ctypes.c_long * 2)(0, _READ_TIMEOUT_US)  # a struct timeval
         result = self._library.freenect_process_events_timeout(self._context, timeout)
-        if result < 0 and result != interrupted:
+        if result < 0 and result != _INTERRUPTED:
             raise SensorLost("it was unplugged")
-        frame, self._frame = self._frame, None
+        frame = self._frame
+        self._frame = None
         return frame
 
     def close(self) -> None:

@@ -17,7 +17,11 @@ from core.errors import InputError, SensorLost
 from core.sensors.camera import Frame, Intrinsics
 from core.sensors.clocks import live_now_s
 
-_WIDTH, _HEIGHT = 512, 424
+_WIDTH = 512
+_HEIGHT = 424
+_POLL_S = 0.004
+_POLLS_PER_READ = 25
+"""Together they make the tenth of a second for which a `Driver` waits."""
 
 
 def _modules() -> tuple[Any, Any]:
@@ -41,6 +45,8 @@ def discover() -> list[str]:
 
 
 class KinectV2:
+    """The `Driver` of a Kinect v2. Its intrinsics are nominal until the first frame."""
+
     def __init__(self, address: str) -> None:
         self._api, runtime = _modules()
         sources = self._api.FrameSourceTypes_Depth | self._api.FrameSourceTypes_Color
@@ -50,15 +56,16 @@ class KinectV2:
             raise SensorLost(f"the Kinect SDK cannot open it ({error})") from error
         self.intrinsics = Intrinsics(365.0, 365.0, 255.5, 211.5, _WIDTH, _HEIGHT)
         self._table: tuple[Array, Array] | None = None
-        self._seen = self._runtime._last_depth_frame_time
+        """For each pixel of ours, the column and the row of the SDK's image."""
+        self._last_stamp = self._runtime._last_depth_frame_time
 
     def read(self) -> Frame | None:
         # has_new_depth_frame() compares clock readings that tie on Windows; the stamp does not.
-        for _ in range(25):
-            if self._runtime._last_depth_frame_time != self._seen:
-                self._seen = self._runtime._last_depth_frame_time
+        for _ in range(_POLLS_PER_READ):
+            if self._runtime._last_depth_frame_time != self._last_stamp:
+                self._last_stamp = self._runtime._last_depth_frame_time
                 return self._frame(round(live_now_s(), 6))
-            time.sleep(0.004)
+            time.sleep(_POLL_S)
         return None
 
     def close(self) -> None:
@@ -74,16 +81,14 @@ class KinectV2:
         return Frame(time_s, depth_mm, colour)
 
     def _calibrate(self) -> tuple[Array, Array] | None:
-        """None while the SDK still reports zeros, as it does just after opening."""
+        """The look-up table. None while the SDK reports zeros, as it does just after opening."""
         lens = self._runtime._mapper.GetDepthCameraIntrinsics()
         if lens.FocalLengthX <= 0:
             return None
-        fx, fy, cx, cy = (
-            lens.FocalLengthX,
-            lens.FocalLengthY,
-            lens.PrincipalPointX,
-            lens.PrincipalPointY,
-        )
+        fx = lens.FocalLengthX
+        fy = lens.FocalLengthY
+        cx = lens.PrincipalPointX
+        cy = lens.PrincipalPointY
         radial = (lens.RadialDistortionSecondOrder, lens.RadialDistortionFourthOrder)
         distortion = np.array([*radial, 0, 0, lens.RadialDistortionSixthOrder])
         matrix = np.array([[fx, 0, cx], [0, fy, cy], [0, 0, 1]])
@@ -91,9 +96,10 @@ class KinectV2:
             matrix, distortion, np.eye(3), matrix, (_WIDTH, _HEIGHT), cv2.CV_32FC1
         )
         self.intrinsics = Intrinsics(fx, fy, _WIDTH - 1 - cx, cy, _WIDTH, _HEIGHT)
-        return columns[:, ::-1].copy(), rows[:, ::-1].copy()
+        return np.fliplr(columns).copy(), np.fliplr(rows).copy()
 
     def _colour_on(self, raw_mm: Array) -> Array:
+        """RGB for each pixel of the SDK's depth image, still mirrored and distorted."""
         places = np.empty((_HEIGHT, _WIDTH, 2), np.float32)
         self._runtime._mapper.MapDepthFrameToColorSpace(
             raw_mm.size,

@@ -12,7 +12,13 @@ from core.sensors.camera import Frame, Intrinsics
 from core.sensors.clocks import live_now_s
 
 _FIRST_FRAME_WITHIN_S = 8.0
-_SILENT_S = 2.5
+"""A camera that gives no frame this long after opening is lost."""
+_NEXT_FRAME_WITHIN_S = 2.5
+"""So is one that then goes this long without a frame."""
+_MAX_WAITING_FRAMES = 2
+"""Another frame pushes the oldest out, so that a slow reader does not fall behind."""
+_STOP_POLL_S = 0.1
+_CLOSE_WITHIN_S = 5
 
 
 class Driver(Protocol):
@@ -43,11 +49,13 @@ class LiveCamera:
 
     def frames(self, from_s: float = -math.inf) -> Iterator[Frame]:
         """A thread of its own keeps the driver drained; only the newest frames wait."""
-        waiting: deque[Frame | Exception] = deque(maxlen=2)
-        arrived, done = threading.Event(), threading.Event()
+        waiting: deque[Frame | Exception] = deque(maxlen=_MAX_WAITING_FRAMES)
+        arrived = threading.Event()
+        done = threading.Event()
 
         def offer(item: Frame | Exception) -> None:
-            self.dropped += len(waiting) == waiting.maxlen
+            if len(waiting) == waiting.maxlen:
+                self.dropped += 1
             waiting.append(item)
             arrived.set()
 
@@ -57,17 +65,18 @@ class LiveCamera:
         capture.start()
         try:
             while not self.stopping.is_set():
-                arrived.wait(0.1)
+                arrived.wait(_STOP_POLL_S)
                 arrived.clear()
                 while waiting:
-                    if isinstance(item := waiting.popleft(), Exception):
+                    item = waiting.popleft()
+                    if isinstance(item, Exception):
                         raise item
                     if item.time_s >= from_s:
                         from_s = math.nextafter(item.time_s, math.inf)
                         yield item
         finally:
             done.set()
-            capture.join(5)
+            capture.join(_CLOSE_WITHIN_S)
 
     def _capture(self, offer: Callable[[Frame | Exception], None], done: threading.Event) -> None:
         try:
@@ -75,7 +84,8 @@ class LiveCamera:
                 deadline_s = live_now_s() + _FIRST_FRAME_WITHIN_S
                 while not done.is_set():
                     if frame := driver.read():
-                        self.intrinsics, deadline_s = driver.intrinsics, live_now_s() + _SILENT_S
+                        self.intrinsics = driver.intrinsics
+                        deadline_s = live_now_s() + _NEXT_FRAME_WITHIN_S
                         offer(frame)
                     elif live_now_s() > deadline_s:
                         raise SensorLost("it sends no frames; check its USB and power cables")

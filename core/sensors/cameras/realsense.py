@@ -7,8 +7,13 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError, SensorLost
-from core.sensors.camera import Frame, Intrinsics
+from core.sensors.camera import MM_PER_M, Frame, Intrinsics, rounded_depth_mm
 from core.sensors.clocks import ClockMap, live_now_s
+
+_WIDTH = 640
+_HEIGHT = 480
+_RATE_HZ = 30
+_READ_TIMEOUT_MS = 100
 
 
 def _sdk() -> Any:
@@ -20,6 +25,7 @@ def _sdk() -> Any:
 
 
 def discover() -> list[str]:
+    """The serial numbers of the cameras that are plugged in."""
     sdk = _sdk()
     try:
         return [device.get_info(sdk.camera_info.serial_number) for device in sdk.context().devices]
@@ -28,12 +34,13 @@ def discover() -> list[str]:
 
 
 class RealSense:
-    """The address is a serial number, or a file that the SDK recorded."""
+    """The `Driver` of a RealSense. The address is a serial number, or a file of the SDK's."""
 
     def __init__(self, address: str) -> None:
         sdk = _sdk()
         config = sdk.config()
-        self._pipeline, self._align = sdk.pipeline(), sdk.align(sdk.stream.depth)
+        self._pipeline = sdk.pipeline()
+        self._align = sdk.align(sdk.stream.depth)
         self._clock = ClockMap()
         try:
             if address.endswith((".bag", ".db3")):
@@ -42,8 +49,8 @@ class RealSense:
                 raise SensorLost("it is unplugged")
             else:
                 config.enable_device(address)
-                config.enable_stream(sdk.stream.depth, 640, 480, sdk.format.z16, 30)
-                config.enable_stream(sdk.stream.color, 640, 480, sdk.format.rgb8, 30)
+                config.enable_stream(sdk.stream.depth, _WIDTH, _HEIGHT, sdk.format.z16, _RATE_HZ)
+                config.enable_stream(sdk.stream.color, _WIDTH, _HEIGHT, sdk.format.rgb8, _RATE_HZ)
             profile = self._pipeline.start(config).get_stream(sdk.stream.depth)
         except RuntimeError as error:
             raise SensorLost(f"it is unplugged or in use ({error})") from error
@@ -52,18 +59,19 @@ class RealSense:
 
     def read(self) -> Frame | None:
         try:
-            has_frames, frames = self._pipeline.try_wait_for_frames(100)
-            if not has_frames or not (depth := frames.get_depth_frame()):
+            has_frames, frames = self._pipeline.try_wait_for_frames(_READ_TIMEOUT_MS)
+            depth = frames.get_depth_frame() if has_frames else None
+            if not depth:
                 return None
             device_s = depth.get_timestamp() / 1000
             self._clock.observe_arrival(device_s, live_now_s())
             colour = frames.get_color_frame() and self._align.process(frames).get_color_frame()
         except RuntimeError as error:
             raise SensorLost(f"it was unplugged ({error})") from error
-        millimetres = np.rint(np.asarray(depth.get_data()) * (1000 * depth.get_units()))
+        millimetres = np.asarray(depth.get_data()) * (MM_PER_M * depth.get_units())
         return Frame(
             float(self._clock.to_ours(np.array([device_s]))[0]),
-            np.where(millimetres < 2**16, millimetres, 0).astype(np.uint16),
+            rounded_depth_mm(millimetres),
             np.array(colour.get_data()) if colour else None,
         )
 

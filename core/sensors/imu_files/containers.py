@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 import ijson
 from python_calamine import CalamineError, CalamineWorkbook
@@ -18,41 +18,54 @@ from core.text.table import Sheet
 from core.text.text_file import lines_in, opened_text
 
 MAX_UNPACKED_BYTES = 8 * 10**9
+"""A zip that holds more is refused."""
 MAX_WORKBOOK_BYTES = 100 * 10**6
 """Unpacked. Unlike text, a workbook is read whole."""
 MAX_PACKING_RATIO = 100
-"""Recordings pack to about a fifth. This holds from 10 MB up."""
+"""A zip that unpacks to more times its size is refused. Recordings pack to about a fifth."""
+_ANY_RATIO_UP_TO_BYTES = 10**7
+"""A zip that unpacks to no more than this may be packed as tightly as it likes."""
 MAX_SHEETS = 200
+"""More tables than this are not one recording."""
 TEXT_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".txt")
-_WORKBOOK_TRAPS = re.compile(rb'<!DOCTYPE|<c r="(?:[A-Z]{3}\d|[A-Z]{2}\d{5})')
+_XLS_START = b"\xd0\xcf\x11\xe0"
+_ZIP_START = re.compile(rb"PK(?:[\x00-\x08]|\Z)")
+"""A control character follows, which tells it from a heading that starts with those letters."""
+_JSON_RECORDS_START = re.compile(r"\[\s*\{")
+_FORMAT_FROM_CHARACTERS = 1000
+_UNSAFE_WORKBOOK_XML = re.compile(rb'<!DOCTYPE|<c r="(?:[A-Z]{3}\d|[A-Z]{2}\d{5})')
+"""Entities, or a cell so far out that the empty ones before it would fill the memory."""
 _COPY_AGAIN = "Export or copy it again"
 
 
 def sheets_in(path: Path) -> list[Sheet]:
+    """Every sheet in a folder or a file. A file's kind is told by its content, not its name."""
     try:
         if path.is_dir():
-            files = sorted(one for one in path.iterdir() if _is_text(one.name) and one.is_file())
-            return _few(path, [Sheet.of_file(one) for one in files])
-        with path.open("rb") as file:
-            start = file.read(4)
-        if start == b"\xd0\xcf\x11\xe0":
+            files = sorted(
+                file for file in path.iterdir() if _is_text(file.name) and file.is_file()
+            )
+            return _checked_count(path, [Sheet.of_file(file) for file in files])
+        with path.open("rb") as stream:
+            start = stream.read(len(_XLS_START))
+        if start == _XLS_START:
             return _workbook_sheets(path, path.stat().st_size)
     except OSError as error:
         raise InputError.unreadable(path, error) from error
-    if start[:2] == b"PK" and start[2:3] < b"\x09":
+    if _ZIP_START.match(start):
         return _zip_sheets(path)
     with opened_text(path) as text:
-        head = text.read(1000).strip()
+        head = text.read(_FORMAT_FROM_CHARACTERS).strip()
     if not head:
         raise InputError(path, "the file is empty", _COPY_AGAIN)
-    return _json_sheets(path) if re.match(r"\[\s*\{", head) else [Sheet.of_file(path)]
+    return _json_sheets(path) if _JSON_RECORDS_START.match(head) else [Sheet.of_file(path)]
 
 
 def _is_text(name: str) -> bool:
     return name.lower().endswith(TEXT_SUFFIXES) and not name.startswith(".")
 
 
-def _few(path: Path, sheets: list[Sheet]) -> list[Sheet]:
+def _checked_count(path: Path, sheets: list[Sheet]) -> list[Sheet]:
     if len(sheets) > MAX_SHEETS:
         raise InputError(path, f"it holds over {MAX_SHEETS} tables", "Give one recording at a time")
     return sheets
@@ -75,49 +88,66 @@ def _opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
 def _zip_sheets(path: Path) -> list[Sheet]:
     """Nothing is unpacked to disk, and zipfile reads no more than a member's stated size."""
     with _opened_zip(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > min(MAX_UNPACKED_BYTES, max(MAX_PACKING_RATIO * path.stat().st_size, 10**7)):
-            limit = f"{MAX_UNPACKED_BYTES / 1e9:.0f} GB or {MAX_PACKING_RATIO} times its size"
-            cause = f"it unpacks to {size / 1e6:,.0f} MB, past the limit of {limit}"
-            raise InputError(path, cause, "If you trust it, unpack it and give the folder")
+        unpacked_bytes = sum(member.file_size for member in archive.infolist())
+        _require_safe_size(path, unpacked_bytes)
         names = archive.namelist()
         if "xl/workbook.xml" not in names:
             sheets = [
-                Sheet(PurePosixPath(name).name, f"{path}/{name}", partial(_member, path, name))
+                Sheet(
+                    PurePosixPath(name).name, f"{path}/{name}", partial(_member_lines, path, name)
+                )
                 for name in names
                 if _is_text(PurePosixPath(name).name)
             ]
-            return _few(path, sheets)
-        if size <= MAX_WORKBOOK_BYTES and any(
-            _WORKBOOK_TRAPS.search(archive.read(n)) for n in names
+            return _checked_count(path, sheets)
+        if unpacked_bytes <= MAX_WORKBOOK_BYTES and any(
+            _UNSAFE_WORKBOOK_XML.search(archive.read(name)) for name in names
         ):
             cause = "it declares XML entities, or has cells far beyond any table"
             raise InputError(path, cause, "Save the sheet as CSV")
-    return _workbook_sheets(path, size)
+    return _workbook_sheets(path, unpacked_bytes)
 
 
-def _member(path: Path, name: str) -> Generator[str, None, None]:
+def _require_safe_size(path: Path, unpacked_bytes: int) -> None:
+    plausible_bytes = max(MAX_PACKING_RATIO * path.stat().st_size, _ANY_RATIO_UP_TO_BYTES)
+    if unpacked_bytes > min(MAX_UNPACKED_BYTES, plausible_bytes):
+        limit = f"{MAX_UNPACKED_BYTES / 1e9:.0f} GB or {MAX_PACKING_RATIO} times its size"
+        cause = f"it unpacks to {unpacked_bytes / 1e6:,.0f} MB, past the limit of {limit}"
+        raise InputError(path, cause, "If you trust it, unpack it and give the folder")
+
+
+def _member_lines(path: Path, name: str) -> Generator[str, None, None]:
     with _opened_zip(path) as archive, archive.open(name) as stream:
         yield from lines_in(stream, f"{path}/{name}")
 
 
-def _workbook_sheets(path: Path, size: int) -> list[Sheet]:
-    if size > MAX_WORKBOOK_BYTES:
+def _workbook_sheets(path: Path, unpacked_bytes: int) -> list[Sheet]:
+    if unpacked_bytes > MAX_WORKBOOK_BYTES:
         cause = f"it unpacks past the limit of {MAX_WORKBOOK_BYTES / 1e6:.0f} MB for a workbook"
         raise InputError(path, cause, "Export it as CSV")
     try:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        rows = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+        worksheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
     except CalamineError as error:
         raise InputError(path, "it is no workbook, or a damaged one", _COPY_AGAIN) from error
-    return _few(path, [Sheet(n, f"{path} ({n})", partial(_tabbed, own)) for n, own in rows.items()])
+    sheets = [
+        Sheet(name, f"{path} ({name})", partial(_tab_separated, rows))
+        for name, rows in worksheets.items()
+    ]
+    return _checked_count(path, sheets)
 
 
-def _tabbed(rows: list[list[Any]]) -> Generator[str, None, None]:
+def _tab_separated(rows: list[list[Any]]) -> Generator[str, None, None]:
     for row in rows:
-        cells = (c.total_seconds() if isinstance(c, datetime.timedelta) else c for c in row)
-        yield "\t".join(" ".join(str(cell).split()) for cell in cells) + "\n"
+        yield "\t".join(map(_cell_text, row)) + "\n"
+
+
+def _cell_text(cell: object) -> str:
+    """Without tabs or line breaks. A duration is given in seconds."""
+    if isinstance(cell, datetime.timedelta):
+        cell = cell.total_seconds()
+    return " ".join(str(cell).split())
 
 
 def _json_sheets(path: Path) -> list[Sheet]:
@@ -131,8 +161,9 @@ def _json_sheets(path: Path) -> list[Sheet]:
         for sensor, first in firsts.items()
         if "x" in first
     ]
-    if about := firsts.get("Metadata"):
-        sheets.append(Sheet("Metadata", path, partial(_tabbed, [[*about], [*about.values()]])))
+    if metadata := firsts.get("Metadata"):
+        rows = [list(metadata), list(metadata.values())]
+        sheets.append(Sheet("Metadata", path, partial(_tab_separated, rows)))
     return sheets
 
 
@@ -143,14 +174,20 @@ def _sensor_lines(path: Path, sensor: str) -> Generator[str, None, None]:
             yield ",".join(str(record.get(key, "")) for key in ("time", "x", "y", "z")) + "\n"
 
 
-class _AsBytes:
-    def __init__(self, text: Any) -> None:
-        self.read = lambda size: text.read(size).encode()
+class _Utf8Reader:
+    """Gives ijson the UTF-8 that it reads, whatever the file's encoding."""
+
+    def __init__(self, text: IO[str]) -> None:
+        self._text = text
+
+    def read(self, size: int) -> bytes:
+        return self._text.read(size).encode()
 
 
 def _records(path: Path) -> Iterator[dict[str, Any]]:
     with opened_text(path) as text:
         try:
-            yield from (one for one in ijson.items(_AsBytes(text), "item") if isinstance(one, dict))
+            items = ijson.items(_Utf8Reader(text), "item")
+            yield from (item for item in items if isinstance(item, dict))
         except ijson.JSONError as error:
             raise InputError(path, "the JSON is cut off or damaged", _COPY_AGAIN) from error

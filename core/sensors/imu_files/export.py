@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 
@@ -13,12 +14,17 @@ from core.sensors.imu_files.containers import sheets_in
 from core.sensors.imu_files.headings import Sensor, sensor_named
 from core.sensors.imu_files.layout import Layout, layout_of, why_no_layout
 from core.sensors.imu_files.long_tables import split_by_sensor
-from core.sensors.imu_files.streams import Follower, Stream
+from core.sensors.imu_files.streams import Stream, StreamInterpolator
 from core.sensors.imu_files.times import times_of
-from core.sensors.imu_files.units import IN_OURS, Acceleration, is_too_fast, judge_acceleration
+from core.sensors.imu_files.units import (
+    TO_OUR_UNITS,
+    AccelerationUnit,
+    is_too_fast,
+    judge_acceleration,
+)
 from core.text.table import Sheet
 
-_ACCELERATIONS = (
+_ACCELERATION_SUMS = (
     (Sensor.TOTAL,),
     (Sensor.ACCELERATION, Sensor.GRAVITY),
     (Sensor.LINEAR, Sensor.GRAVITY),
@@ -26,28 +32,36 @@ _ACCELERATIONS = (
     (Sensor.UNCALIBRATED,),
     (Sensor.LINEAR,),
 )
-"""Ways to come by it, the best first. The first that has gravity is taken."""
+"""Sensors that may add up to the acceleration, the best first. The first with gravity is taken."""
+_MIN_ROWS = 2
+"""Fewer rows have no rate."""
+_QUOTED_CHARACTERS = 70
 
 
 @dataclass(frozen=True, eq=False)
 class Export:
+    """Where each sensor's readings are in an export, and in which units."""
+
     app: App
     streams: dict[Sensor, Stream]
     summed: tuple[Sensor, ...]
     """The sensors that add up to the acceleration. The first one's times are the samples'."""
-    acceleration: Acceleration
+    acceleration: AccelerationUnit
     units: dict[Sensor, str]
     """Of every sensor that is used."""
 
     @property
     def main(self) -> Stream:
+        """The stream whose times the samples have."""
         return self.streams[self.summed[0]]
 
 
 def recognise(path: Path, hints: Hints) -> Export:
+    """Raises Unclear where a hint would settle how to read it, and InputError where none would."""
     sheets = sheets_in(_whole_export(path))
     layouts = _layouts(path, sheets)
-    app, streams = app_of(sheets, layouts, hints), dict[Sensor, Stream]()
+    app = app_of(sheets, layouts, hints)
+    streams: dict[Sensor, Stream] = {}
     for layout in layouts:
         stream = Stream(layout, times_of(layout, hints, app.rate_hz))
         streams |= dict.fromkeys(layout.sensors, stream)
@@ -67,9 +81,10 @@ def recognise(path: Path, hints: Hints) -> Export:
 def is_export_folder(folder: Path) -> bool:
     """One recording with a file a sensor, as opposed to a folder of recordings."""
     names = [child.stem for child in folder.glob("*.csv")]
-    own = [name for name in names if sensor_named(name) and not any(map(str.isdigit, name))]
-    has_notes = "Metadata" in names or (folder / "meta" / "device.csv").is_file()
-    return has_notes or len({*map(sensor_named, own)}) > 1
+    unnumbered = [name for name in names if not any(map(str.isdigit, name))]
+    sensors = {sensor_named(name) for name in unnumbered} - {None}
+    has_metadata = "Metadata" in names or (folder / "meta" / "device.csv").is_file()
+    return has_metadata or len(sensors) > 1
 
 
 def _whole_export(path: Path) -> Path:
@@ -79,16 +94,21 @@ def _whole_export(path: Path) -> Path:
 
 
 def _layouts(path: Path, sheets: list[Sheet]) -> list[Layout]:
-    layouts = [part for one in map(layout_of, sheets) if one for part in split_by_sensor(one)]
-    owners: dict[Sensor, Layout] = {}
+    """The tables that hold sensors. One must hold acceleration, and no two the same sensor."""
+    layouts = []
+    for sheet in sheets:
+        if whole := layout_of(sheet):
+            layouts += split_by_sensor(whole)
+    by_sensor: dict[Sensor, Layout] = {}
     for layout in layouts:
         for sensor in layout.sensors:
-            if (other := owners.setdefault(sensor, layout)) is not layout:
-                names = f"{other.table.sheet.name} and {layout.table.sheet.name}"
+            if sensor in by_sensor:
+                names = f"{by_sensor[sensor].table.sheet.name} and {layout.table.sheet.name}"
                 raise InputError(
                     path, f"{names} both hold {sensor}", "Give one recording at a time"
                 )
-    if not any(way[0] in owners for way in _ACCELERATIONS):
+            by_sensor[sensor] = layout
+    if not any(summed[0] in by_sensor for summed in _ACCELERATION_SUMS):
         cause = (
             why_no_layout(sheets[0]) if len(sheets) == 1 else "it holds no table of acceleration"
         )
@@ -100,59 +120,77 @@ def _layouts(path: Path, sheets: list[Sheet]) -> list[Layout]:
 
 def _choose_acceleration(
     path: Path, streams: dict[Sensor, Stream], app: App, hints: Hints
-) -> tuple[tuple[Sensor, ...], Acceleration]:
-    without_gravity, doubts = [], []
-    for way in (one for one in _ACCELERATIONS if {*one} <= {*streams}):
-        layout, rows = streams[way[0]].layout, _first_sums(streams, way)
-        if len(rows) < 2:
+) -> tuple[tuple[Sensor, ...], AccelerationUnit]:
+    """The best sum of sensors that has gravity, or failing that the best without, and its unit."""
+    without_gravity = []
+    unclear: Unclear | None = None
+    for summed in _ACCELERATION_SUMS:
+        if not all(sensor in streams for sensor in summed):
             continue
-        stated = hints.acc_unit or layout.sensors[way[0]].unit or app.units.get(way[0])
-        is_linear = way == (Sensor.LINEAR,)
-        is_ours = {"time_s", "acc_x"} <= {*layout.names} or way[0] is Sensor.LINEAR
+        rows = _first_sums(streams, summed)
+        if len(rows) < _MIN_ROWS:
+            continue
         try:
-            judged = judge_acceleration(
-                layout.table.sheet.subject,
-                rows,
-                stated,
-                "m/s2" if is_ours else None,
-                is_linear=is_linear,
-            )
-        except Unclear as doubt:
-            doubts.append(doubt)
+            unit = _unit_of_sum(streams[summed[0]].layout, summed, rows, app, hints)
+        except Unclear as error:
+            unclear = error
             continue
-        if judged.has_gravity:
-            return way, judged
-        without_gravity.append((way, judged))
+        if unit.has_gravity:
+            return summed, unit
+        without_gravity.append((summed, unit))
     if without_gravity:
         return without_gravity[0]
-    table = next(iter(streams.values())).layout.table
-    row = "".join(table.sheet.head()[table.first_line :][:1]).strip()[:70]
+    if unclear is None:
+        _refuse_rows(path, next(iter(streams.values())).layout)
+    if hints.acc_unit:
+        raise InputError(path, unclear.cause, "Check the unit, and that each row is acceleration")
+    raise unclear
+
+
+def _unit_of_sum(
+    layout: Layout, summed: tuple[Sensor, ...], rows: Array, app: App, hints: Hints
+) -> AccelerationUnit:
+    first = summed[0]
+    stated = hints.acc_unit or layout.sensors[first].unit or app.units.get(first)
+    has_our_headings = {"time_s", "acc_x"} <= set(layout.names)
+    usual = "m/s2" if has_our_headings or first is Sensor.LINEAR else None
+    is_linear = summed == (Sensor.LINEAR,)
+    return judge_acceleration(layout.table.sheet.subject, rows, stated, usual, is_linear=is_linear)
+
+
+def _refuse_rows(path: Path, layout: Layout) -> NoReturn:
+    row = layout.table.line_under_header().strip()[:_QUOTED_CHARACTERS]
     cause = f"it holds no run of samples: a row such as {row!r} lacks a number or is out of order"
     remedy = "Every row needs three plain numbers of acceleration, in order of time"
-    if doubts and hints.acc_unit:
-        raise InputError(
-            path, doubts[-1].cause, "Check the unit, and that each row is acceleration"
-        )
-    raise doubts[-1] if doubts else InputError(path, cause, remedy)
+    raise InputError(path, cause, remedy)
 
 
-def _first_sums(streams: dict[Sensor, Stream], way: tuple[Sensor, ...]) -> Array:
-    rows = streams[way[0]].first_block(way[0])
-    for sensor in way[1:] if len(rows) else ():
-        added = Follower(streams[sensor], sensor).at(rows[:, 0])
-        if np.isfinite(added).any():
-            sizes = [
-                np.nanmedian(np.linalg.norm(one, axis=1))
-                for one in (added, rows[:, 1:] - added, rows[:, 1:])
-            ]
-            if sizes[1] < sizes[2] and sizes[1] < sizes[0]:  # it has its gravity already
-                return rows[:0]
-        rows[:, 1:] += added
+def _first_sums(streams: dict[Sensor, Stream], summed: tuple[Sensor, ...]) -> Array:
+    """The first rows of time and the sum's x, y and z. Empty if gravity would be in it twice."""
+    first, *others = summed
+    rows = streams[first].first_block(first)
+    if not len(rows):
+        return rows
+    for sensor in others:
+        gravity = StreamInterpolator(streams[sensor], sensor).at(rows[:, 0])
+        if np.isfinite(gravity).any() and _includes(rows[:, 1:], gravity):
+            return np.empty((0, 4))
+        rows[:, 1:] += gravity
     return rows[np.isfinite(rows).all(axis=1)]
+
+
+def _includes(acceleration: Array, gravity: Array) -> bool:
+    """Whether gravity is in it already: taking gravity out then leaves less than either."""
+    remainder = _median_size(acceleration - gravity)
+    return remainder < _median_size(acceleration) and remainder < _median_size(gravity)
+
+
+def _median_size(vectors: Array) -> float:
+    return float(np.nanmedian(np.linalg.norm(vectors, axis=1)))
 
 
 def _gyroscope_unit(stream: Stream) -> str:
     stated = stream.layout.sensors[Sensor.GYROSCOPE].unit
-    if stated in IN_OURS:
+    if stated in TO_OUR_UNITS:
         return stated
     return "deg/s" if is_too_fast(stream.first_block(Sensor.GYROSCOPE)[:, 1:]) else "rad/s"

@@ -3,9 +3,17 @@
 import re
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
+
+from core.sensors.hints import ACCELERATION_UNITS, ROTATION_UNITS, TIME_UNITS
+
+UNKNOWN_UNIT = "?"
+"""Stands for a unit that a heading gives, but that we do not know."""
 
 
 class Sensor(StrEnum):
+    """A three-axis quantity that an export may hold. The values are the words in messages."""
+
     TOTAL = "total acceleration"
     ACCELERATION = "acceleration"
     """With gravity or without: only the data can tell."""
@@ -18,12 +26,22 @@ class Sensor(StrEnum):
 
 @dataclass(frozen=True)
 class Axis:
+    """What the heading of one axis of a sensor says."""
+
     sensor: Sensor | None
     """None where the heading is only an axis."""
     index: int
+    """0, 1 or 2, for x, y or z."""
     unit: str | None
     stem: str
     """The rest of the heading, which the three axes of one sensor share."""
+
+
+class Heading(NamedTuple):
+    """A heading's words, in lower case with underscores, and its unit if it gives one."""
+
+    name: str
+    unit: str | None
 
 
 _UNITS = {
@@ -40,8 +58,13 @@ _UNITS = {
     "s": r"s|secs?|seconds?",
     "min": r"mins?|minutes?",
 }
+"""The ways in which each unit is written."""
+_UNIT_IN_BRACKETS = re.compile(r"(?P<name>.*?)\s*[(\[]\s*(?P<unit>[^()\[\]]{2,}?|[^xyz])\s*[)\]]")
+"""A lone x, y or z in brackets is an axis."""
+_DERIVED_WORDS = r"bias|drift|orient|attitude|quat|vector|angle|error|std|jerk"
+"""These mark a column that is no sensor's reading, whatever else its heading says."""
 _SENSOR_WORDS = (
-    (None, r"bias|drift|orient|attitude|quat|vector|angle|error|std|jerk"),
+    (None, _DERIVED_WORDS),
     (Sensor.GYROSCOPE, r"gyr|giro|angular|rotation_?rate|^[wg]$"),
     (Sensor.MAGNETOMETER, r"magn?(?!itude)|^[mb]$"),
     (Sensor.TOTAL, r"total|^g_?f(orce)?$|including_?grav|with_g"),
@@ -50,54 +73,66 @@ _SENSOR_WORDS = (
     (Sensor.UNCALIBRATED, r"acc.*uncal"),
     (Sensor.ACCELERATION, r"acc|acel|beschl|^a$"),
 )
+"""The first that matches decides."""
 _BY_UNIT = {
-    **dict.fromkeys(("m/s2", "g", "mg"), Sensor.ACCELERATION),
-    **dict.fromkeys(("rad/s", "deg/s"), Sensor.GYROSCOPE),
+    **dict.fromkeys(ACCELERATION_UNITS, Sensor.ACCELERATION),
+    **dict.fromkeys(ROTATION_UNITS, Sensor.GYROSCOPE),
     **dict.fromkeys(("ut", "gauss"), Sensor.MAGNETOMETER),
 }
-_AXES = {"x": 0, "y": 1, "z": 2, "v": 0, "ml": 1, "ap": 2}
-_AXES |= {"vt": 0, "vert": 0, "vertical": 0, "mediolateral": 1, "anteroposterior": 2}
+_AXES = {
+    **dict.fromkeys(("x", "v", "vt", "vert", "vertical"), 0),
+    **dict.fromkeys(("y", "ml", "mediolateral"), 1),
+    **dict.fromkeys(("z", "ap", "anteroposterior"), 2),
+}
 _AT_THE_WAIST = r"(?i)waist|trunk|lumbar|belt|(?<!c)hip|pelvis|sacrum|back|(^|[\W_])l[3-5]($|[\W_])"
 _TIME_WORDS = (
     r"time(_?stamp)?|t|ts|zeit|temps|tiempo|tempo|tijd",
     r".*(time|stamp|elapsed|epoc|utc|unix|clock|date).*|",
     r"samples?(_?(number|no|index|count))?|index|n|frame|counter",
 )
-"""The best first."""
+"""Headings of a column of times, the best first. The second also takes a unit on its own."""
 
 
-def split_unit(heading: str) -> tuple[str, str | None]:
-    """The heading in lower case with underscores, and its unit. A unit we do not know is "?"."""
-    text = (
-        re.sub(r"(?<=[a-z])(?=[A-Z])", "_", re.sub(r"(?<=[µμu])T\b", "t", heading)).lower().strip()
-    )
-    if bracketed := re.fullmatch(r"(.*?)\s*[(\[]\s*([^()\[\]]{2,}?|[^xyz])\s*[)\]]", text):
-        known = (unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, bracketed[2]))
-        return _words(bracketed[1]), next(known, "?")
+def split_unit(heading: str) -> Heading:
+    """Takes the unit from brackets or from the last words, as in "Acc X (g)" or "time_in_ms"."""
+    text = re.sub(r"(?<=[µμu])T\b", "t", heading)  # the T of µT starts no new word
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", text).lower().strip()
+    if bracketed := _UNIT_IN_BRACKETS.fullmatch(text):
+        return Heading(_words(bracketed["name"]), _unit_written_as(bracketed["unit"]))
     for unit, pattern in _UNITS.items():
-        if ending := re.fullmatch(rf"(?:(.*?)(?:[\s_/]in)?[\s_/]+)?(?:{pattern})", text):
-            return _words(ending[1] or ""), unit
-    return _words(text), None
+        if ending := re.fullmatch(rf"(?:(?P<name>.*?)(?:[\s_/]in)?[\s_/]+)?(?:{pattern})", text):
+            return Heading(_words(ending["name"] or ""), unit)
+    return Heading(_words(text), None)
+
+
+def _unit_written_as(text: str) -> str:
+    matching = (unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, text))
+    return next(matching, UNKNOWN_UNIT)
 
 
 def axis_in(heading: str) -> Axis | None:
+    """None unless the heading is a bare axis, or an axis of a sensor that we use."""
     name, unit = split_unit(heading)
     parts = name.split("_")
     axes = [part for part in parts if part in _AXES]
     if len(axes) == 1:
-        axis, stem = axes[0], "_".join(part for part in parts if part != axes[0])
+        axis = axes[0]
+        stem = "_".join(part for part in parts if part != axis)
     elif joined := re.fullmatch(r"(.+?)([xyz]|(?<=acc)(?:v|ml|ap))", name):
         stem, axis = joined.groups()
     else:
         return None
-    sensor = sensor_named(stem) if stem else None
-    if stem and not sensor and not re.search(_SENSOR_WORDS[0][1], stem):
+    if not stem:
+        return Axis(None, _AXES[axis], unit, stem)
+    sensor = sensor_named(stem)
+    if not sensor and not re.search(_DERIVED_WORDS, stem):
         sensor = sensor_measured_in(unit)
-    return Axis(sensor, _AXES[axis], unit, stem) if sensor or not stem else None
+    return Axis(sensor, _AXES[axis], unit, stem) if sensor else None
 
 
 def sensor_named(name: str) -> Sensor | None:
-    words = split_unit(name)[0] or name
+    """The sensor that a heading, a cell or a file's name speaks of, if any."""
+    words = split_unit(name).name or name
     return next((sensor for sensor, pattern in _SENSOR_WORDS if re.search(pattern, words)), None)
 
 
@@ -110,9 +145,9 @@ def sensor_measured_in(unit: str | None) -> Sensor | None:
 
 
 def time_rank(heading: str) -> int | None:
-    """Lower is better. None if it is no time or sample number."""
+    """How good a column of times this is: lower is better. None if it is no time or count."""
     name, unit = split_unit(heading)
-    if not name and unit not in ("s", "ms", "us", "ns", "min"):
+    if not name and unit not in TIME_UNITS:
         return None
     return next((rank for rank, words in enumerate(_TIME_WORDS) if re.fullmatch(words, name)), None)
 

@@ -13,11 +13,10 @@ from core.sensors.imu_files.apps import PHYSICS_TOOLBOX
 from core.sensors.imu_files.embedded_labels import embedded_labels_in
 from core.sensors.imu_files.export import recognise
 from core.sensors.imu_files.headings import Sensor
-from core.sensors.imu_files.streams import BACKWARD, ROWS, UNREADABLE, Follower
-from core.sensors.imu_files.units import IN_OURS, is_too_fast
+from core.sensors.imu_files.streams import BACKWARD, ROWS, UNREADABLE, StreamInterpolator
+from core.sensors.imu_files.units import TO_OUR_UNITS, is_too_fast
 from core.sensors.phone import (
     MAX_ACCELERATION_M_S2,
-    MIN_RATE_HZ,
     EmbeddedLabels,
     Phone,
     Samples,
@@ -27,6 +26,12 @@ from core.sensors.phone import (
 
 MAX_BAD_SHARE = 0.2
 """With more rows than this unusable, what remains would misrepresent the recording."""
+_ALL_ZERO = "read zero on every axis"
+_WRITTEN_COLUMNS = (
+    "time_s",
+    *(f"{name}_{axis}" for name in ("acc", "gyr", "mag") for axis in "xyz"),
+)
+"""The time, and then the columns of `Samples.channels`."""
 _NO_GRAVITY = (
     "its acceleration has no gravity, so which way is up is unknown. Tasks, heading, turns and "
     "falls will not work, and freezing alerts cannot be trusted. Record it with gravity"
@@ -34,74 +39,96 @@ _NO_GRAVITY = (
 
 
 class PhoneFile(Phone):
-    """Read a block at a time. `warnings` counts the skipped rows once all have been read."""
+    """An export as a `Phone`, read a block at a time.
+
+    `warnings` counts the skipped rows once all have been read.
+    """
 
     path: Path
 
     def __init__(self, path: Path | str, hints: Hints | None = None) -> None:
-        self.path, self.hints = Path(path), hints or Hints()
+        self.path = Path(path)
+        self.hints = hints or Hints()
         self.name = self.path.name
         self._export = recognise(self.path, self.hints)
-        self._doubts: list[str] = []
+        self._opening_warnings: list[str] = []
         first = next(self.batches(), None)
         self.rate_hz = checked_rate_hz(self.path, first)
         assert first is not None
         self.start_s = float(first.time_s[0])
-        self._doubts = [f"{self.path}: {text}" for text in self._doubts_about(first)]
-        self.warnings = list(self._doubts)
+        self._opening_warnings = [f"{self.path}: {text}" for text in self._warnings_about(first)]
+        self.warnings = list(self._opening_warnings)
 
     @property
     def recognised(self) -> dict[str, str | bool]:
         export = self._export
-        units = {name: export.units.get(Sensor(name), "") for name in ("gyroscope", "magnetometer")}
         return {
             "format": export.app.name,
-            "time": export.main.times.words,
+            "time": export.main.times.description,
             "acceleration": export.acceleration.unit,
             "has_gravity": export.acceleration.has_gravity,
-            **units,
+            "gyroscope": export.units.get(Sensor.GYROSCOPE, ""),
+            "magnetometer": export.units.get(Sensor.MAGNETOMETER, ""),
         }
 
     @property
     def description(self) -> str:
         found = self.recognised
         gravity = "with" if found["has_gravity"] else "without"
-        others = [f"{name} in {found[name]}" for name in ("gyroscope",) if found[name]]
-        parts = [f"acceleration in {found['acceleration']} {gravity} gravity", *others]
-        text = f"{found['format']}, {self.rate_hz:.0f} Hz; {found['time']}; {'; '.join(parts)}"
-        return text.replace("m/s2", "m/s²")
+        parts = [
+            f"{found['format']}, {self.rate_hz:.0f} Hz",
+            f"{found['time']}",
+            f"acceleration in {found['acceleration']} {gravity} gravity",
+        ]
+        if found["gyroscope"]:
+            parts.append(f"gyroscope in {found['gyroscope']}")
+        return "; ".join(parts).replace("m/s2", "m/s²")
 
     def embedded_labels(self) -> EmbeddedLabels | None:
         return embedded_labels_in(self._export.main)
 
     def batches(self) -> Iterator[Samples]:
-        export, skipped = self._export, Counter[str]()
-        together = [one for one in export.units if export.streams[one] is export.main]
-        apart = {s: Follower(export.streams[s], s) for s in export.units if s not in together}
-        for block in export.main.blocks(together, skipped):
-            values = dict(zip(together, np.hsplit(block[:, 1:], len(together)), strict=True))
-            values |= {sensor: follower.at(block[:, 0]) for sensor, follower in apart.items()}
-            samples = self._converted(block[:, 0], values)
-            is_usable = (np.abs(samples.acc_m_s2) < MAX_ACCELERATION_M_S2).all(axis=1)
-            is_off = ~samples.acc_m_s2.any(axis=1) & export.acceleration.has_gravity
-            skipped[UNREADABLE] += int((~is_usable).sum())
-            skipped["read zero on every axis"] += int(is_off.sum())
-            if len(samples := samples[np.flatnonzero(is_usable & ~is_off)]):
+        export = self._export
+        counts: Counter[str] = Counter()
+        in_main = [sensor for sensor in export.units if export.streams[sensor] is export.main]
+        elsewhere = {
+            sensor: StreamInterpolator(export.streams[sensor], sensor)
+            for sensor in export.units
+            if sensor not in in_main
+        }
+        for block in export.main.blocks(in_main, counts):
+            time_s = block[:, 0]
+            values = dict(zip(in_main, np.hsplit(block[:, 1:], len(in_main)), strict=True))
+            values |= {sensor: stream.at(time_s) for sensor, stream in elsewhere.items()}
+            samples = self._usable(self._converted(time_s, values), counts)
+            if len(samples):
                 yield samples
-        self._report(+skipped)
+        self._report_skipped(counts)
+
+    def _usable(self, samples: Samples, counts: Counter[str]) -> Samples:
+        """Leaves out, and counts, what is out of range or comes from a sensor that is off."""
+        is_in_range = (np.abs(samples.acc_m_s2) < MAX_ACCELERATION_M_S2).all(axis=1)
+        is_off = ~samples.acc_m_s2.any(axis=1) & self._export.acceleration.has_gravity
+        counts[UNREADABLE] += int((~is_in_range).sum())
+        counts[_ALL_ZERO] += int(is_off.sum())
+        return samples[np.flatnonzero(is_in_range & ~is_off)]
 
     def _converted(self, time_s: Array, values: dict[Sensor, Array]) -> Samples:
+        """In our units, and with our sign."""
         export = self._export
-        ours = {sensor: rows * IN_OURS[export.units[sensor]] for sensor, rows in values.items()}
-        acc, gyr = np.sum([ours[one] for one in export.summed], axis=0), ours.get(Sensor.GYROSCOPE)
+        scaled = {
+            sensor: rows * TO_OUR_UNITS[export.units[sensor]] for sensor, rows in values.items()
+        }
+        acc = np.sum([scaled[sensor] for sensor in export.summed], axis=0)
+        gyr = scaled.get(Sensor.GYROSCOPE)
         if gyr is not None and not self.hints.gyr_unit and is_too_fast(gyr):
             cause = "its gyroscope turns faster than a person can, so it may be in degrees"
             raise Unclear(self.path, cause, "gyr_unit")
         return Samples(
-            time_s, -acc if export.app.is_negated else acc, gyr, ours.get(Sensor.MAGNETOMETER)
+            time_s, -acc if export.app.is_negated else acc, gyr, scaled.get(Sensor.MAGNETOMETER)
         )
 
-    def _doubts_about(self, first: Samples) -> Iterator[str]:
+    def _warnings_about(self, first: Samples) -> Iterator[str]:
         acceleration = self._export.acceleration
         if not acceleration.has_gravity:
             yield _NO_GRAVITY
@@ -111,36 +138,44 @@ class PhoneFile(Phone):
             yield slow
         elif self._export.app.name == PHYSICS_TOOLBOX:
             new_hz = self.rate_hz * np.diff(first.acc_m_s2, axis=0).any(axis=1).mean()
-            if new_hz < 0.9 * MIN_RATE_HZ:
+            if too_slow(new_hz):
                 yield (
                     f"most rows repeat the acceleration before, which changes only {new_hz:.0f} "
                     "times a second: too slowly to show trembling at 8 Hz. Raise the app's rate"
                 )
 
-    def _report(self, skipped: Counter[str]) -> None:
-        rows = skipped.pop(ROWS, 0)
+    def _report_skipped(self, counts: Counter[str]) -> None:
+        """Puts the skipped rows in `warnings`, or raises InputError if they are too many."""
+        rows = counts[ROWS]
+        skipped = {fault: count for fault, count in counts.items() if fault != ROWS and count}
         for fault, remedy in (
             (UNREADABLE, "Every row needs a time and three numbers"),
             (BACKWARD, "Sort it by time, or split it where the phone's clock restarts"),
         ):
-            if skipped[fault] > max(1, MAX_BAD_SHARE * rows):
-                raise InputError(self.path, f"{skipped[fault]} of {rows} rows {fault}", remedy)
-        counts = [f"{self.path}: skipped rows that {fault}: {n}" for fault, n in skipped.items()]
-        self.warnings = self._doubts + counts
+            if counts[fault] > max(1, MAX_BAD_SHARE * rows):
+                raise InputError(self.path, f"{counts[fault]} of {rows} rows {fault}", remedy)
+        self.warnings = self._opening_warnings + [
+            f"{self.path}: skipped rows that {fault}: {count}" for fault, count in skipped.items()
+        ]
 
 
 def write_phone_file(path: Path, batches: Iterable[Samples]) -> None:
-    """With the sensors that the first batch has."""
+    """Writes our own CSV, with the sensors that the first batch has."""
     with path.open("w", encoding="utf-8") as file:
-        kept: list[int] = []
+        positions: list[int] = []
         for batch in batches:
-            if not kept:
-                names = [
-                    "time_s",
-                    *(f"{s}_{axis}" for s in ("acc", "gyr", "mag") for axis in "xyz"),
-                ]
-                present = [batch.gyr_rad_s is not None] * 3 + [batch.mag_ut is not None] * 3
-                kept = [index for index, has in enumerate([True] * 4 + present) if has]
-                file.write(",".join(names[index] for index in kept) + "\n")
+            if not positions:
+                names = _columns_for(batch)
+                positions = [_WRITTEN_COLUMNS.index(name) for name in names]
+                file.write(",".join(names) + "\n")
             rows = np.column_stack([batch.time_s, batch.channels()])
-            np.savetxt(file, rows[:, kept], "%.5f", ",")
+            np.savetxt(file, rows[:, positions], "%.5f", ",")
+
+
+def _columns_for(batch: Samples) -> list[str]:
+    prefixes = ["time", "acc"]
+    if batch.gyr_rad_s is not None:
+        prefixes.append("gyr")
+    if batch.mag_ut is not None:
+        prefixes.append("mag")
+    return [name for name in _WRITTEN_COLUMNS if name.startswith(tuple(prefixes))]

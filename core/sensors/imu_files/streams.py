@@ -11,96 +11,141 @@ from core.sensors.imu_files.headings import Sensor
 from core.sensors.imu_files.layout import Layout
 from core.sensors.imu_files.times import Times
 
-UNREADABLE, BACKWARD, REPEATED = (
-    "lack a time or an acceleration",
-    "go back in time",
-    "repeat a timestamp",
-)
+# Why a row is skipped. Each ends the sentence "skipped rows that...".
+UNREADABLE = "lack a time or an acceleration"
+BACKWARD = "go back in time"
+REPEATED = "repeat a timestamp"
 STRAY = "stand alone before the recording"
+
 ROWS = "rows"
+"""Counts every row that was read, beside the counts of those that were skipped."""
 _STRAY_BEFORE_S = 5.0
+_STRAY_BEFORE_STEPS = 10
+"""A first row is stray if it leads the second by more than both this time and this many steps."""
+_MIN_MARKER = 99
+"""The same value on all three axes, and this large, marks a missing reading: -999, for one."""
 _MAX_GAP_S = 0.5
 """Another sensor's readings are not carried further than this."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
+    """A table of sensors, with the way to read its times."""
+
     layout: Layout
     times: Times
 
-    def blocks(self, sensors: Sequence[Sensor], skipped: Counter[str]) -> Iterator[Array]:
-        """Time and then three columns a sensor, wherever the first sensor has a reading."""
-        layout, to_seconds, latest_s = self.layout, self.times.converter(), -np.inf
-        positions = [at for sensor in sensors for at in layout.sensors[sensor].positions]
-        for block in layout.table.blocks([layout.time_position or 0, *positions], self.times.read):
-            block[~np.isfinite(block)] = np.nan
-            axes = block[:, 1:].reshape(len(block), -1, 3)
-            is_marker = (np.ptp(axes, axis=2) == 0) & (np.abs(axes[..., 0]) >= 99)  # such as -999
-            block[:, 1:][is_marker.repeat(3, axis=1)] = np.nan
+    def blocks(self, sensors: Sequence[Sensor], counts: Counter[str]) -> Iterator[Array]:
+        """Increasing seconds, then three columns a sensor in the table's own units.
+
+        There is a row wherever the first sensor has a reading. `counts` gains those left out.
+        """
+        to_seconds = self.times.converter()
+        latest_s = -np.inf
+        positions = [self.layout.time_position or 0]
+        for sensor in sensors:
+            positions += self.layout.sensors[sensor].positions
+        for block in self.layout.table.blocks(positions, self.times.read):
+            _blank_missing_readings(block)
             block[:, 0] = to_seconds(block[:, 0])
-            skipped[ROWS] += len(block)
-            block = _in_order(_complete(block, skipped), latest_s, skipped)
+            counts[ROWS] += len(block)
+            block = _complete(block, counts)
+            if latest_s == -np.inf and _starts_with_stray(block[:, 0]):
+                counts[STRAY] += 1
+                block = block[1:]
+            block = _in_order(block, latest_s, counts)
             if len(block):
                 latest_s = block[-1, 0]
                 yield block
 
     def first_block(self, sensor: Sensor) -> Array:
-        """The first in which the sensor is switched on."""
-        blocks = (block[block[:, 1:].any(axis=1)] for block in self.blocks([sensor], Counter()))
-        return next((block for block in blocks if len(block) > 1), np.empty((0, 4)))
+        """The first rows of time, x, y and z in which the sensor is switched on."""
+        for block in self.blocks([sensor], Counter()):
+            switched_on = block[block[:, 1:].any(axis=1)]
+            if len(switched_on) > 1:
+                return switched_on
+        return np.empty((0, 4))
 
 
-class Follower:
+class StreamInterpolator:
     """Reads a stream just far enough to give its values at another's times."""
 
     def __init__(self, stream: Stream, sensor: Sensor) -> None:
-        self._blocks, self._rows = stream.blocks([sensor], Counter()), np.empty((0, 4))
+        self._blocks = stream.blocks([sensor], Counter())
+        self._rows = np.empty((0, 4))
 
     def at(self, time_s: Array) -> Array:
+        """(n, 3) values, NaN where no reading is near. Times must increase from call to call."""
         while not len(self._rows) or self._rows[-1, 0] < time_s[-1]:
-            if (block := next(self._blocks, None)) is None:
+            block = next(self._blocks, None)
+            if block is None:
                 break
-            needed = max(int(np.searchsorted(self._rows[:, 0], time_s[0])) - 1, 0)
-            self._rows = np.vstack([self._rows[needed:], block])
+            first_needed = max(int(np.searchsorted(self._rows[:, 0], time_s[0])) - 1, 0)
+            self._rows = np.vstack([self._rows[first_needed:], block])
         return _interpolated(self._rows, time_s)
 
 
 def _interpolated(rows: Array, time_s: Array) -> Array:
     if not len(rows):
         return np.full((len(time_s), 3), np.nan)
-    known_s, after = rows[:, 0], np.searchsorted(rows[:, 0], time_s)
-    nearest_s = np.abs(known_s[np.clip([after - 1, after], 0, len(rows) - 1)] - time_s).min(axis=0)
+    known_s = rows[:, 0]
+    after = np.searchsorted(known_s, time_s)
+    neighbours = np.clip([after - 1, after], 0, len(rows) - 1)
+    to_nearest_s = np.abs(known_s[neighbours] - time_s).min(axis=0)
     values = np.column_stack([np.interp(time_s, known_s, axis) for axis in rows[:, 1:].T])
-    return np.where((nearest_s <= _MAX_GAP_S)[:, None], values, np.nan)
+    return np.where((to_nearest_s <= _MAX_GAP_S)[:, None], values, np.nan)
 
 
-def _complete(block: Array, skipped: Counter[str]) -> Array:
-    """In a table where each sensor has rows of its own, the others' are filled in, not counted."""
-    timed = np.isfinite(block[:, 0])
-    has = np.isfinite(block[:, 1:]).reshape(len(block), -1, 3).all(axis=2) & timed[:, None]
-    is_anothers = np.isnan(block[:, 1:4]).all(axis=1) & has.any(axis=1)
-    skipped[UNREADABLE] += int((~has[:, 0] & ~is_anothers).sum())
-    for index in range(1, has.shape[1]):
-        columns, lacks = slice(1 + 3 * index, 4 + 3 * index), has[:, 0] & ~has[:, index]
+def _by_sensor(block: Array) -> Array:
+    """The block's readings as (rows, sensors, 3)."""
+    return block[:, 1:].reshape(len(block), -1, 3)
+
+
+def _blank_missing_readings(block: Array) -> None:
+    """Turns infinities and markers into NaN, in place."""
+    block[~np.isfinite(block)] = np.nan
+    readings = _by_sensor(block)
+    is_marker = (np.ptp(readings, axis=2) == 0) & (np.abs(readings[..., 0]) >= _MIN_MARKER)
+    block[:, 1:][is_marker.repeat(3, axis=1)] = np.nan
+
+
+def _complete(block: Array, counts: Counter[str]) -> Array:
+    """The rows with a time and the first sensor's reading, with the other sensors' filled in.
+
+    In a table where each sensor has rows of its own, the others' rows do not count as skipped.
+    """
+    time_s = block[:, 0]
+    readings = _by_sensor(block)
+    has_reading = np.isfinite(readings).all(axis=2) & np.isfinite(time_s)[:, None]
+    has_first = has_reading[:, 0]
+    is_other_sensors_row = np.isnan(readings[:, 0]).all(axis=1) & has_reading.any(axis=1)
+    counts[UNREADABLE] += int((~has_first & ~is_other_sensors_row).sum())
+    for sensor in range(1, has_reading.shape[1]):
+        lacks = has_first & ~has_reading[:, sensor]
         if lacks.any():
-            own = np.column_stack([block[:, 0], block[:, columns]])[has[:, index]]
-            block[lacks, columns] = _interpolated(own[np.argsort(own[:, 0])], block[lacks, 0])
-    return block[has[:, 0]]
+            columns = slice(1 + 3 * sensor, 1 + 3 * (sensor + 1))
+            known = np.column_stack([time_s, block[:, columns]])[has_reading[:, sensor]]
+            block[lacks, columns] = _interpolated(known[np.argsort(known[:, 0])], time_s[lacks])
+    return block[has_first]
 
 
-def _in_order(block: Array, latest_s: float, skipped: Counter[str]) -> Array:
-    if (
-        latest_s == -np.inf
-        and len(block) > 2
-        and block[1, 0] - block[0, 0] > max(_STRAY_BEFORE_S, 10 * (block[2, 0] - block[1, 0]))
-    ):
-        skipped[STRAY] += 1
-        block = block[1:]
+def _starts_with_stray(time_s: Array) -> bool:
+    steps_s = np.diff(time_s)
+    if len(steps_s) <= 1:
+        return False
+    return bool(steps_s[0] > max(_STRAY_BEFORE_S, _STRAY_BEFORE_STEPS * steps_s[1]))
+
+
+def _in_order(block: Array, latest_s: float, counts: Counter[str]) -> Array:
+    """The rows that are later than `latest_s` and than every row before them."""
     # One row stamped too late would otherwise make all that follow it look backward.
-    time_s = np.concatenate([[latest_s], block[:, 0], [np.inf]])
-    is_ahead = (time_s[1:-1] > time_s[2:]) & (time_s[2:] > time_s[:-2])
+    padded_s = np.concatenate([[latest_s], block[:, 0], [np.inf]])
+    previous_s = padded_s[:-2]
+    next_s = padded_s[2:]
+    is_ahead = (block[:, 0] > next_s) & (next_s > previous_s)
     block = block[~is_ahead]
-    before_s = np.maximum.accumulate(np.concatenate([[latest_s], block[:, 0]]))[:-1]
-    skipped[BACKWARD] += int((block[:, 0] < before_s).sum() + is_ahead.sum())
-    skipped[REPEATED] += int((block[:, 0] == before_s).sum())
-    return block[block[:, 0] > before_s]
+    time_s = block[:, 0]
+    latest_before_s = np.maximum.accumulate(np.concatenate([[latest_s], time_s]))[:-1]
+    counts[BACKWARD] += int((time_s < latest_before_s).sum() + is_ahead.sum())
+    counts[REPEATED] += int((time_s == latest_before_s).sum())
+    return block[time_s > latest_before_s]

@@ -9,13 +9,15 @@ from cryptography.x509.oid import ExtendedKeyUsageOID
 
 VALID_DAYS = 800
 """iOS refuses more than 825."""
+_BACKDATED_DAYS = 2
+"""A phone whose clock is behind still finds the certificate valid."""
 
 
 def new_certificate() -> bytes:
     """The private key and the certificate, as PEM."""
     key = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "Fogwatch")])
-    start = datetime.datetime.now(datetime.UTC) - datetime.timedelta(days=2)
+    start = datetime.datetime.now(datetime.UTC) - datetime.timedelta(days=_BACKDATED_DAYS)
     end = start + datetime.timedelta(days=VALID_DAYS)
     certificate = (
         x509.CertificateBuilder(
@@ -25,6 +27,6 @@ def new_certificate() -> bytes:
         .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), False)
         .sign(key, hashes.SHA256())
     )
-    pem, plain = serialization.Encoding.PEM, serialization.NoEncryption()
-    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, plain)
+    pem = serialization.Encoding.PEM
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     return secret + certificate.public_bytes(pem)

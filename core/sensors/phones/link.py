@@ -13,12 +13,19 @@ from core.sensors.phone import MAX_ACCELERATION_M_S2, Samples
 from core.sensors.phones.pairing import Pairing
 
 MAX_SAMPLES_A_MESSAGE = 20_000
+"""A message with more is refused."""
 MAX_FIELD_UT = 1e5
 """Wide, since a belt clip may hold a magnet."""
+_MAX_AHEAD_S = 2
+"""A sample stamped further ahead of our clock is dropped."""
+_KEPT_READINGS = 20
+"""A slower sensor's latest readings are kept, to interpolate from in the next message."""
 
 
 @dataclass(frozen=True)
 class Beat:
+    """The rhythmic cue that a phone is asked to play."""
+
     per_min: float
     vibrate: bool = True
 
@@ -40,7 +47,9 @@ class PhoneLink:
         """What the researcher should do on the phone, if anything."""
         self.clock = ClockMap()
         self._stream: object = None
-        self._device_s = self._ours_s = -math.inf
+        """What identifies the present run of the phone's clock."""
+        self._newest_device_s = -math.inf
+        self._newest_delivered_s = -math.inf
 
     def run(self, stopping: threading.Event) -> None:
         """Until `stopping` is set. Raises SensorLost for what trying again may mend."""
@@ -50,30 +59,34 @@ class PhoneLink:
         """For a link that the phone calls; it takes effect at once."""
 
     def _follow(self, stream: object) -> bool:
-        """Whether this is a new run of the phone's clock, such as a reloaded page."""
+        """Starts afresh on a new run of the phone's clock, such as a reloaded page. True if so."""
         is_new = stream != self._stream
         if is_new:
-            self._stream, self.clock, self._device_s = stream, ClockMap(), -math.inf
+            self._stream = stream
+            self.clock = ClockMap()
+            self._newest_device_s = -math.inf
         return is_new
 
     def _accept(self, samples: Samples) -> None:
         """`samples` are on the phone's clock, in any order, and may have come before."""
-        samples = samples[np.argsort(samples.time_s, kind="stable")].after(self._device_s)
+        samples = samples[np.argsort(samples.time_s, kind="stable")].after(self._newest_device_s)
         if not len(samples):
             return
-        ours = replace(samples, time_s=self.clock.to_ours(samples.time_s))
+        on_our_clock = replace(samples, time_s=self.clock.to_ours(samples.time_s))
         # One stamp from the far future would otherwise shut out every true one after it.
-        plausible = ours.time_s < live_now_s() + 2
-        self._device_s = max(self._device_s, samples.time_s[plausible].max(initial=-math.inf))
-        if len(ours := ours[plausible].after(self._ours_s)):
-            self._ours_s = ours.time_s[-1]
-            self.deliver(ours)
+        plausible = on_our_clock.time_s < live_now_s() + _MAX_AHEAD_S
+        newest_s = samples.time_s[plausible].max(initial=-math.inf)
+        self._newest_device_s = max(self._newest_device_s, newest_s)
+        fresh = on_our_clock[plausible].after(self._newest_delivered_s)
+        if len(fresh):
+            self._newest_delivered_s = fresh.time_s[-1]
+            self.deliver(fresh)
 
 
 def checked_rows(
     rows: list[tuple[float, float, float, float]] | Array, limit: float = MAX_ACCELERATION_M_S2
 ) -> Array:
-    """Rows of time, x, y and z."""
+    """(n, 4) rows of time, x, y and z, in order of time. Raises Refused for one past `limit`."""
     table = np.array(rows, float).reshape(-1, 4)
     if not np.isfinite(table).all() or (np.abs(table[:, 1:]) > limit).any():
         raise Refused("a reading is not a finite number within a phone's range")
@@ -87,9 +100,9 @@ class SlowerSensor:
         self._rows = np.empty((0, 4))
 
     def at(self, time_s: Array, new_rows: Array) -> Array | None:
-        """None until it has given a reading."""
+        """(n, 3) values at `time_s`, given its new rows of time, x, y and z. None before any."""
         rows = np.vstack([self._rows, new_rows])
-        self._rows = rows[-20:]
+        self._rows = rows[-_KEPT_READINGS:]
         if not len(rows):
             return None
-        return np.column_stack([np.interp(time_s, rows[:, 0], rows[:, i]) for i in (1, 2, 3)])
+        return np.column_stack([np.interp(time_s, rows[:, 0], axis) for axis in rows[:, 1:].T])

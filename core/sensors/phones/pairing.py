@@ -8,22 +8,31 @@ from dataclasses import dataclass, field, replace
 import ifaddr
 
 LOOPBACK = "127.0.0.1"
+_MAX_PORT = 65535
+_TOKEN_BYTES = 16
+_MIN_TOKEN_CHARACTERS = 16
+"""The token is all that keeps strangers out, so a short one typed into a file is refused."""
 
 
 def _new_token() -> str:
-    return secrets.token_urlsafe(16)
+    return secrets.token_urlsafe(_TOKEN_BYTES)
 
 
 @dataclass(frozen=True)
 class Pairing:
+    """The secret in the phone's address, and whether the network may reach that address."""
+
     token: str = field(default_factory=_new_token)
     port: int = 8765
     open_on: str | None = None
     """The computer on which the researcher turned pairing on. A copied home stays closed."""
 
     def __post_init__(self) -> None:
-        if len(self.token) < 16 or not 0 < self.port < 2**16:
-            raise ValueError("the token must have 16 characters, and the port be from 1 to 65535")
+        if len(self.token) < _MIN_TOKEN_CHARACTERS or not 0 < self.port <= _MAX_PORT:
+            raise ValueError(
+                f"the token must have {_MIN_TOKEN_CHARACTERS} characters, "
+                f"and the port be from 1 to {_MAX_PORT}"
+            )
 
     @property
     def is_open(self) -> bool:
@@ -37,6 +46,7 @@ class Pairing:
         return replace(self, open_on=socket.gethostname() if is_open else None)
 
     def revoked(self) -> "Pairing":
+        """With a new token, which shuts out every phone that was paired."""
         return replace(self, token=_new_token())
 
     def admits(self, token: str) -> bool:
@@ -49,6 +59,7 @@ class Pairing:
 
 
 def own_addresses() -> list[str]:
+    """This computer's IPv4 addresses: a home network's first, and self-assigned ones last."""
     found = [ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips]
     usable = [
         ip for ip in found if isinstance(ip, str) and not ipaddress.ip_address(ip).is_loopback

@@ -3,7 +3,7 @@
 import http.client
 import json
 import threading
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote, urlsplit
 
 import numpy as np
@@ -15,20 +15,43 @@ from core.sensors.phone import Samples
 from core.sensors.phones.link import PhoneLink, SlowerSensor, checked_rows
 
 _POLL_S = 0.08
+_REPLY_WITHIN_S = 1.5
+"""A phone that takes longer is lost."""
 _MAX_REPLY_BYTES = 64 * 2**20
-_Buffers = tuple[str, ...]
-"""The names of a sensor's t, x, y and z."""
+_MAX_BACKLOG_S = 30
+"""On connecting, no more than this of what the phone already holds is fetched."""
+_JUST_BEFORE_S = 1e-6
+"""phyphox gives the samples after a time, so this brings in the one exactly at it."""
+
+
+class _Buffers(NamedTuple):
+    """The names of the buffers in which phyphox keeps one sensor's readings."""
+
+    time: str
+    x: str
+    y: str
+    z: str
+
+
+class _Sensors(NamedTuple):
+    accelerometer: _Buffers
+    gyroscope: _Buffers | None
+
+    @property
+    def present(self) -> list[_Buffers]:
+        return [buffers for buffers in self if buffers]
 
 
 class PhyphoxLink(PhoneLink):
-    """The address is what phyphox shows under "Allow remote access"."""
+    """A phone that runs phyphox, at the address that it shows under "Allow remote access"."""
 
     def __init__(self, address: str) -> None:
         super().__init__()
         try:
             parts = urlsplit(address if "//" in address else f"//{address}")
-            self._host, self._port = parts.hostname or "", parts.port or 80
-            http.client.HTTPConnection(self._host, self._port)
+            self._host = parts.hostname or ""
+            self._port = parts.port or http.client.HTTP_PORT
+            http.client.HTTPConnection(self._host, self._port)  # only to check the host's name
         except (ValueError, http.client.InvalidURL):
             self._host = ""
         if not self._host:
@@ -53,47 +76,58 @@ class PhyphoxLink(PhoneLink):
         if not stopping.is_set():
             raise SensorLost("the experiment in phyphox was changed")
 
-    def _sensors(self) -> list[_Buffers]:
+    def _sensors(self) -> _Sensors:
         """Both experiments name their buffers alike; only the source tells which has gravity."""
         found = {}
         for source in self._get("/config")["inputs"]:
-            names = {axis: name for one in source.get("outputs", ()) for axis, name in one.items()}
+            outputs = source.get("outputs", ())
+            names = {axis: name for output in outputs for axis, name in output.items()}
             if set("txyz") <= names.keys():
-                found[source["source"]] = tuple(names[axis] for axis in "txyz")
+                found[source["source"]] = _Buffers(*(names[axis] for axis in "txyz"))
         if "accelerometer" not in found:
             raise SensorLost("open the experiment “Acceleration with g” in phyphox")
         self._session = None
-        return [found[name] for name in ("accelerometer", "gyroscope") if name in found]
+        return _Sensors(found["accelerometer"], found.get("gyroscope"))
 
-    def _poll(self, sensors: list[_Buffers]) -> bool:
-        """False once the experiment is another."""
+    def _poll(self, sensors: _Sensors) -> bool:
+        """Fetches and delivers the new samples. False once the experiment is another."""
         # Pauses are missing from its time, and clearing restarts it: each start is a new clock.
         starts = [event for event in self._get("/time") if event["event"] == "START"]
         is_new = self._follow(starts[-1] if starts else None)
         if is_new or not self._after_s:
-            self._after_s, self._gyroscope = self._skip_history(sensors), SlowerSensor()
-        reply = self._get("/get?" + "&".join(self._query(buffers) for buffers in sensors))
-        arrived_s, status = live_now_s(), reply["status"]
+            self._after_s = self._skip_history(sensors)
+            self._gyroscope = SlowerSensor()
+        reply = self._get("/get?" + "&".join(map(self._query, sensors.present)))
+        arrived_s = live_now_s()
+        status = reply["status"]
         if self._session not in (None, status["session"]):
             return False
         self._session = status["session"]
         self.problem = "" if status["measuring"] else "press play in phyphox"
-        acc, *gyr = (self._rows(reply, buffers) for buffers in sensors)
-        turning = self._gyroscope.at(acc[:, 0], gyr[0]) if gyr else None
+        acc = self._rows(reply, sensors.accelerometer)
+        gyr = None
+        if sensors.gyroscope:
+            gyr = self._gyroscope.at(acc[:, 0], self._rows(reply, sensors.gyroscope))
         if len(acc) and status["measuring"]:
-            newest_s = reply["buffer"][sensors[0][0]]["buffer"][-1] or acc[-1, 0]
+            newest_s = _values_in(reply, sensors.accelerometer.time)[-1] or acc[-1, 0]
             self.clock.observe_arrival(float(newest_s), arrived_s)
-            self._accept(Samples(acc[:, 0], acc[:, 1:], turning))
+            self._accept(Samples(acc[:, 0], acc[:, 1:], gyr))
         return True
 
-    def _skip_history(self, sensors: list[_Buffers]) -> dict[_Buffers, float]:
-        """What was measured before this run of its clock cannot be placed in time."""
+    def _skip_history(self, sensors: _Sensors) -> dict[_Buffers, float]:
+        """The time after which to read each sensor, on the phone's clock.
+
+        What was measured before this run of its clock cannot be placed in time.
+        """
         started_s = float(self._stream["experimentTime"]) if isinstance(self._stream, dict) else 0.0
-        newest = self._get(f"/get?{quote(sensors[0][0])}")["buffer"][sensors[0][0]]["buffer"]
-        newest_s = float(newest[-1] or 0) if newest else 0.0
-        return dict.fromkeys(sensors, max(started_s, newest_s - 30) - 1e-6)
+        time_name = sensors.accelerometer.time
+        times_s = _values_in(self._get(f"/get?{quote(time_name)}"), time_name)
+        newest_s = float(times_s[-1] or 0) if times_s else 0.0
+        from_s = max(started_s, newest_s - _MAX_BACKLOG_S)
+        return dict.fromkeys(sensors.present, from_s - _JUST_BEFORE_S)
 
     def _query(self, buffers: _Buffers) -> str:
+        """Asks for each buffer's unread values: "x=5|t" is x wherever t is above 5."""
         time_name, *axes = map(quote, buffers)
         after = f"{self._after_s[buffers]:.7f}"
         return "&".join(
@@ -101,7 +135,8 @@ class PhyphoxLink(PhoneLink):
         )
 
     def _rows(self, reply: Any, buffers: _Buffers) -> Array:
-        columns = [reply["buffer"][name]["buffer"] for name in buffers]
+        """The reply's complete rows of time, x, y and z, which then count as read."""
+        columns = [_values_in(reply, name) for name in buffers]
         rows = np.array(list(zip(*columns, strict=False)), float).reshape(-1, 4)
         rows = checked_rows(rows[np.isfinite(rows).all(axis=1)])
         if len(rows):
@@ -109,9 +144,13 @@ class PhyphoxLink(PhoneLink):
         return rows
 
     def _get(self, path: str) -> Any:
-        connection = http.client.HTTPConnection(self._host, self._port, timeout=1.5)
+        connection = http.client.HTTPConnection(self._host, self._port, timeout=_REPLY_WITHIN_S)
         try:
             connection.request("GET", path)
             return json.loads(connection.getresponse().read(_MAX_REPLY_BYTES))
         finally:
             connection.close()
+
+
+def _values_in(reply: Any, buffer_name: str) -> Any:
+    return reply["buffer"][buffer_name]["buffer"]

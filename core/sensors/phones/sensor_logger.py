@@ -1,7 +1,7 @@
 """Sensor Logger's HTTP push."""
 
 from collections import defaultdict
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, Field, FiniteFloat
 
@@ -18,10 +18,14 @@ from core.sensors.phones.link import (
 from core.sensors.phones.pairing import Pairing
 from core.sensors.phones.server import ServedLink
 
-_WANTED = ("totalacceleration", "accelerometer", "gravity", "gyroscope", "magnetometer")
+_MOTION_SENSORS = ("totalacceleration", "accelerometer", "gravity", "gyroscope")
+_SENSORS = (*_MOTION_SENSORS, "magnetometer")
 _WAIT_FOR_MISSING_S = 1.5
-_MAX_WAITING = 200
+"""Later messages are held back this long for one that they overtook."""
+_MAX_WAITING_MESSAGES = 200
+"""With this many held back, the missing one is given up at once."""
 _OTHER_PHONE_AFTER_S = 5.0
+"""Another phone may take over once the first has been silent this long."""
 
 
 class _Vector(BaseModel):
@@ -42,20 +46,31 @@ class _Message(BaseModel):
     payload: Annotated[list[dict[str, Any]], Field(max_length=MAX_SAMPLES_A_MESSAGE)]
 
 
+class _Waiting(NamedTuple):
+    arrived_s: float
+    sensors: dict[str, Array]
+
+
 class SensorLoggerLink(ServedLink):
-    """`negated` is for an iPhone without "Standardise", which its messages do not reveal."""
+    """A phone that runs Sensor Logger, and pushes its readings to us.
+
+    `negated` is for an iPhone without "Standardise", which its messages do not reveal.
+    """
 
     def __init__(self, pairing: Pairing, *, negated: bool) -> None:
         super().__init__(pairing)
         self._negated = negated
-        self._device, self._heard_s = "", 0.0
+        self._device = ""
+        self._last_arrival_s = 0.0
         self._start_stream()
 
     def _start_stream(self) -> None:
-        self._waiting: dict[int, tuple[float, dict[str, Array]]] = {}
+        self._waiting: dict[int, _Waiting] = {}
         self._next_id = 0
         self._has_total = False
-        self._others = {name: SlowerSensor() for name in _WANTED[2:]}
+        self._gravity = SlowerSensor()
+        self._gyroscope = SlowerSensor()
+        self._magnetometer = SlowerSensor()
 
     def _receive(self, body: bytes, arrived_s: float) -> dict[str, Any]:
         message = _Message.model_validate_json(body)
@@ -63,14 +78,16 @@ class SensorLoggerLink(ServedLink):
         newest_s = max((rows[-1, 0] for rows in sensors.values() if len(rows)), default=None)
         if newest_s is None and (message.deviceId, message.sessionId) != self._stream:
             return {}  # the app's test button
-        if message.deviceId != self._device and arrived_s - self._heard_s < _OTHER_PHONE_AFTER_S:
+        silent_s = arrived_s - self._last_arrival_s
+        if message.deviceId != self._device and silent_s < _OTHER_PHONE_AFTER_S:
             raise Refused("another phone is sending")
-        self._device, self._heard_s = message.deviceId, arrived_s
+        self._device = message.deviceId
+        self._last_arrival_s = arrived_s
         if self._follow((message.deviceId, message.sessionId)):
             self._start_stream()
         if newest_s is not None:
             self.clock.observe_arrival(newest_s, arrived_s)
-        self._waiting[message.messageId] = arrived_s, sensors
+        self._waiting[message.messageId] = _Waiting(arrived_s, sensors)
         self._tick()
         return {}
 
@@ -78,18 +95,23 @@ class SensorLoggerLink(ServedLink):
         """Passes messages on in order, and gives a missing one a little while to turn up."""
         while self._waiting:
             first = min(self._waiting)
-            waited_s = live_now_s() - min(arrived_s for arrived_s, _ in self._waiting.values())
-            patient = waited_s < _WAIT_FOR_MISSING_S and len(self._waiting) < _MAX_WAITING
-            if first > self._next_id and patient:
+            waited_s = live_now_s() - min(held.arrived_s for held in self._waiting.values())
+            has_room = len(self._waiting) < _MAX_WAITING_MESSAGES
+            if first > self._next_id and waited_s < _WAIT_FOR_MISSING_S and has_room:
                 return
             self._next_id = max(self._next_id, first + 1)
-            self._combine(self._waiting.pop(first)[1])
+            self._combine(self._waiting.pop(first).sensors)
 
     def _combine(self, sensors: dict[str, Array]) -> None:
-        self._has_total |= len(sensors["totalacceleration"]) > 0  # only Android has it
+        """Delivers one message's sensors as samples, at the accelerometer's times."""
+        if len(sensors["totalacceleration"]):  # only Android has it
+            self._has_total = True
         rows = sensors["totalacceleration" if self._has_total else "accelerometer"]
-        time_s, acc = rows[:, 0], rows[:, 1:]
-        gravity, gyr, mag = (one.at(time_s, sensors[name]) for name, one in self._others.items())
+        time_s = rows[:, 0]
+        acc = rows[:, 1:]
+        gravity = self._gravity.at(time_s, sensors["gravity"])
+        gyr = self._gyroscope.at(time_s, sensors["gyroscope"])
+        mag = self._magnetometer.at(time_s, sensors["magnetometer"])
         if not self._has_total:
             if gravity is None:
                 self.problem = "turn on Gravity in Sensor Logger"
@@ -100,11 +122,12 @@ class SensorLoggerLink(ServedLink):
 
 
 def _by_sensor(payload: list[dict[str, Any]]) -> dict[str, Array]:
+    """Each sensor's rows of time in seconds, x, y and z. An absent sensor has no rows."""
     rows = defaultdict(list)
     for entry in payload:
-        if entry.get("name") in _WANTED:
+        if entry.get("name") in _SENSORS:
             reading = _Reading.model_validate(entry)
             values = reading.values
             rows[entry["name"]].append((reading.time / 10**9, values.x, values.y, values.z))
-    motion = {name: checked_rows(rows[name]) for name in _WANTED[:-1]}
+    motion = {name: checked_rows(rows[name]) for name in _MOTION_SENSORS}
     return motion | {"magnetometer": checked_rows(rows["magnetometer"], MAX_FIELD_UT)}

@@ -4,6 +4,7 @@ import asyncio
 import ssl
 import threading
 import time
+from http import HTTPStatus
 from typing import Any
 
 from aiohttp import web
@@ -15,8 +16,13 @@ from core.sensors.phones.link import PhoneLink, Refused
 from core.sensors.phones.pairing import Pairing
 
 MAX_BODY_BYTES = 2 * 2**20
+"""A longer request is refused."""
 MAX_REQUESTS_PER_S = 60
+"""Both the steady rate that is answered, and the largest burst."""
 _BODY_WITHIN_S = 10.0
+"""A request that takes longer to arrive is given up."""
+_TICK_S = 0.05
+_SHUTDOWN_WITHIN_S = 0.2
 _HEADERS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "no-referrer",
@@ -26,14 +32,16 @@ _HEADERS = {
 
 
 class ServedLink(PhoneLink):
-    """Everything lies under /<token>/."""
+    """A link that the phone calls over HTTP. Everything lies under /<token>/."""
 
     def __init__(self, pairing: Pairing, tls: ssl.SSLContext | None = None) -> None:
         super().__init__()
         self.pairing = pairing
         self.listening = threading.Event()
         self._tls = tls
-        self._allowance, self._counted_at = float(MAX_REQUESTS_PER_S), time.monotonic()
+        self._allowance = float(MAX_REQUESTS_PER_S)
+        """The requests that may still be answered: a token bucket."""
+        self._refilled_s = time.monotonic()
 
     def set_pairing(self, pairing: Pairing) -> None:
         self.pairing = pairing
@@ -47,36 +55,41 @@ class ServedLink(PhoneLink):
         raise NotImplementedError
 
     def _page(self, name: str) -> web.Response:
+        """The reply to one GET."""
         raise web.HTTPNotFound
 
     def _tick(self) -> None:
         """Called twenty times a second."""
 
     async def _serve(self, host: str, port: int, stopping: threading.Event) -> None:
+        """Serves until `stopping` is set, or the pairing asks for another host or port."""
         app = web.Application(client_max_size=MAX_BODY_BYTES)
         app.router.add_route("*", "/{token}{slash:/?}{name:.*}", self._handle)
-        runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2, auto_decompress=False)
+        runner = web.AppRunner(
+            app, access_log=None, shutdown_timeout=_SHUTDOWN_WITHIN_S, auto_decompress=False
+        )
         await runner.setup()
         try:
             await web.TCPSite(runner, host, port, ssl_context=self._tls).start()
             self.listening.set()
-            while not stopping.is_set() and (self.pairing.listen_on, self.pairing.port) == (
-                host,
-                port,
-            ):
+            while not stopping.is_set() and self._should_listen_on(host, port):
                 self._tick()
-                await asyncio.sleep(0.05)
+                await asyncio.sleep(_TICK_S)
         except OSError as error:
             raise SensorLost(f"port {port} is in use by another program") from error
         finally:
             self.listening.clear()
             await runner.cleanup()
 
+    def _should_listen_on(self, host: str, port: int) -> bool:
+        return self.pairing.listen_on == host and self.pairing.port == port
+
     async def _handle(self, request: web.Request) -> web.Response:
         try:
             response = await self._answer(request)
         except web.HTTPException as refusal:
-            self.refused += refusal.status != 404
+            if refusal.status != HTTPStatus.NOT_FOUND:
+                self.refused += 1
             response = web.Response(status=refusal.status, text=refusal.text)
             response.force_close()
         response.headers.update(_HEADERS)
@@ -106,9 +119,10 @@ class ServedLink(PhoneLink):
             raise web.HTTPBadRequest(text=str(error)) from error
 
     def _spend_allowance(self) -> None:
-        now = time.monotonic()
-        earned = (now - self._counted_at) * MAX_REQUESTS_PER_S
-        self._allowance, self._counted_at = min(self._allowance + earned, MAX_REQUESTS_PER_S), now
+        now_s = time.monotonic()
+        earned = (now_s - self._refilled_s) * MAX_REQUESTS_PER_S
+        self._allowance = min(self._allowance + earned, MAX_REQUESTS_PER_S)
+        self._refilled_s = now_s
         if self._allowance < 1:
             raise web.HTTPTooManyRequests
         self._allowance -= 1

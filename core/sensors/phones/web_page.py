@@ -16,6 +16,13 @@ from core.sensors.phones.server import ServedLink
 from resources import resource
 
 _FILES = {"": "text/html", "phone.css": "text/css", "phone.js": "text/javascript"}
+_MAX_OPENED_AHEAD_S = 60
+"""A page that claims a later start is refused, or it would shut out every true one."""
+_VALUES_WITHOUT_ROTATION = 4
+_VALUES_WITH_ROTATION = 7
+_Row = Annotated[
+    list[FiniteFloat], Field(min_length=_VALUES_WITHOUT_ROTATION, max_length=_VALUES_WITH_ROTATION)
+]
 _Time = Annotated[float, Field(ge=0, lt=1e10)]
 
 
@@ -28,21 +35,20 @@ class _Message(BaseModel):
     """iOS reports acceleration with the opposite sign."""
     trip: tuple[_Time, _Time, _Time] | None
     """The last exchange: sent, answered (on our clock) and received."""
-    samples: Annotated[
-        list[Annotated[list[FiniteFloat], Field(min_length=4, max_length=7)]],
-        Field(max_length=MAX_SAMPLES_A_MESSAGE),
-    ]
+    samples: Annotated[list[_Row], Field(max_length=MAX_SAMPLES_A_MESSAGE)]
     """Time in seconds, acceleration with gravity, and optionally rotation in degrees a second."""
 
 
 class WebPageLink(ServedLink):
+    """A phone that has our page open in its browser. It is the only link that can play a cue."""
+
     can_cue = True
 
     def __init__(self, pairing: Pairing, certificate: Path) -> None:
         tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
         tls.load_cert_chain(certificate)
         super().__init__(pairing, tls)
-        self._newest_s = 0.0
+        self._newest_opened_s = 0.0
 
     def _page(self, name: str) -> web.Response:
         if name not in _FILES:
@@ -55,22 +61,26 @@ class WebPageLink(ServedLink):
         samples = _samples(message)
         if message.trip is None:
             return {"time_s": arrived_s, "beat": None, "taken": 0}
-        if message.trip[2] < message.trip[0] or message.opened_s > arrived_s + 60:
+        sent_s, answered_s, received_s = message.trip
+        if received_s < sent_s or message.opened_s > arrived_s + _MAX_OPENED_AHEAD_S:
             raise Refused("its times are impossible")
-        if message.opened_s < self._newest_s:
+        if message.opened_s < self._newest_opened_s:
             raise web.HTTPConflict(text="Another phone or tab has taken over.")
-        self._newest_s = message.opened_s
+        self._newest_opened_s = message.opened_s
         self._follow(message.page)
-        self.clock.observe_round_trip(*message.trip)
+        self.clock.observe_round_trip(sent_s, answered_s, received_s)
         self._accept(samples)
         beat = self.beat()
         return {"time_s": arrived_s, "beat": asdict(beat) if beat else None, "taken": len(samples)}
 
 
 def _samples(message: _Message) -> Samples:
+    """On the page's clock, in our units and with our sign."""
     rows = sorted(message.samples)
-    acc = checked_rows(np.array([row[:4] for row in rows]))
+    timed_acc = checked_rows(np.array([row[:_VALUES_WITHOUT_ROTATION] for row in rows]))
+    acc = -timed_acc[:, 1:] if message.negated else timed_acc[:, 1:]
     gyr = None
-    if rows and all(len(row) == 7 for row in rows):
-        gyr = checked_rows(np.array([(row[0], *np.radians(row[4:])) for row in rows]))[:, 1:]
-    return Samples(acc[:, 0], -acc[:, 1:] if message.negated else acc[:, 1:], gyr)
+    if rows and all(len(row) == _VALUES_WITH_ROTATION for row in rows):
+        timed_gyr = [(row[0], *np.radians(row[_VALUES_WITHOUT_ROTATION:])) for row in rows]
+        gyr = checked_rows(np.array(timed_gyr))[:, 1:]
+    return Samples(timed_acc[:, 0], acc, gyr)

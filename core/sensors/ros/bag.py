@@ -2,20 +2,35 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.arrays import Array
 from core.errors import InputError
 from core.sensors.camera import Frame, Intrinsics
 from core.sensors.cameras.camera_folder import COLOUR_WITHIN_S, read_calibration
 from core.sensors.phone import GRAVITY_M_S2, Phone, Samples, checked_rate_hz, too_slow
 from core.sensors.ros import messages
+
+_KEPT_COLOUR_IMAGES = 4
+"""A depth image's colour is looked for among this many of the latest."""
+_SAMPLES_A_BATCH = 2048
+_MIN_TYPICAL_G = 0.6
+_MAX_TYPICAL_G = 1.6
+"""A median acceleration outside these lacks gravity, or is not in m/s²."""
+
+
+class BagMessage(NamedTuple):
+    """A decoded message, with its capture time."""
+
+    topic: str
+    time_s: float
+    content: Any
 
 
 def is_bag(path: Path) -> bool:
@@ -25,43 +40,46 @@ def is_bag(path: Path) -> bool:
 
 
 class Bag:
+    """A bag of either ROS version. Raises InputError wherever it turns out to be damaged."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         with self._open() as reader:
-            wanted = (messages.IMAGE, messages.COMPRESSED, messages.CAMERA_INFO, messages.IMU)
-            self.firsts: dict[str, Any] = {
-                one.topic: reader.deserialize(first[2], one.msgtype)
-                for one in reader.connections
-                if one.msgtype in wanted and (first := next(reader.messages([one]), None))
-            }
+            self.first_messages = _first_messages(reader)
             self.duration_s = reader.duration / 1e9
 
     def topics(self, *kinds: str) -> list[str]:
-        return sorted(name for name, first in self.firsts.items() if first.__msgtype__ in kinds)
+        """Those that carry any of these types of message, in alphabetical order."""
+        firsts = self.first_messages.items()
+        return sorted(topic for topic, first in firsts if first.__msgtype__ in kinds)
 
     def cameras(self) -> list["BagCamera"]:
         """One for each depth stream. Of a raw and an aligned or compressed copy, only one."""
-        images = self.topics(messages.IMAGE, messages.COMPRESSED)
-        depths = [t for t in images if messages.is_depth(self.firsts[t]) and "/ir/" not in t]
+        depths = [
+            topic
+            for topic in self.topics(messages.IMAGE, messages.COMPRESSED)
+            if messages.is_depth(self.first_messages[topic]) and "/ir/" not in topic
+        ]
+        # A camera's last topic is the one kept, so those aligned to colour go last.
         depths.sort(key=lambda topic: "aligned" in topic or "registered" in topic)
-        by_camera = {
-            topic.lower().split("depth")[0].removesuffix("aligned_"): topic for topic in depths
-        }
+        by_camera = {_camera_of(topic): topic for topic in depths}
         return [BagCamera(self, topic) for topic in sorted(by_camera.values())]
 
     def phone(self) -> "BagPhone | None":
-        """A camera's own built-in IMU is no waist sensor."""
-        worn = [t for t in self.topics(messages.IMU) if "camera" not in t and "/device_" not in t]
-        return BagPhone(self, worn[0]) if worn else None
+        """The first IMU that is not built into a camera."""
+        for topic in self.topics(messages.IMU):
+            if "camera" not in topic and "/device_" not in topic:
+                return BagPhone(self, topic)
+        return None
 
-    def read(self, topics: list[str]) -> Iterator[tuple[str, float, Any]]:
-        """Topic, capture time and message, in the order recorded."""
+    def read(self, topics: list[str]) -> Iterator[BagMessage]:
+        """In the order recorded. A message without a stamp gets the time it was recorded at."""
         with self._open() as reader:
-            chosen = [one for one in reader.connections if one.topic in topics]
+            chosen = [connection for connection in reader.connections if connection.topic in topics]
             for connection, logged_ns, raw in reader.messages(chosen):
                 message = reader.deserialize(raw, connection.msgtype)
                 time_s = messages.stamp_s(message) or messages.to_seconds(logged_ns)
-                yield connection.topic, time_s, message
+                yield BagMessage(connection.topic, time_s, message)
 
     @contextmanager
     def _open(self) -> Iterator[Any]:
@@ -82,6 +100,23 @@ class Bag:
             raise InputError(self.path, f"it is not a whole ROS bag ({error})", remedy) from error
 
 
+def _first_messages(reader: Any) -> dict[str, Any]:
+    """The first message on each topic of images, intrinsics or IMU samples."""
+    wanted = (messages.IMAGE, messages.COMPRESSED, messages.CAMERA_INFO, messages.IMU)
+    firsts = {}
+    for connection in reader.connections:
+        if connection.msgtype in wanted:
+            for _, _, raw in itertools.islice(reader.messages([connection]), 1):
+                firsts[connection.topic] = reader.deserialize(raw, connection.msgtype)
+    return firsts
+
+
+def _camera_of(depth_topic: str) -> str:
+    """The start that all of one camera's depth topics share."""
+    before_depth, _, _ = depth_topic.lower().partition("depth")
+    return before_depth.removesuffix("aligned_")
+
+
 @contextmanager
 def _as_rosbags_expects(path: Path) -> Iterator[Path]:
     """It takes any name that ends in .bag for ROS 1, even a ROS 2 folder's."""
@@ -94,8 +129,11 @@ def _as_rosbags_expects(path: Path) -> Iterator[Path]:
 
 
 class BagCamera:
+    """One depth topic as a `Camera`, with colour if the bag has some that is registered to it."""
+
     def __init__(self, bag: Bag, topic: str) -> None:
-        self.path, self.topic = bag.path, topic
+        self.path = bag.path
+        self.topic = topic
         self.name = bag.path.name.split(".")[0]
         self.warnings: list[str] = []
         self._bag = bag
@@ -109,26 +147,27 @@ class BagCamera:
 
     def frames(self, from_s: float = -math.inf) -> Iterator[Frame]:
         """Each depth image waits for the next, since its colour may be recorded after it."""
-        held: tuple[float, Any] | None = None
-        colours: list[tuple[float, Any]] = []
-        stream = self._bag.read([self.topic, self._colour_topic or ""])
-        for topic, time_s, message in itertools.chain(stream, [(self.topic, math.inf, None)]):
-            if topic != self.topic:
-                colours = [*colours[-3:], (time_s, message)]
-            elif time_s >= from_s:
-                if held and (frame := self._frame(*held, colours)):
+        held: BagMessage | None = None
+        colours: deque[BagMessage] = deque(maxlen=_KEPT_COLOUR_IMAGES)
+        for message in self._bag.read([self.topic, self._colour_topic or ""]):
+            if message.topic != self.topic:
+                colours.append(message)
+            elif message.time_s >= from_s:
+                if held and (frame := self._frame(held, colours)):
                     yield frame
-                held, from_s = (time_s, message), math.nextafter(time_s, math.inf)
+                held = message
+                from_s = math.nextafter(message.time_s, math.inf)
+        if held and (frame := self._frame(held, colours)):
+            yield frame
 
-    def _frame(self, time_s: float, depth: Any, colours: list[tuple[float, Any]]) -> Frame | None:
-        apart_s, colour = min(
-            ((abs(at_s - time_s), one) for at_s, one in colours),
-            key=lambda p: p[0],
-            default=(1, None),
-        )
+    def _frame(self, depth: BagMessage, colours: Iterable[BagMessage]) -> Frame | None:
+        """None, with a warning, if either image is damaged."""
+        nearest = min(colours, key=lambda colour: abs(colour.time_s - depth.time_s), default=None)
         try:
-            rgb: Array | None = messages.colour_of(colour) if apart_s <= COLOUR_WITHIN_S else None
-            return Frame(time_s, messages.depth_of(depth), rgb)
+            rgb = None
+            if nearest and abs(nearest.time_s - depth.time_s) <= COLOUR_WITHIN_S:
+                rgb = messages.colour_of(nearest.content)
+            return Frame(depth.time_s, messages.depth_of(depth.content), rgb)
         except ValueError:
             self.warnings = [f"{self.path}: skipped damaged images on {self.topic}"]
             return None
@@ -137,10 +176,12 @@ class BagCamera:
         """From the CameraInfo whose topic has most in common with this one."""
         infos = self._bag.topics(messages.CAMERA_INFO)
         nearest = max(infos, key=lambda info: _shared_start(info, topic), default=None)
-        return messages.intrinsics_of(self._bag.firsts[nearest]) if nearest else None
+        return messages.intrinsics_of(self._bag.first_messages[nearest]) if nearest else None
 
     def _intrinsics(self, shape: tuple[int, ...]) -> Intrinsics:
-        lens, beside = self._info_for(self.topic), self.path.parent / "camera.json"
+        """From the bag's CameraInfo if that fits the images, or else from a camera.json."""
+        lens = self._info_for(self.topic)
+        beside = self.path.parent / "camera.json"
         if lens and lens.fx > 0 and (lens.height, lens.width) == shape:
             return lens
         if not beside.exists():
@@ -150,13 +191,12 @@ class BagCamera:
         return Intrinsics(given.fx, given.fy, given.cx, given.cy, shape[1], shape[0])
 
     def _registered_colour(self) -> str | None:
-        firsts, size = self._bag.firsts, (self.intrinsics.height, self.intrinsics.width)
-        colours = [
-            t
-            for t in self._bag.topics(messages.IMAGE, messages.COMPRESSED)
-            if messages.is_colour(firsts[t])
-        ]
-        for topic in colours:
+        """The first colour topic with the depth's frame of reference, lens and size."""
+        firsts = self._bag.first_messages
+        size = (self.intrinsics.height, self.intrinsics.width)
+        for topic in self._bag.topics(messages.IMAGE, messages.COMPRESSED):
+            if not messages.is_colour(firsts[topic]):
+                continue
             same_frame = firsts[topic].header.frame_id == firsts[self.topic].header.frame_id
             same_lens = self._info_for(topic) in (None, self.intrinsics)
             if same_frame and same_lens and messages.colour_of(firsts[topic]).shape[:2] == size:
@@ -165,35 +205,41 @@ class BagCamera:
 
 
 class BagPhone(Phone):
+    """One Imu topic as a waist sensor."""
+
     path: Path
 
     def __init__(self, bag: Bag, topic: str) -> None:
-        self.path, self.name = bag.path, bag.path.name
+        self.path = bag.path
+        self.name = bag.path.name
         self.warnings: list[str] = []
-        self._bag, self._topic = bag, topic
+        self._bag = bag
+        self._topic = topic
         first = next(self.batches(), None)
         self.rate_hz = checked_rate_hz(bag.path, first)
         assert first is not None
         self.start_s = float(first.time_s[0])
         typical = float(np.median(np.linalg.norm(first.acc_m_s2, axis=1)))
-        if not 0.6 < typical / GRAVITY_M_S2 < 1.6:
+        if not _MIN_TYPICAL_G < typical / GRAVITY_M_S2 < _MAX_TYPICAL_G:
             cause = f"its acceleration is typically {typical:.3g}, where gravity alone is 9.8"
             raise InputError(bag.path, cause, "Publish it in m/s², with gravity included")
         if slow := too_slow(self.rate_hz):
             self.warnings.append(f"{bag.path}: {slow}")
 
     def batches(self) -> Iterator[Samples]:
-        stream, latest_s = self._bag.read([self._topic]), -math.inf
-        while chunk := list(itertools.islice(stream, 2048)):
-            samples = messages.samples_of([one[2] for one in chunk], [one[1] for one in chunk])
-            samples = samples[np.flatnonzero(np.isfinite(samples.acc_m_s2).all(axis=1))].after(
-                latest_s
-            )
+        stream = self._bag.read([self._topic])
+        latest_s = -math.inf
+        while batch := list(itertools.islice(stream, _SAMPLES_A_BATCH)):
+            times_s = [message.time_s for message in batch]
+            samples = messages.samples_of([message.content for message in batch], times_s)
+            is_finite = np.isfinite(samples.acc_m_s2).all(axis=1)
+            samples = samples[np.flatnonzero(is_finite)].after(latest_s)
             if len(samples):
                 latest_s = samples.time_s[-1]
                 yield samples
 
 
-def _shared_start(one: str, other: str) -> int:
-    pairs = zip(one.split("/"), other.split("/"), strict=False)
+def _shared_start(topic: str, other: str) -> int:
+    """How many of the first parts of two topics are the same."""
+    pairs = zip(topic.split("/"), other.split("/"), strict=False)
     return len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], pairs)))

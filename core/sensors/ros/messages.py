@@ -2,18 +2,22 @@
 
 import struct
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import cv2
 import numpy as np
 
 from core.arrays import Array
-from core.sensors.camera import Intrinsics
+from core.sensors.camera import MM_PER_M, Intrinsics
 from core.sensors.phone import Samples
 
-IMAGE, COMPRESSED = "sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"
-CAMERA_INFO, IMU = "sensor_msgs/msg/CameraInfo", "sensor_msgs/msg/Imu"
-MAGNETIC_FIELD, STRING = "sensor_msgs/msg/MagneticField", "std_msgs/msg/String"
+IMAGE = "sensor_msgs/msg/Image"
+COMPRESSED = "sensor_msgs/msg/CompressedImage"
+CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+IMU = "sensor_msgs/msg/Imu"
+MAGNETIC_FIELD = "sensor_msgs/msg/MagneticField"
+STRING = "std_msgs/msg/String"
 
 _DEPTH_TYPES = {"16uc1": "u2", "mono16": "u2", "32fc1": "f4"}
 _COLOUR_ORDERS = {
@@ -22,22 +26,33 @@ _COLOUR_ORDERS = {
     "rgba8": (4, [0, 1, 2]),
     "bgra8": (4, [2, 1, 0]),
 }
+"""Each encoding's number of channels, and which of them are red, green and blue."""
+_DEPTH_HEADER = struct.Struct("<iff")
+"""What precedes the PNG in compressedDepth: a format, and the scale and shift of inverse depth."""
+_MIN_INVERSE_DEPTH = 1e-6
+"""Keeps the division finite."""
+_MAX_DEPTH_M = 65
+"""Anything further does not fit 16 bits of millimetres, and becomes unknown."""
+_JPEG_QUALITY = 85
 _UNKNOWN = np.array([-1.0, 0, 0, 0, 0, 0, 0, 0, 0])
 """A covariance that says the quantity was not measured."""
 
 
 @cache
 def typestore() -> Any:
+    """The message definitions, loaded when they are first needed."""
     from rosbags.typesys import Stores, get_typestore
 
     return get_typestore(Stores.ROS2_HUMBLE)
 
 
 def to_nanoseconds(time_s: float) -> int:
+    """Rounded to a whole microsecond, which a float of UTC seconds can hold."""
     return round(time_s * 1e6) * 1000
 
 
 def to_seconds(time_ns: int) -> float:
+    """Rounded to a whole microsecond, so that it undoes `to_nanoseconds` exactly."""
     return (time_ns + 500) // 1000 / 1e6
 
 
@@ -46,6 +61,7 @@ def stamp_s(message: Any) -> float:
 
 
 def encoding_of(message: Any) -> str:
+    """The pixel format of a raw or a compressed image, in lower case."""
     text: str = message.encoding if hasattr(message, "encoding") else message.format
     return text.split(";")[0].strip().lower()
 
@@ -59,22 +75,32 @@ def is_colour(message: Any) -> bool:
 
 
 def depth_of(message: Any) -> Array:
-    """Millimetres. Raises ValueError if the image is damaged."""
-    if hasattr(message, "encoding"):
-        kind = np.dtype((">" if message.is_bigendian else "<") + _DEPTH_TYPES[encoding_of(message)])
-        image = message.data.view(kind).reshape(message.height, -1)[:, : message.width]
-    else:
-        has_header = "compresseddepth" in message.format.lower()
-        image = _decode(message.data[12:] if has_header else message.data, cv2.IMREAD_UNCHANGED)
-        if has_header and encoding_of(message) == "32fc1":  # stored as quantised inverse depth
-            _, scale, shift = struct.unpack("<iff", message.data[:12].tobytes())
-            image = np.where(image > 0, scale / np.maximum(image - shift, 1e-6), 0.0)
-    if image.dtype.kind == "f":
-        image = np.where((image > 0) & (image < 65), np.rint(image * 1000), 0)
+    """uint16 millimetres, with 0 for unknown. Raises ValueError if the image is damaged."""
+    image = _raw_depth(message) if hasattr(message, "encoding") else _compressed_depth(message)
+    if image.dtype.kind == "f":  # ROS gives floats in metres, and integers in millimetres
+        image = np.where((image > 0) & (image < _MAX_DEPTH_M), np.rint(image * MM_PER_M), 0)
     return image.astype(np.uint16)
 
 
+def _raw_depth(message: Any) -> Array:
+    byte_order = ">" if message.is_bigendian else "<"
+    pixels = message.data.view(np.dtype(byte_order + _DEPTH_TYPES[encoding_of(message)]))
+    return pixels.reshape(message.height, -1)[:, : message.width]
+
+
+def _compressed_depth(message: Any) -> Array:
+    if "compresseddepth" not in message.format.lower():
+        return _decode(message.data, cv2.IMREAD_UNCHANGED)
+    image = _decode(message.data[_DEPTH_HEADER.size :], cv2.IMREAD_UNCHANGED)
+    if encoding_of(message) != "32fc1":
+        return image
+    # Metres are stored as quantised inverse depth.
+    _, scale, shift = _DEPTH_HEADER.unpack(message.data[: _DEPTH_HEADER.size].tobytes())
+    return np.where(image > 0, scale / np.maximum(image - shift, _MIN_INVERSE_DEPTH), 0.0)
+
+
 def colour_of(message: Any) -> Array:
+    """uint8 RGB. Raises ValueError if the image is damaged."""
     if not hasattr(message, "encoding"):
         return cv2.cvtColor(_decode(message.data, cv2.IMREAD_COLOR), cv2.COLOR_BGR2RGB)
     channels, order = _COLOUR_ORDERS[encoding_of(message)]
@@ -83,50 +109,57 @@ def colour_of(message: Any) -> Array:
 
 
 def intrinsics_of(info: Any) -> Intrinsics:
-    fx, _, cx, _, fy, cy = (info.k if hasattr(info, "k") else info.K)[:6].tolist()
+    """From a CameraInfo, whose matrix is `k` in ROS 2 and `K` in ROS 1."""
+    matrix = info.k if hasattr(info, "k") else info.K
+    (fx, _, cx), (_, fy, cy), _ = matrix.reshape(3, 3).tolist()
     return Intrinsics(fx, fy, cx, cy, info.width, info.height)
 
 
 def samples_of(messages: list[Any], times_s: list[float]) -> Samples:
-    def vectors(name: str) -> Array:
-        return np.array([(v.x, v.y, v.z) for v in (getattr(one, name) for one in messages)])
+    """From Imu messages. There is rotation only if every one of them measured it."""
 
-    has_gyroscope = all(one.angular_velocity_covariance[0] != -1 for one in messages)
+    def vectors(name: str) -> Array:
+        return np.array(
+            [(vector.x, vector.y, vector.z) for vector in map(attrgetter(name), messages)]
+        )
+
+    has_gyroscope = all(imu.angular_velocity_covariance[0] != _UNKNOWN[0] for imu in messages)
     gyr = vectors("angular_velocity") if has_gyroscope else None
     return Samples(np.array(times_s), vectors("linear_acceleration"), gyr)
 
 
 def depth_message(time_s: float, frame_id: str, depth_mm: Array) -> bytes:
+    """A serialised Image, in little-endian millimetres."""
     height, width = depth_mm.shape
     data = np.ascontiguousarray(depth_mm, "<u2").reshape(-1).view(np.uint8)
     return _serialise(IMAGE, _header(time_s, frame_id), height, width, "16UC1", 0, 2 * width, data)
 
 
 def colour_message(time_s: float, frame_id: str, rgb: Array) -> bytes:
-    data = cv2.imencode(
-        ".jpg", cv2.cvtColor(rgb, cv2.COLOR_RGB2BGR), [cv2.IMWRITE_JPEG_QUALITY, 85]
-    )
-    return _serialise(
-        COMPRESSED, _header(time_s, frame_id), "bgr8; jpeg compressed bgr8", data[1].ravel()
-    )
+    """A serialised CompressedImage, as JPEG."""
+    bgr = cv2.cvtColor(rgb, cv2.COLOR_RGB2BGR)
+    _, jpeg = cv2.imencode(".jpg", bgr, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])
+    header = _header(time_s, frame_id)
+    return _serialise(COMPRESSED, header, "bgr8; jpeg compressed bgr8", jpeg.ravel())
 
 
 def info_message(time_s: float, frame_id: str, lens: Intrinsics) -> bytes:
+    """A serialised CameraInfo for whole, undistorted images."""
     matrix = np.array([[lens.fx, 0, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]], float)
-    optics = (
-        np.zeros(5),
-        matrix.ravel(),
-        np.eye(3).ravel(),
-        np.pad(matrix, ((0, 0), (0, 1))).ravel(),
-    )
+    distortion = np.zeros(5)
+    rectification = np.eye(3)
+    projection = np.column_stack([matrix, np.zeros(3)])
+    optics = (distortion, matrix.ravel(), rectification.ravel(), projection.ravel())
+    binning = (0, 0)
     whole = _make("sensor_msgs/msg/RegionOfInterest", 0, 0, 0, 0, False)
     header = _header(time_s, frame_id)
     return _serialise(
-        CAMERA_INFO, header, lens.height, lens.width, "plumb_bob", *optics, 0, 0, whole
+        CAMERA_INFO, header, lens.height, lens.width, "plumb_bob", *optics, *binning, whole
     )
 
 
 def imu_message(time_s: float, acc: Array, gyr: Array | None) -> bytes:
+    """A serialised Imu without orientation, from m/s² and rad/s in the phone's axes."""
     return _serialise(
         IMU,
         _header(time_s, "phone"),
@@ -140,11 +173,13 @@ def imu_message(time_s: float, acc: Array, gyr: Array | None) -> bytes:
 
 
 def field_message(time_s: float, mag_ut: Array) -> bytes:
+    """A serialised MagneticField."""
     tesla = _make("geometry_msgs/msg/Vector3", *(mag_ut * 1e-6).tolist())
     return _serialise(MAGNETIC_FIELD, _header(time_s, "phone"), tesla, np.zeros(9))
 
 
 def field_of(message: Any) -> tuple[float, ...]:
+    """A MagneticField's x, y and z, in microtesla."""
     return tuple(1e6 * getattr(message.magnetic_field, axis) for axis in "xyz")
 
 
