@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from core.arrays import Array
 from core.mobility.falls import FLOOR_LEVEL_M, CameraFallDetector, ImuFallDetector
@@ -11,19 +12,61 @@ from core.patient.person import PATIENT, Person
 from core.patient.posture import Posture
 from core.patient.task import Task
 from core.scene.zones import Zone, ZoneKind
+from core.sensors.resampling import RATE_HZ
 
-FALL, LONG_LIE, MOTIONLESS = ALARMS = "fall", "long_lie", "motionless"
-Alarm = tuple[str, str]
-"""An event's kind and its detail."""
+FALL = "fall"
+LONG_LIE = "long_lie"
+MOTIONLESS = "motionless"
+ALARMS = (FALL, LONG_LIE, MOTIONLESS)
+"""The kinds of event that call for help."""
+_FALL_CONFIRMED = "fall_confirmed"
+"""The other sensor has detected the same fall. This is logged, but is no second alarm."""
+
 _SAME_FALL_S = 8.0
+"""Detections within this time of each other are of one fall."""
 _ON_THE_FLOOR_M = 0.98
-"""The head of someone who sits on the floor or is on all fours."""
-_STIR_M, _STIR_M_S2 = 0.06, 0.15
+"""The head of someone who sits on the floor or is on all fours is below this."""
+_ZONE_MARGIN_M = 0.1
+"""Someone this close to a bed or a seat counts as on it."""
+_DOWN_SAMPLE_S = 0.2
+"""Whether someone is down is sampled no more often than this, whatever the frame rate."""
+_DOWN_AFTER_FALL_SHARE = 0.8
+"""Being down for this share of `AlarmSettings.after_fall_s` after a fall is a long lie."""
+_DOWN_WITHOUT_FALL_SHARE = 0.7
+"""Being down for this share of `AlarmSettings.down_s` is a long lie, with a fall or without."""
+_RECOVERED_S = 3.0
+"""After a long lie, someone must stay up for this long before they can raise another."""
 _FORGET_S = 5.0
+"""Someone whose track has been gone for this long is forgotten when a new track appears."""
+
+_MOVED_M = 0.06
+"""A track that has shifted further than this has moved."""
+_MOVED_M_S2 = 0.15
+"""A phone with a larger standard deviation of acceleration has moved."""
+_MOVED_SAMPLES = RATE_HZ // 2
+"""That deviation is taken over this many of the newest samples."""
+_UNOBSERVED_S = 5.0
+"""A longer gap between checks restarts the time without movement."""
+
+_MIN_DOWN_S = 3
+_MAX_DOWN_S = 600
+"""The range allowed for both `after_fall_s` and `down_s`."""
+_MIN_MOTIONLESS_MIN = 1
+_MAX_MOTIONLESS_MIN = 720
+"""The range allowed for `motionless_min`."""
+
+
+class Alarm(NamedTuple):
+    """An event's kind, and the words that are shown and logged with it."""
+
+    kind: str
+    detail: str
 
 
 @dataclass(frozen=True)
 class AlarmSettings:
+    """How long each rule waits before it raises its alarm."""
+
     after_fall_s: float = 10.0
     """Down for 80% of this, after a fall."""
     down_s: float = 20.0
@@ -33,75 +76,132 @@ class AlarmSettings:
 
     def __post_init__(self) -> None:
         if not (
-            3 <= self.after_fall_s <= 600
-            and 3 <= self.down_s <= 600
-            and 1 <= self.motionless_min <= 720
+            _MIN_DOWN_S <= self.after_fall_s <= _MAX_DOWN_S
+            and _MIN_DOWN_S <= self.down_s <= _MAX_DOWN_S
+            and _MIN_MOTIONLESS_MIN <= self.motionless_min <= _MAX_MOTIONLESS_MIN
         ):
             raise ValueError(
                 "alarm times are from 3 s to 10 min, and motionless from 1 min to 12 h"
             )
 
 
+class _DownSample(NamedTuple):
+    time_s: float
+    is_down: bool
+
+
 @dataclass
-class _Watched:
-    seen_s: float
-    fall: CameraFallDetector = field(default_factory=CameraFallDetector)
+class _PersonState:
+    """What the rules remember of one tracked person."""
+
+    sampled_s: float
+    fall_detector: CameraFallDetector = field(default_factory=CameraFallDetector)
     fell_s: float = -math.inf
-    down: deque[tuple[float, bool]] = field(default_factory=deque)
-    is_alarmed: bool = False
+    samples: deque[_DownSample] = field(default_factory=deque)
+    has_raised_long_lie: bool = False
+
+    def add_sample(self, sample: _DownSample, keep_s: float) -> None:
+        """One sample older than `keep_s` is kept too, to show that the whole time is covered."""
+        self.sampled_s = sample.time_s
+        self.samples.append(sample)
+        while len(self.samples) > 1 and self.samples[1].time_s <= sample.time_s - keep_s:
+            self.samples.popleft()
 
     def down_share(self, over_s: float) -> float:
-        recent = [is_down for time_s, is_down in self.down if time_s > self.seen_s - over_s]
-        return sum(recent) / len(recent) if self.down[0][0] <= self.seen_s - over_s else 0.0
+        """The share of the last `over_s` spent down. It is 0 until they were tracked that long."""
+        start_s = self.sampled_s - over_s
+        if self.samples[0].time_s > start_s:
+            return 0.0
+        recent = [sample.is_down for sample in self.samples if sample.time_s > start_s]
+        return sum(recent) / len(recent)
+
+
+class _MotionlessTimer:
+    """Times how long the patient has gone without moving."""
+
+    def __init__(self) -> None:
+        self._moved_s = -math.inf
+        self._checked_s = -math.inf
+        self._resting_place_m = (0.0, 0.0, 0.0)
+        """The track's x, y and height when it last moved."""
+
+    def step(
+        self, time_s: float, window: Array | None, patient: Person | None, *, is_exempt: bool
+    ) -> float:
+        """The seconds since the last movement, exemption or gap."""
+        has_moved = window is not None and _has_phone_moved(window)
+        if patient:
+            place_m = (patient.track.x_m, patient.track.y_m, patient.track.height_m)
+            if math.dist(place_m, self._resting_place_m) > _MOVED_M:
+                self._resting_place_m = place_m
+                has_moved = True
+        if is_exempt or has_moved or time_s - self._checked_s > _UNOBSERVED_S:
+            self._moved_s = time_s
+        self._checked_s = time_s
+        return time_s - self._moved_s
+
+    def suspend(self) -> None:
+        """Stops timing until the next movement, exemption or gap."""
+        self._moved_s = math.inf
 
 
 class AlarmRules:
-    """Watches everyone in view, since at night the patient wears no phone and is not recognised."""
+    """Raises the alarms for a fall, a long lie and a long time without movement.
+
+    The camera's rules cover everyone in view, since at night the patient wears no phone and is
+    not recognised. The methods are generators, so they do nothing until they are iterated.
+    """
 
     def __init__(self) -> None:
         self.settings = AlarmSettings()
-        self._people: dict[int, _Watched] = {}
-        self._felt = ImuFallDetector()
-        self._last_fall = -math.inf, ""
-        self._felt_s: float | None = None
-        self._lie_alarmed_s = -math.inf
-        self._stirred_s = self._watched_s = -math.inf
-        self._rest_m: tuple[float, float, float] = (0.0, 0.0, 0.0)
+        self._people: dict[int, _PersonState] = {}
+        self._imu_fall_detector = ImuFallDetector()
+        self._imu_fell_s: float | None = None
+        """When the phone detected a fall, until the patient gets up or it becomes a long lie."""
+        self._last_fall_s = -math.inf
+        self._last_fall_sensors: set[str] = set()
+        self._last_long_lie_s = -math.inf
+        self._motionless_timer = _MotionlessTimer()
 
     def on_person(self, person: Person, zones: Sequence[Zone]) -> Iterator[Alarm]:
-        time_s, track = person.time_s, person.track
-        if track.track_id not in self._people:
-            self._people = {n: w for n, w in self._people.items() if time_s - w.seen_s < _FORGET_S}
-        own = self._people.setdefault(track.track_id, _Watched(time_s))
-        if own.fall.step(person) and not _is_in(person, zones, ZoneKind.BED):
-            own.fell_s = time_s
-            yield from self._fall(time_s, "a camera", _who_and_where(person))
-        if own.down and time_s - own.seen_s < 0.2:
+        """The falls and long lies that one view of one person completes."""
+        time_s = person.time_s
+        state = self._state_of(person)
+        if state.fall_detector.step(person) and not _is_in(person, zones, ZoneKind.BED):
+            state.fell_s = time_s
+            yield from self._report_fall(time_s, "a camera", _who_and_where(person))
+        if state.samples and time_s - state.sampled_s < _DOWN_SAMPLE_S:
             return
-        own.seen_s, longest_s = time_s, max(self.settings.down_s, self.settings.after_fall_s)
-        own.down.append((time_s, is_down := _is_down(person, zones)))
-        while len(own.down) > 1 and own.down[1][0] <= time_s - longest_s:
-            own.down.popleft()
+        is_down = _is_down(person, zones)
+        keep_s = max(self.settings.down_s, self.settings.after_fall_s)
+        state.add_sample(_DownSample(time_s, is_down), keep_s)
         if not is_down:
-            own.is_alarmed &= own.down_share(3.0) > 0
-        elif not own.is_alarmed and self._has_lain_long(own):
-            own.is_alarmed = True
-            yield from self._long_lie(time_s, f"{_who_and_where(person)}: down on the floor")
+            if state.down_share(_RECOVERED_S) == 0:
+                state.has_raised_long_lie = False
+        elif not state.has_raised_long_lie and self._is_long_lie(state):
+            state.has_raised_long_lie = True
+            yield from self._report_long_lie(time_s, f"{_who_and_where(person)}: down on the floor")
 
     def on_imu_window(
-        self, time_s: float, window: Array, upright: Array | None, patient: Person | None
+        self, time_s: float, window: Array, upright: Array, patient: Person | None
     ) -> Iterator[Alarm]:
-        """If a camera sees the patient upright or in bed, that overrules the phone."""
-        if self._felt.step(window, upright) and not (patient and _is_safe(patient)):
-            self._felt_s = time_s
-            yield from self._fall(
-                time_s, "the phone", _who_and_where(patient) if patient else "The patient"
-            )
-        if self._felt_s is not None and not self._felt.is_still_down(window):
-            self._felt_s = None
-        if self._felt_s is not None and time_s - self._felt_s >= 0.8 * self.settings.after_fall_s:
-            self._felt_s = None
-            yield from self._long_lie(time_s, "The patient: not up since the fall")
+        """The falls and long lies that one hop of the phone's acceleration completes.
+
+        `window` and `upright` are as for `ImuFallDetector.step`. If a camera sees the patient
+        upright or in bed, that overrules the phone.
+        """
+        has_fallen = self._imu_fall_detector.step(window, upright)
+        if has_fallen and not (patient and _is_seen_safe(patient)):
+            self._imu_fell_s = time_s
+            who = _who_and_where(patient) if patient else "The patient"
+            yield from self._report_fall(time_s, "the phone", who)
+        if self._imu_fell_s is None:
+            return
+        if not self._imu_fall_detector.is_still_down(window):
+            self._imu_fell_s = None
+        elif time_s - self._imu_fell_s >= _DOWN_AFTER_FALL_SHARE * self.settings.after_fall_s:
+            self._imu_fell_s = None
+            yield from self._report_long_lie(time_s, "The patient: not up since the fall")
 
     def check_motionless(
         self,
@@ -111,61 +211,83 @@ class AlarmRules:
         patient: Person | None,
         zones: Sequence[Zone],
     ) -> Iterator[Alarm]:
-        """Out of view, lying still is taken for sleep, or for a phone that was put down."""
-        is_excused = _is_in(patient, zones, ZoneKind.BED) if patient else task in (None, Task.LYING)
-        has_stirred = window is not None and window[-32:].var(axis=0).sum() > _STIR_M_S2**2
-        if patient:
-            place_m = patient.track.x_m, patient.track.y_m, patient.track.height_m
-            if math.dist(place_m, self._rest_m) > _STIR_M:
-                self._rest_m, has_stirred = place_m, True
-        if is_excused or has_stirred or time_s - self._watched_s > _FORGET_S:
-            self._stirred_s = time_s
-        self._watched_s = time_s
-        if time_s - self._stirred_s >= 60 * self.settings.motionless_min:
-            self._stirred_s = math.inf
-            yield MOTIONLESS, f"The patient has not moved for {self.settings.motionless_min:g} min"
+        """One alarm for each long time in which neither sensor shows the patient moving.
 
-    def _has_lain_long(self, own: _Watched) -> bool:
+        Out of view, lying still is taken for sleep, or for a phone that was put down.
+        """
+        is_exempt = _is_in(patient, zones, ZoneKind.BED) if patient else task in (None, Task.LYING)
+        motionless_s = self._motionless_timer.step(time_s, window, patient, is_exempt=is_exempt)
+        limit_min = self.settings.motionless_min
+        limit_s = 60 * limit_min
+        if motionless_s >= limit_s:
+            self._motionless_timer.suspend()
+            yield Alarm(MOTIONLESS, f"The patient has not moved for {limit_min:g} min")
+
+    def _state_of(self, person: Person) -> _PersonState:
+        if person.track.track_id not in self._people:
+            self._people = {
+                track_id: state
+                for track_id, state in self._people.items()
+                if person.time_s - state.sampled_s < _FORGET_S
+            }
+            self._people[person.track.track_id] = _PersonState(person.time_s)
+        return self._people[person.track.track_id]
+
+    def _is_long_lie(self, state: _PersonState) -> bool:
         after_fall_s = self.settings.after_fall_s
-        has_fallen = own.seen_s - own.fell_s < after_fall_s + _SAME_FALL_S
-        return (has_fallen and own.down_share(after_fall_s) >= 0.8) or own.down_share(
-            self.settings.down_s
-        ) >= 0.7
+        has_just_fallen = state.sampled_s - state.fell_s < after_fall_s + _SAME_FALL_S
+        if has_just_fallen and state.down_share(after_fall_s) >= _DOWN_AFTER_FALL_SHARE:
+            return True
+        return state.down_share(self.settings.down_s) >= _DOWN_WITHOUT_FALL_SHARE
 
-    def _fall(self, time_s: float, sensor: str, who: str) -> Iterator[Alarm]:
-        before_s, before_sensor = self._last_fall
-        if abs(time_s - before_s) > _SAME_FALL_S:
-            yield FALL, f"{who}, by {sensor}"
-            self._last_fall = time_s, sensor
-        elif before_sensor not in (sensor, "both"):
-            yield "fall_confirmed", f"by {sensor} too"
-            self._last_fall = before_s, "both"
+    def _report_fall(self, time_s: float, sensor: str, who: str) -> Iterator[Alarm]:
+        """A fall is one alarm, and one confirmation if the other sensor detects it too."""
+        if abs(time_s - self._last_fall_s) > _SAME_FALL_S:
+            self._last_fall_s = time_s
+            self._last_fall_sensors = {sensor}
+            yield Alarm(FALL, f"{who}, by {sensor}")
+        elif sensor not in self._last_fall_sensors:
+            self._last_fall_sensors.add(sensor)
+            yield Alarm(_FALL_CONFIRMED, f"by {sensor} too")
 
-    def _long_lie(self, time_s: float, detail: str) -> Iterator[Alarm]:
-        if time_s - self._lie_alarmed_s > self.settings.after_fall_s:
-            self._lie_alarmed_s = time_s
-            yield LONG_LIE, detail
+    def _report_long_lie(self, time_s: float, detail: str) -> Iterator[Alarm]:
+        """A long lie that both sensors detect is one alarm."""
+        if time_s - self._last_long_lie_s > self.settings.after_fall_s:
+            self._last_long_lie_s = time_s
+            yield Alarm(LONG_LIE, detail)
+
+
+def _has_phone_moved(window: Array) -> bool:
+    return bool(window[-_MOVED_SAMPLES:].var(axis=0).sum() > _MOVED_M_S2**2)
 
 
 def _is_in(person: Person, zones: Sequence[Zone], *kinds: ZoneKind) -> bool:
     track = person.track
-    return any(z.kind in kinds and z.distance_m(track.x_m, track.y_m) <= 0.1 for z in zones)
+    return any(
+        zone.kind in kinds and zone.distance_m(track.x_m, track.y_m) <= _ZONE_MARGIN_M
+        for zone in zones
+    )
 
 
-def _is_safe(person: Person) -> bool:
+def _is_seen_safe(person: Person) -> bool:
+    """Whether they are in view now, and either in bed or well off the floor."""
     is_in_bed = person.zone is not None and person.zone.kind is ZoneKind.BED
     return person.track.is_seen and (is_in_bed or person.track.height_m > _ON_THE_FLOOR_M)
 
 
 def _is_down(person: Person, zones: Sequence[Zone]) -> bool:
-    """Lying above the floor is on some furniture, marked or not."""
+    """Whether they are on the floor. Someone lying above it is on furniture, marked or not."""
     limit_m = FLOOR_LEVEL_M if person.posture is Posture.LYING else _ON_THE_FLOOR_M
-    return person.track.height_m < limit_m and not _is_in(
-        person, zones, ZoneKind.BED, ZoneKind.SEAT
-    )
+    is_low = person.track.height_m < limit_m
+    return is_low and not _is_in(person, zones, ZoneKind.BED, ZoneKind.SEAT)
 
 
 def _who_and_where(person: Person) -> str:
     """Others go unnamed, since this reaches the report."""
-    who = "The patient" if person.name == PATIENT else "Someone else" if person.name else "Someone"
-    return who + (f" at {person.zone.name}" if person.zone else "")
+    if person.name == PATIENT:
+        who = "The patient"
+    elif person.name:
+        who = "Someone else"
+    else:
+        who = "Someone"
+    return f"{who} at {person.zone.name}" if person.zone else who

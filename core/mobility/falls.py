@@ -1,108 +1,157 @@
-"""A fall as the phone feels it, and as a camera sees it."""
+"""Detects falls: one detector for the phone's accelerometer, and one for a tracked height."""
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Array
 from core.patient.person import Person
-from core.patient.task import angle_deg
+from core.patient.task import angle_between_deg
 from core.sensors.phone import GRAVITY_M_S2
 from core.sensors.resampling import RATE_HZ
 from core.sensors.windows import HOP
 
-_IMPACT_M_S2, _OUT_OF_BED_M_S2 = 2.15 * GRAVITY_M_S2, 3.5 * GRAVITY_M_S2
+_IMPACT_M_S2 = 2.15 * GRAVITY_M_S2
+"""A larger peak of acceleration is an impact, which may turn out to be a fall."""
+_IMPACT_FROM_LYING_M_S2 = 3.5 * GRAVITY_M_S2
+"""The same for someone who was lying already, and so may have fallen out of bed."""
+_BEFORE_IMPACT = slice(RATE_HZ, 2 * RATE_HZ)
+"""The samples of a 4 s window that give the earlier posture: 3 to 2 s before its end."""
 _TOPPLED_DEG = 52.0
+"""A waist that has tilted further than this is no longer upright."""
+_RECOVERED_DEG = 30.0
+"""A waist that comes back within this of its tilt before the fall is up again."""
 _SETTLED_M_S2 = 1.5
-_WAIT_HOPS = (5, 14)
-"""After the impact, the earliest and the latest moment to judge it."""
-_DROPPED_M_S2, _DROPPED_S = 2.0, 0.28
-"""A loose phone is weightless all the way down. A body has its feet on the ground."""
+"""With a smaller standard deviation of acceleration, the body is at rest."""
+_SETTLED_SAMPLES = 3 * HOP
+"""Rest and tilt after an impact are measured over this many of the newest samples."""
+_MIN_WAIT_HOPS = 5
+"""An impact is judged no sooner than this."""
+_MAX_WAIT_HOPS = 14
+"""An impact that is not followed by rest within this is no fall."""
+_WEIGHTLESS_M_S2 = 2.0
+"""A smaller acceleration is free fall."""
+_DROPPED_S = 0.28
+"""Free fall for this long is a dropped phone. A falling body has its feet on the ground."""
+
 FLOOR_LEVEL_M = 0.62
 """The top of someone lying on the floor is below this, and on a bed or a sofa above it."""
-_DESCENT_M, _DESCENT_S = 0.4, 0.8
+_OFF_THE_FLOOR_M = FLOOR_LEVEL_M + 0.15
+"""Rising above this cancels a landing. The margin keeps a noisy height from doing so."""
+_UP_AGAIN_M = 1.0
+"""After a fall, the next one is reported only once the person has reached this height."""
+_DESCENT_M = 0.4
+"""A fall loses more height than this within `_DESCENT_S`."""
+_DESCENT_S = 0.8
+"""Taking longer over that descent is lying down."""
 _DOWN_FOR_S = 0.3
+"""A landing is reported once it has lasted this long."""
 
 
 class ImuFallDetector:
-    """An impact that leaves the waist toppled and at rest."""
+    """Detects an impact that leaves the waist toppled and at rest.
+
+    It takes a window a hop: 4 s of (n, 3) accelerations in m/s², in the phone's axes.
+    """
 
     def __init__(self) -> None:
-        self._upright: Array | None = None
-        """Before the last fall, for as long as the phone stays down."""
-        self._before: list[Array] = []
-        """Ways up that the waist must have left: just before the impact, and when standing."""
-        self._first: Array | None = None
-        """Stands in for upright until that is known."""
-        self._hops = 0
+        self._reference_gravities: list[Array] = []
+        """While an impact awaits judgement, the directions that a fall must tilt the waist from."""
+        self._hops_since_impact = 0
+        self._gravity_before_fall: Array | None = None
+        """Kept from a fall until the wearer is up again."""
 
-    def step(self, window: Array, upright: Array | None) -> bool:
-        peak = math.sqrt((window[-HOP:] ** 2).sum(axis=1).max())
-        if self._first is not None and not self._before and peak < _IMPACT_M_S2:
+    def step(self, window: Array, upright: Array) -> bool:
+        """True once for each fall. `upright` is gravity in the phone's axes while standing."""
+        self._hops_since_impact += 1
+        self._note_impact(window, upright)
+        if not self._reference_gravities or self._hops_since_impact < _MIN_WAIT_HOPS:
             return False
-        before = window[RATE_HZ : 2 * RATE_HZ].mean(axis=0)
-        self._first = window.mean(axis=0) if self._first is None else self._first
-        upright = self._first if upright is None else upright
-        was_lying = angle_deg(before, upright) > _TOPPLED_DEG
-        self._hops += 1
-        if peak > (_OUT_OF_BED_M_S2 if was_lying else _IMPACT_M_S2):
-            self._before = self._before or ([upright] if was_lying else [before, upright])
-            self._hops = 0
-        if not self._before or self._hops < _WAIT_HOPS[0]:
+        return self._judge_impact(window)
+
+    def is_still_down(self, window: Array) -> bool:
+        """True from a fall until the waist is back near its earlier tilt. Call it every hop."""
+        if self._gravity_before_fall is None:
             return False
-        last = window[-3 * HOP :]
-        is_settled = np.linalg.norm(last.std(axis=0)) < _SETTLED_M_S2
-        is_toppled = all(angle_deg(one, last.mean(axis=0)) > _TOPPLED_DEG for one in self._before)
-        if is_toppled and not is_settled and self._hops < _WAIT_HOPS[1]:
+        gravity = window[-RATE_HZ:].mean(axis=0)
+        if angle_between_deg(self._gravity_before_fall, gravity) < _RECOVERED_DEG:
+            self._gravity_before_fall = None
             return False
-        before, self._before = self._before[0], []
+        return True
+
+    def _note_impact(self, window: Array, upright: Array) -> None:
+        """A further impact restarts the wait, but keeps the posture from before the first."""
+        peak_m_s2 = math.sqrt((window[-HOP:] ** 2).sum(axis=1).max())
+        if peak_m_s2 < _IMPACT_M_S2:
+            return
+        gravity_before = window[_BEFORE_IMPACT].mean(axis=0)
+        was_lying = angle_between_deg(gravity_before, upright) > _TOPPLED_DEG
+        if peak_m_s2 > (_IMPACT_FROM_LYING_M_S2 if was_lying else _IMPACT_M_S2):
+            self._hops_since_impact = 0
+            if not self._reference_gravities:
+                self._reference_gravities = [upright] if was_lying else [gravity_before, upright]
+
+    def _judge_impact(self, window: Array) -> bool:
+        """Whether the impact was a fall. While a toppled body still moves, the judgement waits."""
+        newest = window[-_SETTLED_SAMPLES:]
+        is_settled = np.linalg.norm(newest.std(axis=0)) < _SETTLED_M_S2
+        is_toppled = all(
+            angle_between_deg(reference, newest.mean(axis=0)) > _TOPPLED_DEG
+            for reference in self._reference_gravities
+        )
+        if is_toppled and not is_settled and self._hops_since_impact < _MAX_WAIT_HOPS:
+            return False
+        gravity_before = self._reference_gravities[0]
+        self._reference_gravities = []
         if is_toppled and is_settled and not _was_dropped(window):
-            self._upright = before
+            self._gravity_before_fall = gravity_before
             return True
         return False
 
-    def is_still_down(self, window: Array) -> bool:
-        if (
-            self._upright is not None
-            and angle_deg(self._upright, window[-RATE_HZ:].mean(axis=0)) < 30
-        ):
-            self._upright = None
-        return self._upright is not None
-
 
 def _was_dropped(window: Array) -> bool:
-    weightless = np.linalg.norm(window, axis=1) < _DROPPED_M_S2
-    count = round(_DROPPED_S * RATE_HZ)
-    return bool(np.convolve(weightless, np.ones(count), "valid").max() >= count)
+    """Whether the window holds an unbroken free fall of `_DROPPED_S`."""
+    is_weightless = np.linalg.norm(window, axis=1) < _WEIGHTLESS_M_S2
+    run_samples = round(_DROPPED_S * RATE_HZ)
+    weightless_samples = np.convolve(is_weightless, np.ones(run_samples), "valid")
+    return bool(weightless_samples.max() >= run_samples)
+
+
+class _HeightSample(NamedTuple):
+    time_s: float
+    height_m: float
 
 
 class CameraFallDetector:
-    """One person's fast descent to the floor. Bending and crouching stop well above it."""
+    """Detects one person's fast descent to the floor. Bending and crouching stop well above it."""
 
     def __init__(self) -> None:
-        self._heights: deque[tuple[float, float]] = deque()
+        self._recent: deque[_HeightSample] = deque()
         self._landed_s: float | None = None
         self._is_reported = False
 
     def step(self, person: Person) -> bool:
+        """True once for each fall. It takes every view of the person, from any camera."""
         time_s = person.time_s
         if person.track.is_seen:  # a camera that has lost sight of them keeps their old height
-            self._follow(time_s, person.track.height_m)
+            self._add_height(time_s, person.track.height_m)
         if self._is_reported or self._landed_s is None or time_s - self._landed_s < _DOWN_FOR_S:
             return False
         self._is_reported = True
         return True
 
-    def _follow(self, time_s: float, height_m: float) -> None:
-        self._heights.append((time_s, height_m))
-        while time_s - self._heights[0][0] > _DESCENT_S:
-            self._heights.popleft()
-        if height_m > FLOOR_LEVEL_M + 0.15:
-            self._landed_s, self._is_reported = None, self._is_reported and height_m < 1.0
-        elif (
-            height_m < FLOOR_LEVEL_M
-            and self._landed_s is None
-            and any(h > height_m + _DESCENT_M for _, h in self._heights)
-        ):
+    def _add_height(self, time_s: float, height_m: float) -> None:
+        self._recent.append(_HeightSample(time_s, height_m))
+        while time_s - self._recent[0].time_s > _DESCENT_S:
+            self._recent.popleft()
+        if height_m >= _UP_AGAIN_M:
+            self._is_reported = False
+        if height_m > _OFF_THE_FLOOR_M:
+            self._landed_s = None
+        elif height_m < FLOOR_LEVEL_M and self._landed_s is None and self._fell_to(height_m):
             self._landed_s = time_s
+
+    def _fell_to(self, height_m: float) -> bool:
+        return any(earlier.height_m > height_m + _DESCENT_M for earlier in self._recent)

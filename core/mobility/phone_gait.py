@@ -2,131 +2,177 @@
 
 import statistics
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Array
 from core.mobility.phone_steps import Bout, find_bouts
 from core.mobility.records import PHONE, Measurement, Walk
+from core.mobility.step_calibration import StepCalibration
 from core.mobility.turns import find_turns
 from core.patient.posture import TYPICAL_HEIGHT_M
 from core.sensors.resampling import LAG_S, RATE_HZ
 from core.sensors.windows import DECISIONS_PER_S, HOP
 
-_REST_HOPS, _LONG_HOPS, _LONGEST_HOPS = 8, 240, 320
-_TEMPO_HOPS = 24
-_MOVING_M_S2, _TURNING_DEG = 0.2, 2.0
-_WALKS_TO_CALIBRATE = 3
+_MOVING_M_S2 = 0.2
+"""With a larger standard deviation of acceleration, the wearer is moving."""
+_MOVING_SAMPLES = 2 * HOP
+"""That deviation is taken over this many of the newest samples."""
+_TURNING_DEG = 2.0
+"""With a larger change of yaw in one hop, the wearer is turning."""
+_REST_HOPS = 8
+"""A rest this long ends a stretch. As much of the rest before a stretch is measured with it."""
+_MAX_STRETCH_HOPS = 240
+"""A stretch this long is measured without waiting for a rest."""
+_MAX_TURNING_STRETCH_HOPS = 320
+"""The same during a turn, which is given time to end."""
+
+_CADENCE_HOPS = 24
+"""During movement, the cue's cadence is measured this often, over as long a time."""
+_MIN_CADENCE_FOOTFALLS = 6
+"""A bout with fewer does not count towards the cue's cadence."""
+_MIN_CADENCE_PER_MIN = 60
+_MAX_CADENCE_PER_MIN = 160
+"""Nor does a bout whose cadence is outside this range."""
+_KEPT_CADENCES = 12
+"""The cue's cadence is the median of this many of the latest measurements."""
+
+_MIN_STEPS_TO_TRIM = 6
+"""With this many steps, the first and the last are left out of a walk's speed and step length."""
+_TURN_SMOOTHING = (0.25, 0.5, 0.25)
+"""The weights with which the angle turned in a step is averaged with its neighbours'."""
+_ON_THE_SPOT_DEG = 60
+"""A step that turns this far gains no ground."""
+
+
+class _Hop(NamedTuple):
+    time_s: float
+    """Of its last sample."""
+    acc_m_s2: Array
+    yaw_deg: float | None
 
 
 class PhoneGait:
+    """Collects the phone's signal while its wearer moves, and measures their walks and turns."""
+
     def __init__(self) -> None:
         self.height_m: float | None = None
+        """The wearer's. Without it, a typical height is assumed."""
         self.cadence_per_min: float | None = None
         """Of recent walking, for the cue."""
-        self._hops: list[tuple[float, Array, float | None]] = []
-        self._rested_hops, self._has_moved = 0, False
-        self._cadences: deque[float] = deque(maxlen=12)
-        self._seen: deque[Walk] = deque(maxlen=20)
-        self._steps: deque[tuple[float, float, float]] = deque(maxlen=400)
-        """Each recent step's start, end and length before calibration."""
-        self._ratios: deque[float] = deque(maxlen=50)
+        self._hops: list[_Hop] = []
+        self._rested_hops = 0
+        self._has_moved = False
+        self._cadences_per_min: deque[float] = deque(maxlen=_KEPT_CADENCES)
+        self._calibration = StepCalibration()
 
     def step(
         self, time_s: float, window: Array, yaw_deg: float | None, *, frozen: bool
     ) -> list[Measurement]:
-        if not self._hops:
-            before = range(_REST_HOPS, 0, -1) if self._rested_hops == 0 else ()
-            self._hops = [
-                (time_s - n / DECISIONS_PER_S, window[-(n + 1) * HOP : -n * HOP], None)
-                for n in before
-            ]
-        yaw_before = self._hops[-1][2] if self._hops else None
-        is_turning = (
-            yaw_deg is not None
-            and yaw_before is not None
-            and abs(yaw_deg - yaw_before) > _TURNING_DEG
-        )
+        """The walks and turns of a stretch of movement, at the hop that ends it.
+
+        `window` holds the (n, 3) accelerations in m/s² up to `time_s`. `yaw_deg` is unwrapped and
+        counter-clockwise, or None without a gyroscope.
+        """
+        if not self._hops and self._rested_hops == 0:
+            self._hops = _earlier_hops(time_s, window)
+        is_turning = self._is_turning(yaw_deg)
         # Trembling is not stepping, but a turn goes on through a freeze.
-        acc = np.tile(window.mean(axis=0), (HOP, 1)) if frozen else window[-HOP:]
-        self._hops.append((time_s, acc, yaw_deg))
-        is_moving = is_turning or window[-2 * HOP :].var(axis=0).sum() > _MOVING_M_S2**2
-        self._rested_hops = 0 if is_moving else self._rested_hops + 1
-        self._has_moved |= is_moving
+        acc_m_s2 = np.tile(window.mean(axis=0), (HOP, 1)) if frozen else window[-HOP:]
+        self._hops.append(_Hop(time_s, acc_m_s2, yaw_deg))
+        if is_turning or window[-_MOVING_SAMPLES:].var(axis=0).sum() > _MOVING_M_S2**2:
+            self._rested_hops = 0
+            self._has_moved = True
+        else:
+            self._rested_hops += 1
         if not self._has_moved:
             del self._hops[:-_REST_HOPS]
-        elif len(self._hops) % _TEMPO_HOPS == 0:
-            self._note_tempo()
-        is_long = len(self._hops) >= (_LONGEST_HOPS if is_turning else _LONG_HOPS)
-        return (
-            self.finish()
-            if self._has_moved and (self._rested_hops >= _REST_HOPS or is_long)
-            else []
-        )
+            return []
+        if len(self._hops) % _CADENCE_HOPS == 0:
+            self._update_cadence()
+        max_hops = _MAX_TURNING_STRETCH_HOPS if is_turning else _MAX_STRETCH_HOPS
+        if self._rested_hops >= _REST_HOPS or len(self._hops) >= max_hops:
+            return self.finish()
+        return []
 
     def finish(self) -> list[Measurement]:
-        hops, has_moved = self._hops, self._has_moved
-        self._hops, self._has_moved = [], False
-        self._rested_hops += bool(hops)  # so that what was just measured is not taken again
-        if not has_moved:
-            return []
-        zero_s = hops[0][0] - (HOP - 1) / RATE_HZ - LAG_S
-        bouts = find_bouts(np.vstack([acc for _, acc, _ in hops]))
-        steps_s = zero_s + np.concatenate([[], *(bout.steps_s for bout in bouts)])
-        time_s, yaw_deg = (
-            np.array([(t - LAG_S, yaw) for t, _, yaw in hops if yaw is not None]).reshape(-1, 2).T
+        """Ends the stretch under way, and gives its walks followed by its turns."""
+        measurements = self._measure() if self._has_moved else []
+        if self._hops:
+            self._rested_hops += 1  # so that the next step does not take these hops again
+        self._hops = []
+        self._has_moved = False
+        return measurements
+
+    def compare(self, camera_walk: Walk) -> None:
+        """Takes a camera's walk, which calibrates the step length."""
+        self._calibration.add_camera_walk(camera_walk)
+
+    def _is_turning(self, yaw_deg: float | None) -> bool:
+        previous_deg = self._hops[-1].yaw_deg if self._hops else None
+        if yaw_deg is None or previous_deg is None:
+            return False
+        return abs(yaw_deg - previous_deg) > _TURNING_DEG
+
+    def _update_cadence(self) -> None:
+        for bout in _bouts_in(self._hops[-_CADENCE_HOPS:]):
+            cadence_per_min = 60 / bout.step_time_s
+            is_plausible = _MIN_CADENCE_PER_MIN < cadence_per_min < _MAX_CADENCE_PER_MIN
+            if is_plausible and len(bout.steps_s) >= _MIN_CADENCE_FOOTFALLS:
+                self._cadences_per_min.append(cadence_per_min)
+                self.cadence_per_min = statistics.median(self._cadences_per_min)
+
+    def _measure(self) -> list[Measurement]:
+        first_sample_s = self._hops[0].time_s - (HOP - 1) / RATE_HZ - LAG_S
+        hops_with_yaw = [hop for hop in self._hops if hop.yaw_deg is not None]
+        yaw_time_s = np.array([hop.time_s - LAG_S for hop in hops_with_yaw])
+        yaw_deg = np.array([hop.yaw_deg for hop in hops_with_yaw], float)
+        walks = []
+        all_footfalls_s: list[float] = []
+        for bout in _bouts_in(self._hops):
+            footfalls_s = first_sample_s + bout.steps_s
+            lengths_m = bout.lengths_m(self.height_m or TYPICAL_HEIGHT_M)
+            if hops_with_yaw:
+                lengths_m *= _forward_shares(np.interp(footfalls_s, yaw_time_s, yaw_deg))
+            walks.append(self._calibrated_walk(footfalls_s, lengths_m, bout.step_time_s))
+            all_footfalls_s.extend(footfalls_s)
+        return [*walks, *find_turns(yaw_time_s, yaw_deg, np.array(all_footfalls_s), PHONE)]
+
+    def _calibrated_walk(self, footfalls_s: Array, lengths_m: Array, step_time_s: float) -> Walk:
+        self._calibration.add_phone_steps(footfalls_s, lengths_m)
+        gain = self._calibration.update_gain()
+        steady = slice(1, -1) if len(lengths_m) >= _MIN_STEPS_TO_TRIM else slice(None)
+        step_length_m = gain * float(lengths_m[steady].mean())
+        return Walk(
+            start_s=float(footfalls_s[0]),
+            end_s=float(footfalls_s[-1]),
+            source=PHONE,
+            speed_m_s=step_length_m / float(np.diff(footfalls_s)[steady].mean()),
+            cadence_per_min=60 / step_time_s,
+            step_length_m=step_length_m,
+            steps=len(footfalls_s),
+            step_time_s=step_time_s,
         )
-        return [
-            *self._walks(bouts, zero_s, time_s, yaw_deg),
-            *find_turns(time_s, yaw_deg, steps_s, PHONE),
-        ]
-
-    def compare(self, seen: Walk) -> None:
-        """A camera's walk, which calibrates the step length."""
-        self._seen.append(seen)
-
-    def _note_tempo(self) -> None:
-        for bout in find_bouts(np.vstack([acc for _, acc, _ in self._hops[-_TEMPO_HOPS:]])):
-            if len(bout.steps_s) > 5 and 60 < 60 / bout.step_time_s < 160:
-                self._cadences.append(60 / bout.step_time_s)
-                self.cadence_per_min = statistics.median(self._cadences)
-
-    def _walks(
-        self, bouts: list[Bout], zero_s: float, time_s: Array, yaw_deg: Array
-    ) -> Iterator[Walk]:
-        for bout in bouts:
-            steps_s, lengths_m = (
-                zero_s + bout.steps_s,
-                bout.lengths_m(self.height_m or TYPICAL_HEIGHT_M),
-            )
-            if len(time_s):
-                lengths_m *= _ground_share(np.interp(steps_s, time_s, yaw_deg))
-            self._steps.extend(zip(steps_s[:-1], steps_s[1:], lengths_m, strict=True))
-            steady = (
-                slice(1, -1) if len(lengths_m) > 5 else slice(None)
-            )  # less starting and stopping
-            length_m, step_s = self._gain() * float(lengths_m[steady].mean()), bout.step_time_s
-            start_s, end_s = steps_s[[0, -1]].tolist()
-            speed_m_s = length_m / float(np.diff(steps_s)[steady].mean())
-            yield Walk(
-                start_s, end_s, PHONE, speed_m_s, 60 / step_s, length_m, len(steps_s), step_s
-            )
-
-    def _gain(self) -> float:
-        for seen in list(self._seen):
-            own_m = [
-                m
-                for start_s, end_s, m in self._steps
-                if seen.start_s < (start_s + end_s) / 2 < seen.end_s
-            ]
-            if len(own_m) >= 3:
-                self._ratios.append(min(max(seen.step_length_m / float(np.mean(own_m)), 0.5), 2))
-                self._seen.remove(seen)
-        return statistics.median(self._ratios) if len(self._ratios) >= _WALKS_TO_CALIBRATE else 1.0
 
 
-def _ground_share(yaw_deg: Array) -> Array:
-    """A step on the spot bounces the waist too. At 60° a step, it gains no ground."""
-    turned_deg = np.abs(np.convolve(np.diff(yaw_deg), (0.25, 0.5, 0.25), "same"))
-    return np.cos(np.radians(np.minimum(1.5 * turned_deg, 90)))
+def _earlier_hops(time_s: float, window: Array) -> list[_Hop]:
+    """The hops before the newest, so that a walk under way when the signal starts is whole."""
+    return [
+        _Hop(time_s - age / DECISIONS_PER_S, window[-(age + 1) * HOP : -age * HOP], None)
+        for age in range(_REST_HOPS, 0, -1)
+    ]
+
+
+def _bouts_in(hops: Sequence[_Hop]) -> list[Bout]:
+    return find_bouts(np.vstack([hop.acc_m_s2 for hop in hops]))
+
+
+def _forward_shares(yaw_deg: Array) -> Array:
+    """From the yaw at each footfall, the share of each step's length that gains ground.
+
+    A step on the spot bounces the waist too, so the pendulum alone would give it a length.
+    """
+    turned_deg = np.abs(np.convolve(np.diff(yaw_deg), _TURN_SMOOTHING, "same"))
+    return np.cos(np.radians(np.minimum(90 / _ON_THE_SPOT_DEG * turned_deg, 90)))

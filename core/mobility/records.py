@@ -2,18 +2,25 @@
 
 from dataclasses import dataclass
 
-CAMERA, PHONE = "camera", "phone"
+CAMERA = "camera"
+PHONE = "phone"
+"""The values of a measurement's `source`."""
+STAND_UP = "stand_up"
+SIT_DOWN = "sit_down"
+"""The values of a transition's `kind`."""
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """A stretch of movement, with its times on the clock of the pipeline's input."""
+
     start_s: float
     end_s: float
 
 
 @dataclass(frozen=True)
 class Walk(Measurement):
-    """From its first footfall to its last."""
+    """A walk from its first footfall to its last. `steps` counts both of them."""
 
     source: str
     speed_m_s: float
@@ -29,16 +36,21 @@ class Walk(Measurement):
 
 @dataclass(frozen=True)
 class Turn(Measurement):
+    """A change of heading in one direction, on the spot or while walking."""
+
     source: str
     angle_deg: float
     """Positive to the left."""
     steps: int | None
+    """None where a camera could not see the feet well enough."""
 
 
 @dataclass(frozen=True)
 class Transition(Measurement):
+    """Rising from a seat or sitting down on one, between rest on the seat and full height."""
+
     kind: str
-    """stand_up or sit_down."""
+    """`STAND_UP` or `SIT_DOWN`."""
 
 
 @dataclass(frozen=True)
@@ -67,3 +79,4 @@ TABLES: dict[type, str] = {
     Sway: "sway",
     Tug: "tug",
 }
+"""The name under which each kind of measurement is stored and exported."""

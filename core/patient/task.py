@@ -6,6 +6,7 @@ apart by how far the phone rose or sank on the way, and "upright" is learned fro
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from enum import StrEnum
 
 import numpy as np
@@ -13,127 +14,225 @@ import numpy as np
 from core.arrays import Array
 from core.models import Model, load_model, log_softmax
 from core.sensors.resampling import RATE_HZ
+from core.sensors.windows import HOP
 
-_HOP = RATE_HZ // 4
+_AMBULATORY_PRIOR = (0.5, 0.5)
+"""The first node's classes are: not ambulatory, ambulatory."""
+_AMBULATORY_PERSISTENCE = 0.9
+"""The share of that node's belief that is carried from one hop to the next."""
+_STAIRS_PRIOR = (0.6, 0.2, 0.2)
+"""The second node's classes are: on the level, up the stairs, down the stairs."""
+_STAIRS_PERSISTENCE = 0.96
+"""The share of that node's belief that is carried from one hop to the next."""
+_LIKELIHOOD_FLOOR = 0.02
+"""This is added to each class's likelihood, so that no single window rules a class out."""
+_LIKELIHOOD_EXPONENT = 0.5
+"""Being below 1, this weakens the evidence of each window."""
+_DECIDING_PROBABILITY = 0.5
+"""A node decides for being ambulatory, or on the level, above this probability."""
+
 _STILL_M_S2 = 0.22
-_SETTLED_HOPS = 3
-_LONGEST_TRANSITION_HOPS = 32
-_LYING_DEG = 65.0
-_SEAT_TILT_DEG = 12.0
+"""With a smaller standard deviation of acceleration, the wearer is still."""
+_STILL_SAMPLES = 2 * HOP
+"""That deviation is taken over this many of the newest samples."""
+_SETTLED_HOPS = 2
+"""Being still for this long ends a movement."""
+_INITIAL_STILL_HOPS = 3
+"""The tree starts as if the wearer had been still for this long."""
 _FIRST_REST_HOPS = 16
 """Anything before the first rest this long may be the phone being clipped on."""
+_MAX_TRANSITION_HOPS = 32
+"""A longer movement is activity, and not a change of posture."""
+_REST_MARGIN_HOPS = 6
+"""A movement's rise is integrated over this many more hops, so as to start and end at rest."""
+_TRANSITION_M_S2 = 0.8
+"""A larger change of gravity, which is some five degrees, is more than a fidget."""
+_TRANSITION_PARTS = 3
+_TRANSITION_PART_SAMPLES = RATE_HZ // 2
+"""That change is looked for between this many of the newest parts of a window, each this long."""
+
+_STEADY_WALK_HOPS = 8
+"""After this long, a walk shows which way is upright."""
+_UPRIGHT_LEARNING_SHARE = 0.05
+"""Each further hop of walking moves upright this share of the way to the present gravity."""
+_STOOD_UP_M = 0.2
+"""Before the first walk, a larger rise shows which way is upright."""
+_LYING_DEG = 65.0
+"""A waist that is tilted further from upright is lying."""
+
+_SEAT_TILT_DEG = 12.0
+"""Sitting tilts the belt back. More tilt than this speaks for sitting, and less for standing."""
+_TILT_PER_LOG_ODDS_DEG = 4
+_MAX_TILT_LOG_ODDS = 2.5
+"""Each such step of tilt adds 1 to the log odds of sitting, up to this limit either way."""
+_DROP_PER_LOG_ODDS_M = 0.05
+_MAX_DROP_LOG_ODDS = 6
+"""Each such drop of the waist adds 1 to the log odds of sitting, up to this limit either way."""
+_SAME_POSTURE_LOG_ODDS = 2
+"""People mostly stay as they were, whether sitting or standing."""
+_SITTING_UP_LOG_ODDS = 1.5
+"""After lying, most people sit up first."""
+_MIN_TURN_M2_S4 = 1.0
+"""A squared change of gravity well below this counts as no turn of the phone."""
 
 
 class Task(StrEnum):
+    """What the phone's wearer is doing."""
+
     WALKING = "walking"
     STAIRS = "stairs"
     ACTIVE = "active"
+    """Upright and moving for longer than a change of posture takes, but not walking."""
     STANDING = "standing"
     SITTING = "sitting"
     LYING = "lying"
     TRANSITION = "transition"
+    """On the way from one posture to another."""
 
     @property
     def is_ambulatory(self) -> bool:
         return self in (Task.WALKING, Task.STAIRS, Task.ACTIVE)
 
 
+class _BayesNode:
+    """One decision of the tree: Bayes' rule with Gaussian classes, and the last belief as prior."""
+
+    def __init__(self, model: Model, name: str, prior: Sequence[float], persistence: float) -> None:
+        self._weights = model[f"{name}_weights"]
+        self._bias = model[f"{name}_bias"]
+        self._belief = np.array(prior)
+        self._persistence = persistence
+
+    def update(self, features: Array) -> Array:
+        """The probability of each class, given one more window."""
+        likelihood = np.exp(log_softmax(features @ self._weights + self._bias))
+        prior = self._persistence * self._belief + (1 - self._persistence) / len(likelihood)
+        belief = prior * (likelihood + _LIKELIHOOD_FLOOR) ** _LIKELIHOOD_EXPONENT
+        self._belief = belief / belief.sum()
+        return self._belief
+
+
 class TaskTree:
-    """Until the first walk, it takes the first rest for standing."""
+    """Gives the task at each hop. Until the first walk, it takes the first rest for standing."""
 
     def __init__(self, model: Model | None = None) -> None:
-        self._model = model or load_model("task")
-        self._pose = Task.STANDING
+        model = model or load_model("task")
+        self._ambulatory = _BayesNode(
+            model, "ambulatory", _AMBULATORY_PRIOR, _AMBULATORY_PERSISTENCE
+        )
+        self._stairs = _BayesNode(model, "stairs", _STAIRS_PRIOR, _STAIRS_PERSISTENCE)
+        self._posture = Task.STANDING
+        self._first_gravity = np.zeros(3)
         self._upright = np.zeros(3)
-        self._is_worn = self._has_walked = False
-        self._hops: deque[Array] = deque(maxlen=_LONGEST_TRANSITION_HOPS + 2 * _SETTLED_HOPS)
-        self._still_hops, self._moving_hops, self._walked_hops = _SETTLED_HOPS, 0, 0
-        self._beliefs = {"ambulatory": np.array([0.5, 0.5]), "stairs": np.array([0.6, 0.2, 0.2])}
+        self._is_worn = False
+        self._has_walked = False
+        self._hops: deque[Array] = deque(maxlen=_MAX_TRANSITION_HOPS + _REST_MARGIN_HOPS)
+        self._still_hops = _INITIAL_STILL_HOPS
+        self._moving_hops = 0
+        self._walked_hops = 0
 
     @property
-    def upright(self) -> Array | None:
-        """Gravity in the phone's axes while its wearer stands, once that is known."""
-        return self._upright if self._is_worn else None
+    def upright(self) -> Array:
+        """Gravity in m/s², in the phone's axes, while its wearer stands. Zero before any step.
+
+        Until a walk or a rest shows that the phone is worn, the first window's mean stands in.
+        """
+        return self._upright if self._is_worn else self._first_gravity
 
     def step(self, window: Array, features: Array) -> Task:
-        self._hops.append(window[-_HOP:])
+        """Takes each hop's window of (n, 3) accelerations in m/s², and that window's features."""
+        if not self._hops:
+            self._first_gravity = window.mean(axis=0)
+        self._hops.append(window[-HOP:])
         gravity = window[-RATE_HZ:].mean(axis=0)
         if not self._is_worn:
-            self._upright, self._pose = gravity, Task.STANDING
-            self._is_worn = self._has_walked or self._still_hops >= _FIRST_REST_HOPS
-        if self._filter("ambulatory", features, stay=0.9)[1] > 0.5:
-            return self._walk(gravity, features)
-        self._walked_hops = 0
-        is_still = np.linalg.norm(window[-2 * _HOP :].std(axis=0)) < _STILL_M_S2
-        self._still_hops = self._still_hops + 1 if is_still else 0
-        if self._still_hops < _SETTLED_HOPS - 1:
-            self._moving_hops += 1
-            if self._moving_hops > _LONGEST_TRANSITION_HOPS:
-                is_flat = angle_deg(gravity, self._upright) > _LYING_DEG
-                return Task.LYING if is_flat else Task.ACTIVE
-            return Task.TRANSITION if _is_change_of_pose(window) else self._pose
-        if self._moving_hops:
-            self._settle(gravity)
-        return self._pose
-
-    def _filter(self, node: str, features: Array, stay: float) -> Array:
-        """Bayes' rule with Gaussian classes, and the last answer as the prior."""
-        likelihood = np.exp(
-            log_softmax(features @ self._model[f"{node}_weights"] + self._model[f"{node}_bias"])
-        )
-        belief = (stay * self._beliefs[node] + (1 - stay) / len(likelihood)) * (
-            likelihood + 0.02
-        ) ** 0.5
-        self._beliefs[node] = belief / belief.sum()
-        return self._beliefs[node]
-
-    def _walk(self, gravity: Array, features: Array) -> Task:
-        self._walked_hops, self._still_hops = self._walked_hops + 1, 0
-        self._moving_hops += 1
-        if self._walked_hops > 8:
-            self._upright = self._upright + (0.05 if self._has_walked else 1) * (
-                gravity - self._upright
-            )
-            self._pose, self._has_walked, self._moving_hops = Task.STANDING, True, 0
-        on_level = self._filter("stairs", features, stay=0.96)[0]
-        return Task.WALKING if on_level > 0.5 else Task.STAIRS
-
-    def _settle(self, gravity: Array) -> None:
-        moved = np.vstack(list(self._hops)[-self._moving_hops - 2 * _SETTLED_HOPS :])
-        rise_m = _rise_m(moved) if self._moving_hops <= _LONGEST_TRANSITION_HOPS else 0.0
-        self._moving_hops, tilt_deg = 0, angle_deg(gravity, self._upright)
-        if tilt_deg > _LYING_DEG:
-            self._pose = Task.LYING
-            return
-        # Log odds of sitting: it tilts the belt back, it lowers it, and people stay as they were.
-        odds = np.clip((tilt_deg - _SEAT_TILT_DEG) / 4, -2.5, 2.5)
-        if self._pose is Task.LYING:  # most people sit up first
-            odds += 1.5
-        else:  # turning over spoils the estimate of the rise
-            odds += np.clip(-rise_m / 0.05, -6, 6) + (2 if self._pose is Task.SITTING else -2)
-        self._pose = Task.SITTING if odds > 0 else Task.STANDING
-        if self._pose is Task.STANDING and rise_m > 0.2 and not self._has_walked:
             self._upright = gravity
+            self._posture = Task.STANDING
+            self._is_worn = self._has_walked or self._still_hops >= _FIRST_REST_HOPS
+        _, ambulatory_probability = self._ambulatory.update(features)
+        if ambulatory_probability > _DECIDING_PROBABILITY:
+            return self._step_ambulatory(gravity, features)
+        return self._step_stationary(gravity, window)
+
+    def _step_ambulatory(self, gravity: Array, features: Array) -> Task:
+        self._walked_hops += 1
+        self._moving_hops += 1
+        self._still_hops = 0
+        if self._walked_hops > _STEADY_WALK_HOPS:
+            share = _UPRIGHT_LEARNING_SHARE if self._has_walked else 1
+            self._upright = self._upright + share * (gravity - self._upright)
+            self._posture = Task.STANDING
+            self._has_walked = True
+            self._moving_hops = 0
+        level_probability, *_ = self._stairs.update(features)
+        return Task.WALKING if level_probability > _DECIDING_PROBABILITY else Task.STAIRS
+
+    def _step_stationary(self, gravity: Array, window: Array) -> Task:
+        self._walked_hops = 0
+        is_still = np.linalg.norm(window[-_STILL_SAMPLES:].std(axis=0)) < _STILL_M_S2
+        self._still_hops = self._still_hops + 1 if is_still else 0
+        if self._still_hops >= _SETTLED_HOPS:
+            if self._moving_hops:
+                self._end_movement(gravity)
+            return self._posture
+        self._moving_hops += 1
+        if self._moving_hops > _MAX_TRANSITION_HOPS:
+            is_lying = angle_between_deg(gravity, self._upright) > _LYING_DEG
+            return Task.LYING if is_lying else Task.ACTIVE
+        return Task.TRANSITION if _is_changing_posture(window) else self._posture
+
+    def _end_movement(self, gravity: Array) -> None:
+        """Decides which posture the movement has left the wearer in."""
+        rise_m = 0.0
+        if self._moving_hops <= _MAX_TRANSITION_HOPS:
+            hop_count = self._moving_hops + _REST_MARGIN_HOPS
+            rise_m = _rise_m(np.vstack(list(self._hops)[-hop_count:]))
+        self._moving_hops = 0
+        tilt_deg = angle_between_deg(gravity, self._upright)
+        if tilt_deg > _LYING_DEG:
+            self._posture = Task.LYING
+        elif _sitting_log_odds(self._posture, tilt_deg, rise_m) > 0:
+            self._posture = Task.SITTING
+        else:
+            self._posture = Task.STANDING
+            if rise_m > _STOOD_UP_M and not self._has_walked:
+                self._upright = gravity
 
 
-def angle_deg(one: Array, other: Array) -> float:
-    cosine = one @ other / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-9)
+def angle_between_deg(first: Array, second: Array) -> float:
+    """The angle between two vectors, from 0 to 180."""
+    cosine = first @ second / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-9)
     return math.degrees(math.acos(min(max(float(cosine), -1), 1)))
 
 
-def _is_change_of_pose(window: Array) -> bool:
-    """More than a fidget: gravity has swung by some five degrees within a second or so."""
-    halves = window[-3 * RATE_HZ // 2 :].reshape(3, -1, 3).mean(axis=1)
-    return bool(np.linalg.norm(halves - halves[-1], axis=1).max() > 0.8)
+def _sitting_log_odds(previous: Task, tilt_deg: float, rise_m: float) -> float:
+    """The log odds of sitting against standing, after a movement from the `previous` posture."""
+    by_tilt = (tilt_deg - _SEAT_TILT_DEG) / _TILT_PER_LOG_ODDS_DEG
+    by_tilt = np.clip(by_tilt, -_MAX_TILT_LOG_ODDS, _MAX_TILT_LOG_ODDS)
+    if previous is Task.LYING:  # turning over spoils the estimate of the rise
+        return by_tilt + _SITTING_UP_LOG_ODDS
+    by_drop = np.clip(-rise_m / _DROP_PER_LOG_ODDS_M, -_MAX_DROP_LOG_ODDS, _MAX_DROP_LOG_ODDS)
+    by_previous = _SAME_POSTURE_LOG_ODDS if previous is Task.SITTING else -_SAME_POSTURE_LOG_ODDS
+    return by_tilt + (by_drop + by_previous)
+
+
+def _is_changing_posture(window: Array) -> bool:
+    newest = window[-_TRANSITION_PARTS * _TRANSITION_PART_SAMPLES :]
+    gravities = newest.reshape(_TRANSITION_PARTS, _TRANSITION_PART_SAMPLES, 3).mean(axis=1)
+    return bool(np.linalg.norm(gravities - gravities[-1], axis=1).max() > _TRANSITION_M_S2)
 
 
 def _rise_m(acc_m_s2: Array) -> float:
-    """Between two moments of rest, from the size of the acceleration."""
-    size = np.linalg.norm(acc_m_s2, axis=1)
+    """How far the phone rose between two moments of rest, from the size of its acceleration."""
+    gravity_before = acc_m_s2[:HOP].mean(axis=0)
+    gravity_after = acc_m_s2[-_STILL_SAMPLES:].mean(axis=0)
     # An accelerometer's bias depends on its angle, so the resting level follows the turn.
-    start, end = acc_m_s2[:_HOP].mean(axis=0), acc_m_s2[-2 * _HOP :].mean(axis=0)
-    turn = end - start
-    progress = np.clip((acc_m_s2 - start) @ turn / (turn @ turn + 1.0), 0, 1)
-    lift = size - np.linalg.norm(start) - progress * (np.linalg.norm(end) - np.linalg.norm(start))
-    speed = np.cumsum(lift - lift.mean()) / RATE_HZ
-    return float(speed.sum() / RATE_HZ)
+    turn = gravity_after - gravity_before
+    progress = np.clip((acc_m_s2 - gravity_before) @ turn / (turn @ turn + _MIN_TURN_M2_S4), 0, 1)
+    level_before_m_s2 = np.linalg.norm(gravity_before)
+    level_change_m_s2 = np.linalg.norm(gravity_after) - level_before_m_s2
+    size_m_s2 = np.linalg.norm(acc_m_s2, axis=1)
+    upward_m_s2 = size_m_s2 - level_before_m_s2 - progress * level_change_m_s2
+    # Removing the mean makes the speed end at zero.
+    upward_m_s = np.cumsum(upward_m_s2 - upward_m_s2.mean()) / RATE_HZ
+    return float(upward_m_s.sum() / RATE_HZ)

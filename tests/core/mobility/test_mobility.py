@@ -30,7 +30,7 @@ def kinds(outputs):
 
 
 def by(source, kind, outputs):
-    return [one for one in only(kind, outputs) if one.source == source]
+    return [item for item in only(kind, outputs) if item.source == source]
 
 
 @pytest.fixture(scope="module")
@@ -47,9 +47,9 @@ def test_a_timed_up_and_go_is_timed_and_its_parts_are_measured(tug):
     (test,) = only(Tug, outputs)
     assert (test.start_s, test.end_s) == pytest.approx((start_s, end_s), abs=0.6)
     assert sum(list(vars(test).values())[2:]) == pytest.approx(test.end_s - test.start_s)
-    assert [one.kind for one in only(Transition, outputs)] == ["sit_down", "stand_up"] * 2
+    assert [item.kind for item in only(Transition, outputs)] == ["sit_down", "stand_up"] * 2
     for source in ("camera", "phone"):
-        turn = next(one for one in by(source, Turn, outputs) if one.start_s > start_s)
+        turn = next(item for item in by(source, Turn, outputs) if item.start_s > start_s)
         assert abs(turn.angle_deg) == pytest.approx(180, abs=20)
     walks = by("camera", Walk, outputs)
     assert walks and [walk.speed_m_s for walk in walks] == pytest.approx(
@@ -124,9 +124,9 @@ def test_a_fall_is_one_event_from_either_sensor_and_then_a_long_lie():
 def test_a_camera_that_has_lost_sight_of_someone_does_not_hide_their_fall():
     take, fall = Take(arrives().fall().wait(1)), CameraFallDetector()
     views = [
-        track_history.Person(t, "a", one, None, None, None)
+        track_history.Person(t, "a", item, None, None, None)
         for t, all_ in take.tracks.items()
-        for one in all_
+        for item in all_
     ]
     hidden = replace(views[0].track, height_m=1.7, box=None)
     assert any(fall.step(view) or fall.step(replace(view, track=hidden)) for view in views)
