@@ -16,10 +16,12 @@ from core.outputs import Decision
 from core.pipeline import Pipeline, Setup
 from core.simulation.script import Script
 
-SEEDS, DURATION_S = range(4000, 4016), 70
+SEEDS = range(4000, 4016)
+DURATION_S = 70
 
 
 def errands(seed):
+    """A patient who walks about, and between walks freezes or does something that resembles it."""
     random = np.random.default_rng(seed)
     build = {"height_m": random.uniform(1.52, 1.9), "stoop_deg": random.uniform(0, 16)}
     script = Script(
@@ -43,18 +45,29 @@ def errands(seed):
 
 
 def trials(seed):
-    """Every other scene has a second person, who hides the patient and is mistaken for them."""
-    motions = [errands(seed), filmed_clips.improvise(seed + 100, DURATION_S, only_walks=True)]
-    clip, found = filmed_clips.shoot("errands", motions[: 1 + seed % 2], seed), {}
-    freezes = [(one.start_s, one.end_s) for one in motions[0].freezes]
-    for rule in ContextRule:
-        outputs = filmed_clips.run(
-            clip, pipeline=Pipeline(Setup(detector=DetectorSettings(context=rule)))
-        )
-        rows = [(d.time_s, d.probability, d.freezing) for d in outputs if isinstance(d, Decision)]
-        time_s, probability, alert = np.array(rows).T
-        found[rule] = Trial(time_s, probability, alert > 0, covered(freezes, time_s))
-    return found
+    """One scene's trial under each context rule.
+
+    Every other scene has a second person, who hides the patient and is mistaken for them.
+    """
+    patient = errands(seed)
+    other = filmed_clips.improvise(seed + 100, DURATION_S, only_walks=True)
+    motions = [patient, other] if seed % 2 else [patient]
+    clip = filmed_clips.shoot("errands", motions, seed)
+    freezes = [(freeze.start_s, freeze.end_s) for freeze in patient.freezes]
+    return {rule: trial_of(clip, freezes, rule) for rule in ContextRule}
+
+
+def trial_of(clip, freezes, rule):
+    pipeline = Pipeline(Setup(detector=DetectorSettings(context=rule)))
+    outputs = filmed_clips.run(clip, pipeline=pipeline)
+    decisions = [output for output in outputs if isinstance(output, Decision)]
+    time_s = np.array([decision.time_s for decision in decisions])
+    return Trial(
+        time_s=time_s,
+        score=np.array([decision.probability for decision in decisions]),
+        alert=np.array([decision.freezing for decision in decisions]),
+        frozen=covered(freezes, time_s),
+    )
 
 
 def main(run=map):

@@ -1,6 +1,6 @@
-"""Runs a labelled recording through the pipeline, to score or tune the detector on it."""
+"""Runs a labelled recording through the pipeline, to score or tune the detectors on it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -8,19 +8,27 @@ import numpy as np
 from scipy.special import logit
 
 from core.analysis import Analysis
+from core.annotation.evidence import Evidence
 from core.annotation.labels import ACTIVITY, TASK, Label, covered, freezes_of, spans_of
 from core.annotation.scoring import score
-from core.annotation.tuning import Evidence
 from core.arrays import Array
 from core.errors import InputError
 from core.freezing.context import MASKED, ContextRule, passes_mask
-from core.freezing.detector import Adaptation, DetectorSettings, Method
+from core.freezing.detector import DetectorSettings, probability_of
+from core.freezing.registry import DETECTORS
 from core.inputs import Inputs
 from core.outputs import ActivitySample, Decision
 from core.patient.activity import Activity
 from core.patient.activity_training import Example
+from core.sensors.windows import DECISIONS_PER_S
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
+
+_MIN_PROBABILITY = 1e-12
+"""A detector's probability is kept this far from 0 and 1, so that its log odds are finite."""
+_SETTLING_S = 0.25
+"""This much of an activity label's start gives no example: the features lag behind it."""
+_EXAMPLE_DECIMALS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,44 +36,48 @@ class DetectorRun:
     """What the pipeline makes of a recording, in a form that suits any labels and any settings."""
 
     decisions: list[Decision]
+    """Made with the cameras weighed."""
+    raw_log_odds: Mapping[str, Array]
+    """By method: what each detector's `step` returned at each decision."""
     masked: Array
+    """Whether the mask rule would forbid a freeze at each decision."""
     activity_features: list[tuple[float, Array]]
+    """The times at which the activity classifier ran, and what it saw."""
 
     def evidence(self, labels: Sequence[Label], rule: ContextRule) -> Evidence:
-        """Within the gait tasks, if any are labelled."""
-        columns = np.array(
-            [
-                (
-                    d.time_s,
-                    d.phone_probability,
-                    d.freeze_index,
-                    d.band_power_m2_s4,
-                    d.context_log_odds,
-                )
-                for d in self.decisions
-            ]
-        ).reshape(-1, 5)
-        time_s, probability, index, power, fused = columns.T
-        context = {
-            ContextRule.FUSED: fused,
-            ContextRule.MASK: MASKED * self.masked,
-            ContextRule.NONE: 0 * fused,
-        }
-        odds = logit(np.clip(probability, 1e-12, 1 - 1e-12))
+        """The decisions beside `labels`. Only those within the gait tasks, if any are labelled."""
+        time_s = np.array([decision.time_s for decision in self.decisions])
         whole = Evidence(
-            time_s, covered(freezes_of(labels), time_s), odds, index, power, context[rule]
+            time_s=time_s,
+            frozen=covered(freezes_of(labels), time_s),
+            raw_log_odds=self.raw_log_odds,
+            freeze_index=np.array([decision.freeze_index for decision in self.decisions]),
+            band_power_m2_s4=np.array([decision.band_power_m2_s4 for decision in self.decisions]),
+            context_log_odds=self._context_log_odds(rule),
         )
         tasks = spans_of(labels, TASK)
         return whole[covered(tasks, time_s)] if tasks else whole
 
     def activity_examples(self, labels: Sequence[Label]) -> list[Example]:
-        named = [one for one in labels if one.tier == ACTIVITY and one.value in set(Activity)]
-        return [
-            Example(Activity(one.value), tuple(np.round(features, 3).tolist()))
-            for time_s, features in self.activity_features
-            for one in named
-            if one.start_s + 0.25 <= time_s < one.end_s
+        """What the activity classifier saw during each label that names one of its activities."""
+        activity_labels = [
+            label for label in labels if label.tier == ACTIVITY and label.value in set(Activity)
         ]
+        return [
+            Example(Activity(label.value), tuple(np.round(features, _EXAMPLE_DECIMALS).tolist()))
+            for time_s, features in self.activity_features
+            for label in activity_labels
+            if label.start_s + _SETTLING_S <= time_s < label.end_s
+        ]
+
+    def _context_log_odds(self, rule: ContextRule) -> Array:
+        match rule:
+            case ContextRule.FUSED:
+                return np.array([decision.context_log_odds for decision in self.decisions])
+            case ContextRule.MASK:
+                return np.where(self.masked, MASKED, 0.0)
+            case ContextRule.NONE:
+                return np.zeros(len(self.decisions))
 
 
 def run_detectors(
@@ -74,25 +86,25 @@ def run_detectors(
     folder: HomeFolder | None,
     progress: Callable[[float], object] = lambda _: None,
 ) -> DetectorRun:
-    plain = replace(
-        home.detector, method=Method.LEARNED, adaptation=Adaptation(), context=ContextRule.FUSED
-    )
-    analysis = Analysis(sources, replace(home, detector=plain), folder)
+    """Runs the pipeline once, for every detector. `progress` is told the seconds that are done."""
+    weighing = replace(home.detector, context=ContextRule.FUSED)
+    analysis = Analysis(sources, replace(home, detector=weighing), folder)
+    raw_rows: list[Mapping[str, float]] = []
     features: list[tuple[float, Array]] = []
+    analysis.pipeline.on_raw_log_odds = raw_rows.append
     analysis.pipeline.people.on_features = lambda time_s, values: features.append((time_s, values))
-    decisions, activities = [], {}
+    decisions = []
+    activities = {}
     for output in analysis.outputs(progress):
         if isinstance(output, Decision):
             decisions.append(output)
         elif isinstance(output, ActivitySample) and output.activity:
             activities[output.time_s] = output.activity
-    recent = (
-        [activities[t] for t in (d.time_s - 0.25, d.time_s) if t in activities]
-        * (d.time_s in activities)
-        for d in decisions
-    )
     return DetectorRun(
-        decisions, np.array([not passes_mask(pair) for pair in recent], bool), features
+        decisions=decisions,
+        raw_log_odds={method: _finite(row[method] for row in raw_rows) for method in DETECTORS},
+        masked=np.array([_is_masked(decision.time_s, activities) for decision in decisions], bool),
+        activity_features=features,
     )
 
 
@@ -101,15 +113,31 @@ def evaluate(
     settings: DetectorSettings,
     subject: str,
 ) -> dict[str, Any]:
-    """The scores at `settings`, and under `table` those of each detector with each context rule."""
+    """The scores at `settings`, and under `table` those of each detector with each context rule.
 
-    def scores(method: Method, rule: ContextRule) -> dict[str, Any]:
+    Raises an InputError about `subject` if there is no decision to score.
+    """
+
+    def scores(method: str, rule: ContextRule) -> dict[str, Any]:
         chosen = replace(settings, method=method, context=rule)
-        trials = [reading.evidence(labels, rule).trial(chosen) for reading, labels in labelled]
+        trials = [run.evidence(labels, rule).trial(chosen) for run, labels in labelled]
         if not any(len(trial.time_s) for trial in trials):
             remedy = "It needs a phone's signal, and labels on the same clock"
             raise InputError(subject, "no decision falls within the labelled time", remedy)
-        return {"detector": method.value, "context": rule.value} | asdict(score(trials))
+        return {"detector": method, "context": rule.value} | asdict(score(trials))
 
-    table = [scores(method, rule) for method in Method for rule in ContextRule]
+    table = [scores(method, rule) for method in DETECTORS for rule in ContextRule]
     return scores(settings.method, settings.context) | {"table": table}
+
+
+def _finite(log_odds: Iterable[float]) -> Array:
+    probability = np.array([probability_of(value) for value in log_odds])
+    return logit(np.clip(probability, _MIN_PROBABILITY, 1 - _MIN_PROBABILITY))
+
+
+def _is_masked(time_s: float, activities: Mapping[float, Activity]) -> bool:
+    """As `ContextWeigher` would have it. Nothing is masked while the patient is out of view."""
+    if time_s not in activities:
+        return False
+    moments_s = (time_s - 1 / DECISIONS_PER_S, time_s)
+    return not passes_mask([activities[at_s] for at_s in moments_s if at_s in activities])

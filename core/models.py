@@ -1,4 +1,4 @@
-"""Loads a shipped model. Each is plain arrays, with a card beside it in resources/models."""
+"""Loads a shipped model. Each is plain arrays, and resources/models/README.md describes it."""
 
 from functools import cache
 
@@ -12,10 +12,12 @@ Model = dict[str, Array]
 
 @cache
 def load_model(name: str) -> Model:
+    """The arrays of resources/models/`name`.npz. Every caller shares them, so change none."""
     with np.load(resource("models", f"{name}.npz"), allow_pickle=False) as stored:
         return dict(stored)
 
 
 def log_softmax(scores: Array) -> Array:
+    """The logarithms of the probabilities that a vector of class scores stands for."""
     shifted = scores - scores.max()
     return shifted - np.log(np.exp(shifted).sum())

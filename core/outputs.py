@@ -1,4 +1,4 @@
-"""What the pipeline gives out."""
+"""What the pipeline gives out. Every time is a capture time, on the sensors' clock."""
 
 from dataclasses import dataclass
 
@@ -20,11 +20,15 @@ class Scene:
 
 @dataclass(frozen=True)
 class Decision:
+    """Whether the patient is freezing, and why. There are four a second while the phone sends."""
+
     time_s: float
     freeze_index: float
     band_power_m2_s4: float
     moore_bachlin: bool
+    """Whether the index and its power are over their thresholds, whichever detector is chosen."""
     probability: float
+    """Of freezing, by the chosen detector with the cameras' context."""
     freezing: bool
     """Whether the alert is on."""
     held_back: str | None
@@ -38,15 +42,18 @@ class Decision:
     suspected: bool = False
     """An akinetic freeze may be under way."""
     context_log_odds: float = 0.0
+    """What the cameras added to the detector's log odds."""
 
 
 @dataclass(frozen=True)
 class ActivitySample:
+    """What the patient is doing, and where in the home's frame. There are four a second."""
+
     time_s: float
     task: Task | None
     """By the phone."""
     activity: Activity | None
-    """With a camera, like the rest."""
+    """By the cameras. This and the place are None while they do not see the patient."""
     x_m: float | None = None
     y_m: float | None = None
     zone: str | None = None
@@ -54,9 +61,12 @@ class ActivitySample:
 
 @dataclass(frozen=True)
 class Event:
+    """Something for the event log, such as a fall or a gap in a sensor's signal."""
+
     time_s: float
     kind: str
     detail: str
+    """In words for the researcher."""
 
 
 Output = Scene | Decision | ActivitySample | Episode | Event | Measurement

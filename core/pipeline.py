@@ -1,20 +1,25 @@
 """Joins the cameras' tracks and the phone's samples into freezing decisions.
 
+    add_sighting ─▶ who and how ─▶ detector + context ─▶ gait and falls ─▶ outputs
+    add_samples ──▶  (patient)        (freezing)           (mobility)
+
+`Pipeline._step` is that diagram as code, and runs four times a second.
+
 The same object serves the window and batch analysis. It is causal, runs on capture times alone,
 and gives the same output however the phone's samples are cut into batches.
 """
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from core.arrays import Array
 from core.freezing.akinesia import AkinesiaDetector
-from core.freezing.context import ContextSettings, ContextWeigher
-from core.freezing.detector import Detector, DetectorSettings, probability_of
+from core.freezing.context import Context, ContextSettings, ContextWeigher
+from core.freezing.detector import DetectorSettings, PhoneWindow, probability_of, start_detectors
 from core.freezing.episodes import EpisodeFinder
 from core.freezing.features import WINDOW_S, features
 from core.freezing.freeze_index import freeze_index
@@ -28,20 +33,26 @@ from core.patient.task import Task, TaskTree
 from core.scene.pose import Placement
 from core.scene.zones import Zone
 from core.sensors.phone import GRAVITY_M_S2, Samples
-from core.sensors.resampling import LAG_S, Resampler
+from core.sensors.resampling import LAG_S, Resampler, Run
 from core.sensors.windows import DECISIONS_PER_S, Windows
 from core.tracking.camera_tracker import TrackingSettings
 from core.tracking.fusion import TrackFusion
 from core.tracking.track import Sighting
 
 _WINDOWS_AT_ONCE = 64
+"""Features are computed in batches of this many, which is quicker and bounds the memory used."""
 _CAMERA_GAP_S = 2.0
+"""A camera that sends no frame for longer than this is reported as a sensor gap."""
+_MIN_GRAVITY_M_S2 = 0.25 * GRAVITY_M_S2
+"""A signal whose mean is no more than this lacks gravity, so it gives no task, gait or fall."""
 _PHONE_SILENT_S = 3.0
 """After this the cameras keep time, and say what the patient is doing by themselves."""
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The stages' parameters that stay fixed for a whole run."""
+
     tracking: TrackingSettings = field(default_factory=TrackingSettings)
     context: ContextSettings = field(default_factory=ContextSettings)
 
@@ -58,160 +69,226 @@ class Setup:
 
 
 class Pipeline:
-    """Give it its input in the order of capture, as nearly as you can."""
+    """Turns sightings and samples into outputs. Give them in the order of capture, or nearly."""
 
     def __init__(self, setup: Setup | None = None, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
-        self.people = People()
+        self.on_raw_log_odds: Callable[[Mapping[str, float]], object] = lambda by_method: None
+        """Called at each decision with every detector's raw log odds, for scoring them all."""
+        # The sensors
         self._fusion = TrackFusion({})
-        self._resampler, self._windows = Resampler(), Windows(WINDOW_S)
-        self._detector, self._tasks = Detector(), TaskTree()
-        self._gait, self._watch, self._safety = PhoneGait(), CameraMobilityDetector(), AlarmRules()
-        self._context, self._akinesia = ContextWeigher(self.settings.context), AkinesiaDetector()
+        self._resampler = Resampler()
+        self._windows = Windows(WINDOW_S)
+        self._last_sightings: dict[str, Sighting] = {}
+        self._last_sample_s: float | None = None
+        # Who and how
+        self.people = People()
+        self._tasks = TaskTree()
+        # Detector and context
+        self._detectors = start_detectors()
+        self._context = ContextWeigher(self.settings.context)
         self._episodes = EpisodeFinder()
-        self._latest: dict[str, Sighting] = {}
-        self._sampled_s: float | None = None
-        self._reported_s = -math.inf
+        self._akinesia = AkinesiaDetector()
+        # Gait and falls
+        self._phone_gait = PhoneGait()
+        self._camera_mobility = CameraMobilityDetector()
+        self._alarm_rules = AlarmRules()
+        self._last_activity_s = -math.inf
         self.set_up(setup or Setup())
 
     def set_up(self, setup: Setup) -> None:
-        self._setup, self._alert_rule = setup, setup.detector.alert_rule()
+        """Uses `setup` from the next input on. Every stage keeps its history."""
+        self._setup = setup
+        self._alert_rule = setup.detector.alert_rule()
         self._fusion.placements = setup.placements
         self.people.configure(setup.patient)
-        self._gait.height_m, self._safety.settings = setup.patient.height_m, setup.alarms
+        self._phone_gait.height_m = setup.patient.height_m
+        self._alarm_rules.settings = setup.alarms
 
     def name_track(self, track_id: int, name: str) -> None:
-        """The researcher's word, which stands for as long as the track lasts."""
+        """Takes the researcher's word for who a track is, for as long as the track lasts."""
         self.people.identity.tell(track_id, name)
 
     def add_sighting(self, sighting: Sighting) -> list[Output]:
-        events = _camera_events(self._latest.get(sighting.camera), sighting)
-        self._latest[sighting.camera] = sighting
+        """Takes one camera's tracks in one frame. Returns any events, and last the `Scene`.
+
+        While the phone is silent, this also gives the activity samples and the measurements.
+        """
+        time_s = sighting.time_s
+        outputs: list[Output] = []
+        outputs += _camera_events(self._last_sightings.get(sighting.camera), sighting)
+        self._last_sightings[sighting.camera] = sighting
+        # Zones are in the home's frame, and an unplaced camera's tracks are not.
         zones = self._setup.zones if sighting.camera in self._setup.placements else ()
         people = self.people.describe(self._fusion.add(sighting), zones)
-        alarms = [alarm for person in people for alarm in self._safety.on_person(person, zones)]
-        return [
-            *events,
-            *_events(sighting.time_s, alarms),
-            *self._without_phone(sighting.time_s),
-            Scene(sighting.time_s, sighting.camera, people),
-        ]
+        for person in people:
+            outputs += _alarm_events(time_s, self._alarm_rules.on_person(person, zones))
+        outputs += self._step_without_phone(time_s)
+        outputs.append(Scene(time_s, sighting.camera, people))
+        return outputs
 
     def add_samples(self, samples: Samples) -> list[Output]:
+        """Takes the phone's next samples, at any rate and in a batch of any size.
+
+        Returns a `Decision` for each quarter second that they complete, with the episodes,
+        activity samples, measurements and events that follow from it.
+        """
         outputs: list[Output] = []
         for run in self._resampler.push(samples):
             if run.gap_s:
-                outputs += [
-                    *self._end_signal(),
-                    _gap("phone", run.gap_s[1], run.gap_s[1] - run.gap_s[0]),
-                ]
-                self._detector = Detector()
+                outputs += self._restart_after_gap(*run.gap_s)
             self.people.phone.push(run)
-            windows = self._windows.push(run)
-            while batch := list(itertools.islice(windows, _WINDOWS_AT_ONCE)):
-                described = features(np.array([window for _, window in batch]))
-                for (time_s, window), own in zip(batch, described, strict=True):
-                    outputs += self._decide(time_s, window, own)
-            self._sampled_s = float(samples.time_s[-1])
+            for window in self._windows_of(run):
+                outputs += self._step(window)
+            self._last_sample_s = float(samples.time_s[-1])
         return outputs
 
     def finish(self) -> list[Output]:
         """Ends and measures whatever is under way, because the input has ended."""
-        return [*self._watch.finish(), *self._end_signal()]
+        return [*self._camera_mobility.finish(), *self._end_phone_signal()]
 
-    def _end_signal(self) -> list[Output]:
-        episode = self._episodes.close()
-        return [*([episode] if episode else []), *self._gait.finish()]
+    def _step(self, window: PhoneWindow) -> Iterator[Output]:
+        """One decision, from the phone's newest window and what the cameras saw by then."""
+        # Who and how
+        task = self._classify_task(window)
+        patient = self.people.patient_at(window.time_s, has_phone=True)
 
-    def _decide(self, time_s: float, window: Array, described: Array) -> Iterator[Output]:
-        settings, zones, rule = self._setup.detector, self._setup.zones, self._alert_rule
-        index = freeze_index(window)
-        task = self._tasks.step(window, described) if _has_gravity(window) else None
-        patient = self.people.patient_at(time_s, has_phone=True)
-        by_phone = self._detector.log_odds(described, index, settings)
-        context = self._context.weigh(patient, settings.context, zones, settings.confirmed_places_m)
-        probability = probability_of(by_phone + context.log_odds)
+        # Detector and context
+        phone_log_odds = self._run_detectors(window)
+        context = self._weigh_context(patient)
+        yield from self._decide(window, phone_log_odds, context, patient)
+
+        # Gait and falls
+        yield from self._follow_activity(window.time_s, patient, task, window.acc_m_s2)
+        if task:
+            yield from self._follow_phone_gait_and_falls(window, patient)
+
+    def _step_without_phone(self, time_s: float) -> Iterator[Output]:
+        """While the phone is silent, the cameras' frames keep the four steps a second going."""
+        last_sample_s = self._last_sample_s
+        is_silent = last_sample_s is None or time_s - last_sample_s > _PHONE_SILENT_S
+        tick_s = math.floor(time_s * DECISIONS_PER_S) / DECISIONS_PER_S
+        if is_silent and tick_s > self._last_activity_s:
+            expects_phone = last_sample_s is not None
+            patient = self.people.patient_at(tick_s, has_phone=False, expects_phone=expects_phone)
+            yield from self._follow_activity(tick_s, patient, task=None, acc_m_s2=None)
+
+    def _windows_of(self, run: Run) -> Iterator[PhoneWindow]:
+        windows = self._windows.push(run)
+        while batch := list(itertools.islice(windows, _WINDOWS_AT_ONCE)):
+            feature_rows = features(np.array([acc_m_s2 for _, acc_m_s2 in batch]))
+            for (time_s, acc_m_s2), row in zip(batch, feature_rows, strict=True):
+                yield PhoneWindow(time_s, acc_m_s2, row, freeze_index(acc_m_s2))
+
+    def _classify_task(self, window: PhoneWindow) -> Task | None:
+        if np.linalg.norm(window.acc_m_s2.mean(axis=0)) > _MIN_GRAVITY_M_S2:
+            return self._tasks.step(window.acc_m_s2, window.features)
+        return None
+
+    def _run_detectors(self, window: PhoneWindow) -> float:
+        """Steps every detector, and returns the chosen one's log odds."""
+        raw = {method: detector.step(window) for method, detector in self._detectors.items()}
+        self.on_raw_log_odds(raw)
+        settings = self._setup.detector
+        chosen = self._detectors[settings.method]
+        return chosen.log_odds(raw[settings.method], window.index, settings)
+
+    def _weigh_context(self, patient: Patient | None) -> Context:
+        settings = self._setup.detector
+        zones = self._setup.zones
+        return self._context.weigh(patient, settings.context, zones, settings.confirmed_places_m)
+
+    def _decide(
+        self, window: PhoneWindow, phone_log_odds: float, context: Context, patient: Patient | None
+    ) -> Iterator[Output]:
+        """The `Decision`, after any suspected freeze and before any episode that starts or ends."""
+        time_s = window.time_s
+        rule = self._alert_rule
+        phone_probability = probability_of(phone_log_odds)
+        probability = probability_of(phone_log_odds + context.log_odds)
         person = patient.person if patient else None
         episode = self._episodes.step(time_s, probability, rule, person, context.trigger)
         alerted = self._episodes.current is not None
         if self._akinesia.step(time_s, patient, context.narrow_place, alerted=alerted):
-            yield Event(
-                time_s, "suspected_freeze", f"stopped abruptly, facing {context.narrow_place}"
-            )
-        overruled = not alerted and probability_of(by_phone) > rule.on_above >= probability
+            detail = f"stopped abruptly, facing {context.narrow_place}"
+            yield Event(time_s, "suspected_freeze", detail)
+        is_held_back = not alerted and probability <= rule.on_above < phone_probability
         yield Decision(
             time_s=time_s,
-            freeze_index=index.index,
-            band_power_m2_s4=index.band_power_m2_s4,
-            moore_bachlin=index.log_odds(settings.moore_bachlin) > 0,
+            freeze_index=window.index.index,
+            band_power_m2_s4=window.index.band_power_m2_s4,
+            moore_bachlin=window.index.log_odds(self._setup.detector.moore_bachlin) > 0,
             probability=probability,
             freezing=alerted,
-            held_back=context.reason if overruled else None,
-            cadence_per_min=self._gait.cadence_per_min,
-            phone_probability=probability_of(by_phone),
+            held_back=context.reason if is_held_back else None,
+            cadence_per_min=self._phone_gait.cadence_per_min,
+            phone_probability=phone_probability,
             raised_by=context.reason if context.log_odds > 0 else None,
             suspected=self._akinesia.place is not None,
             context_log_odds=context.log_odds,
         )
         if episode:
             yield episode
-        if time_s > self._reported_s:
-            yield from self._follow(time_s, patient, task, window)
-        if task:
-            yaw_deg = self.people.phone.yaw_deg(time_s - LAG_S)
-            yield from self._gait.step(time_s, window, yaw_deg, frozen=alerted)
-            yield from _events(
-                time_s, self._safety.on_imu_window(time_s, window, self._tasks.upright, person)
-            )
 
-    def _follow(
-        self, time_s: float, patient: Patient | None, task: Task | None, window: Array | None
+    def _follow_activity(
+        self, time_s: float, patient: Patient | None, task: Task | None, acc_m_s2: Array | None
     ) -> Iterator[Output]:
-        """Four times a second, with a phone or without."""
-        self._reported_s = time_s
-        person, zones = patient.person if patient else None, self._setup.zones
-        yield _doing(time_s, task, patient)
-        yield from _events(
-            time_s, self._safety.check_motionless(time_s, window, task, person, zones)
-        )
-        for measured in self._watch.step(time_s, patient):
-            if isinstance(measured, Walk):
-                self._gait.compare(measured)
-            yield measured
+        """The activity sample, the motionless alarm and the cameras' measurements."""
+        if time_s <= self._last_activity_s:
+            return  # The phone's samples came late, and the cameras have covered this moment.
+        self._last_activity_s = time_s
+        yield _activity_sample(time_s, task, patient)
+        person = patient.person if patient else None
+        zones = self._setup.zones
+        alarms = self._alarm_rules.check_motionless(time_s, acc_m_s2, task, person, zones)
+        yield from _alarm_events(time_s, alarms)
+        for measurement in self._camera_mobility.step(time_s, patient):
+            if isinstance(measurement, Walk):
+                self._phone_gait.compare(measurement)
+            yield measurement
 
-    def _without_phone(self, time_s: float) -> Iterator[Output]:
-        tick_s = math.floor(time_s * DECISIONS_PER_S) / DECISIONS_PER_S
-        is_silent = self._sampled_s is None or time_s - self._sampled_s > _PHONE_SILENT_S
-        if is_silent and tick_s > self._reported_s:
-            patient = self.people.patient_at(
-                tick_s, has_phone=False, expects_phone=self._sampled_s is not None
-            )
-            yield from self._follow(tick_s, patient, None, None)
+    def _follow_phone_gait_and_falls(
+        self, window: PhoneWindow, patient: Patient | None
+    ) -> Iterator[Output]:
+        time_s = window.time_s
+        yaw_deg = self.people.phone.yaw_deg(time_s - LAG_S)
+        alerted = self._episodes.current is not None
+        yield from self._phone_gait.step(time_s, window.acc_m_s2, yaw_deg, frozen=alerted)
+        person = patient.person if patient else None
+        upright = self._tasks.upright
+        alarms = self._alarm_rules.on_imu_window(time_s, window.acc_m_s2, upright, person)
+        yield from _alarm_events(time_s, alarms)
+
+    def _restart_after_gap(self, start_s: float, end_s: float) -> list[Output]:
+        self._detectors = start_detectors()
+        return [*self._end_phone_signal(), _gap_event("phone", start_s, end_s)]
+
+    def _end_phone_signal(self) -> Iterator[Output]:
+        episode = self._episodes.close()
+        if episode:
+            yield episode
+        yield from self._phone_gait.finish()
 
 
-def _doing(time_s: float, task: Task | None, patient: Patient | None) -> ActivitySample:
+def _activity_sample(time_s: float, task: Task | None, patient: Patient | None) -> ActivitySample:
     if patient is None:
         return ActivitySample(time_s, task, None)
-    track, zone = patient.person.track, patient.person.zone
-    return ActivitySample(
-        time_s, task, patient.activity, track.x_m, track.y_m, zone.name if zone else None
-    )
+    person = patient.person
+    zone = person.zone.name if person.zone else None
+    return ActivitySample(time_s, task, patient.activity, person.track.x_m, person.track.y_m, zone)
 
 
-def _events(time_s: float, alarms: Iterable[Alarm]) -> list[Event]:
+def _alarm_events(time_s: float, alarms: Iterable[Alarm]) -> list[Event]:
     return [Event(time_s, kind, detail) for kind, detail in alarms]
 
 
-def _has_gravity(window: Array) -> bool:
-    return bool(np.linalg.norm(window.mean(axis=0)) > 0.25 * GRAVITY_M_S2)
-
-
-def _gap(sensor: str, time_s: float, silent_s: float) -> Event:
-    return Event(time_s, "sensor_gap", f"{sensor} was silent for the last {silent_s:.1f} s")
+def _gap_event(sensor: str, start_s: float, end_s: float) -> Event:
+    return Event(end_s, "sensor_gap", f"{sensor} was silent for the last {end_s - start_s:.1f} s")
 
 
 def _camera_events(before: Sighting | None, now: Sighting) -> Iterator[Event]:
+    """A gap since the same camera's sighting `before`, and a bump that is new since then."""
     if before and now.time_s - before.time_s > _CAMERA_GAP_S:
-        yield _gap(now.camera, now.time_s, now.time_s - before.time_s)
+        yield _gap_event(now.camera, before.time_s, now.time_s)
     if now.camera_moved and not (before and before.camera_moved):
         yield Event(now.time_s, "camera_moved", f"{now.camera} was bumped or moved")

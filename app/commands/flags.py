@@ -5,10 +5,11 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import click
 
+from core.freezing.registry import DETECTORS
 from core.sensors.hints import CHOICES, LENSES, Hints
 
 PATH = click.Path(path_type=Path, readable=False)
@@ -16,6 +17,8 @@ OUT = click.option("--out", type=PATH, required=True, metavar="DIR", help="Where
 
 
 class Range(click.FloatRange):
+    """A finite number from `low` to `high`. Any other value gets one message, with the unit."""
+
     def __init__(self, low: float, high: float, unit: str) -> None:
         super().__init__(low, high)
         self._wanted = f"give a number from {low:g} to {high:g} {unit}."
@@ -24,7 +27,8 @@ class Range(click.FloatRange):
         self, value: float, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
         with suppress(click.BadParameter):
-            if math.isfinite(number := super().convert(value, param, ctx)):
+            number = super().convert(value, param, ctx)
+            if math.isfinite(number):
                 return number
         raise click.BadParameter(self._wanted, ctx, param)
 
@@ -42,8 +46,9 @@ CAMERAS = click.option(
 )
 IMU = click.option("--imu", type=PATH, metavar="FILE", help="A phone file.")
 HOME = click.option("--home", type=PATH, help="Take the set-up and the settings from it.")
+_METHOD_BY_SPELLING = {method.replace("_", "-"): method for method in DETECTORS}
 DETECTOR = click.option(
-    "--detector", type=click.Choice(["learned", "moore-bachlin"]), help="Default: the home's."
+    "--detector", type=click.Choice(list(_METHOD_BY_SPELLING)), help="Default: the home's."
 )
 SENSITIVITY = click.option(
     "--sensitivity",
@@ -64,19 +69,20 @@ def hinted(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the flags that settle an unclear file, and passes them on as `hints`."""
 
     @functools.wraps(command)
-    def gathered(**options: Any) -> None:
+    def with_hints(**options: Any) -> None:
         hints = Hints(**{name: options.pop(name) for name in vars(Hints())})
         command(hints=hints, **options)
 
-    unsaid = "If the phone file does not say."
-    flags = [
-        click.option(f"--{name.replace('_', '-')}", type=click.Choice(choices), help=unsaid)
+    help_text = "If the phone file does not say."
+    rate = click.option("--imu-rate", type=Range(1, 1000, "Hz"), metavar="HZ", help=help_text)
+    choice_flags = [
+        click.option(f"--{name.replace('_', '-')}", type=click.Choice(choices), help=help_text)
         for name, choices in CHOICES.items()
     ]
-    rate = click.option("--imu-rate", type=Range(1, 1000, "Hz"), metavar="HZ", help=unsaid)
-    return functools.reduce(
-        lambda inner, add: add(inner), (LENS, rate, *flags), cast(Any, gathered)
-    )
+    decorated: Callable[..., None] = with_hints
+    for add_flag in (LENS, rate, *choice_flags):
+        decorated = add_flag(decorated)
+    return decorated
 
 
 def labelled(command: Callable[..., None]) -> Callable[..., None]:
@@ -105,10 +111,10 @@ def labelled(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def detector_changes(detector: str | None, sensitivity: float | None) -> dict[str, Any]:
-    from core.freezing.detector import Method
-
-    changes = {
-        "method": detector and Method(detector.replace("-", "_")),
-        "sensitivity": sensitivity,
-    }
-    return {name: value for name, value in changes.items() if value is not None}
+    """The fields of `DetectorSettings` that --detector and --sensitivity set, where given."""
+    changes: dict[str, Any] = {}
+    if detector is not None:
+        changes["method"] = _METHOD_BY_SPELLING[detector]
+    if sensitivity is not None:
+        changes["sensitivity"] = sensitivity
+    return changes

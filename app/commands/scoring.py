@@ -1,6 +1,6 @@
 """`fogwatch evaluate`, `tune` and `agree`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -10,7 +10,8 @@ from app.commands.terminal import progress_bar, warn
 from app.live.devices import name_after_home
 from core.annotation.agreement import agreement_of, consensus_labels, merge, pieces_of
 from core.annotation.labels import TASK, TIERS, TYPE, Label, freezes_of, uncounted_note
-from core.annotation.tuning import geometric_mean, tune
+from core.annotation.scoring import Scores
+from core.annotation.tuning import Comparison, geometric_mean, tune
 from core.errors import InputError
 from core.evaluation import DetectorRun, evaluate, run_detectors
 from core.freezing.features import WINDOW_S
@@ -26,10 +27,14 @@ _TWO_CLOCKS = (
     "one file counts from the video's start and the other on the sensors' clock. "
     "Unless those are the same, export both in one form"
 )
+_SIGNAL_TAIL_S = 1
+"""The signal is taken to run this long past its last decision."""
 
 
 @dataclass(frozen=True)
 class Request:
+    """The arguments of `evaluate` and `tune`."""
+
     recordings: Sequence[Path]
     cameras: Sequence[Path]
     imu: Path | None
@@ -42,125 +47,160 @@ class Request:
 
     @property
     def subject(self) -> str:
+        """The file that messages about the labels name."""
         return str(self.labels or self.imu or self.recordings[0])
 
 
 def evaluate_recordings(request: Request) -> dict[str, Any]:
-    labelled, home = _read(request)
+    """What `fogwatch evaluate` prints."""
+    labelled, home = _run_recordings(request)
     return evaluate(labelled, home.detector, request.subject)
 
 
 def tune_detector(request: Request) -> dict[str, Any]:
-    """Saves into the home, if one is given and the new settings did better."""
+    """What `fogwatch tune` prints. It saves into the home, if one is given, whatever did better."""
     with ExitStack() as stack:
         folder = stack.enter_context(HomeFolder.edit(request.home)) if request.home else None
-        labelled, home = _read(request)
-        evidence = [reading.evidence(labels, home.detector.context) for reading, labels in labelled]
+        labelled, home = _run_recordings(request)
+        evidence = [run.evidence(labels, home.detector.context) for run, labels in labelled]
         tuning = tune(evidence, home.detector, request.subject)
         is_saved = folder is not None and tuning.settings != home.detector
         if folder and is_saved:
+            # Loaded afresh, so that --detector and --sensitivity are not saved too.
             stored = folder.load()
-            fitted = {
-                name: getattr(tuning.settings, name) for name in ("moore_bachlin", "adaptation")
-            }
-            folder.save(replace(stored, detector=replace(stored.detector, **fitted)))
+            folder.save(replace(stored, detector=stored.detector.with_tuning_from(tuning.settings)))
     report: dict[str, Any] = {"saved": is_saved, "settings": asdict(tuning.settings)}
-    for method, pair in tuning.comparisons.items():
-        sides = {"before": pair.before, "after": pair.after}
-        report[method] = {
-            name: asdict(s) | {"geometric_mean": geometric_mean(s)} for name, s in sides.items()
-        }
-        report[method]["kept"] = "new" if pair.is_better else "old"
+    for method, comparison in tuning.comparisons.items():
+        report[method] = _comparison_report(comparison)
     return report
 
 
 def agree(
     first: Path, second: Path, tolerance_s: float, out: Path | None, *, include: bool
 ) -> dict[str, Any]:
-    raters = read_labels(first), read_labels(second)
-    tasks = [label for label in raters[0] if label.tier == TASK]
-    if not tasks:
-        warn([f"{first}: it has no {TASK} labels, so all the labelled time counts"])
-    warn([*_lacks_freezes(raters[0], first), *_lacks_freezes(raters[1], second)])
-    notes = (uncounted_note(labels, raters[0]) for labels in raters)
-    warn(f"{path}: {note}" for path, note in zip((first, second), notes, strict=True) if note)
-    if _counts_from_media(first, raters[0]) != _counts_from_media(second, raters[1]):
-        warn([_TWO_CLOCKS])
-    pieces = pieces_of(*raters)
+    """What `fogwatch agree` prints. Given `out`, it writes the merged labels there."""
+    first_labels = read_labels(first)
+    second_labels = read_labels(second)
+    warn(_rater_warnings(first, first_labels, second, second_labels))
+    pieces = pieces_of(first_labels, second_labels)
     agreed, disputed = merge(pieces, tolerance_s, include=include)
     if out:
-        doubts = [Label(*span, "FOG_disagreed", "discuss") for span in disputed]
-        write_labels(
-            out,
-            sorted([*tasks, *consensus_labels(agreed, raters[0] + raters[1]), *doubts]),
-            CONSENSUS,
-            Timing(),
-        )
+        tasks = [label for label in first_labels if label.tier == TASK]
+        consensus = consensus_labels(agreed, [*first_labels, *second_labels])
+        to_discuss = [Label(*span, "FOG_disagreed", "discuss") for span in disputed]
+        write_labels(out, sorted([*tasks, *consensus, *to_discuss]), CONSENSUS, Timing())
     return asdict(agreement_of(pieces)) | {"agreed": agreed, "to_discuss": disputed}
 
 
+def _comparison_report(comparison: Comparison) -> dict[str, Any]:
+    def figures(scores: Scores) -> dict[str, Any]:
+        return asdict(scores) | {"geometric_mean": geometric_mean(scores)}
+
+    return {
+        "before": figures(comparison.before),
+        "after": figures(comparison.after),
+        "kept": "new" if comparison.is_better else "old",
+    }
+
+
+def _rater_warnings(
+    first: Path, first_labels: Sequence[Label], second: Path, second_labels: Sequence[Label]
+) -> Iterator[str]:
+    if not any(label.tier == TASK for label in first_labels):
+        yield f"{first}: it has no {TASK} labels, so all the labelled time counts"
+    yield from _wrong_tier_warnings(first_labels, first)
+    yield from _wrong_tier_warnings(second_labels, second)
+    for path, labels in ((first, first_labels), (second, second_labels)):
+        note = uncounted_note(labels, first_labels)
+        if note:
+            yield f"{path}: {note}"
+    if _counts_from_media(first, first_labels) != _counts_from_media(second, second_labels):
+        yield _TWO_CLOCKS
+
+
 def _counts_from_media(path: Path, as_read: Sequence[Label]) -> bool:
+    """Whether the file's times are from its video's start: then any offset changes them."""
     return read_labels(path, Timing(1.0)) != as_read
 
 
-def _read(request: Request) -> tuple[list[tuple[DetectorRun, Sequence[Label]]], Home]:
+def _run_recordings(request: Request) -> tuple[list[tuple[DetectorRun, Sequence[Label]]], Home]:
+    """Each recording's run with its labels, and the home whose settings apply."""
     labelled: list[tuple[DetectorRun, Sequence[Label]]] = []
-    paths: Sequence[Path | None] = request.recordings
-    for path in paths or [None]:
+    paths: Sequence[Path | None] = request.recordings or [None]
+    for path in paths:
         sources = open_sources(path, request.cameras, request.imu, request.hints)
-        folder = (
-            HomeFolder(request.home)
-            if request.home
-            else sources.recording and sources.recording.home
-        )
+        folder = _home_folder(request, sources)
         home = folder.load() if folder else Home()
         if folder and request.home:
             name_after_home(sources, home, folder)
         home = replace(home, detector=replace(home.detector, **request.changes))
         labels = _labels_for(sources, path or request.imu, request)
-        with progress_bar("DetectorRun", None) as progress:
-            labelled.append((run_detectors(sources, home, folder or None, progress), labels))
-        warn([*sources.warnings, *_doubts(labelled[-1][0], labels, request.subject)])
+        with progress_bar("Reading", None) as progress:
+            run = run_detectors(sources, home, folder, progress)
+        warn([*sources.warnings, *_check_labels(run, labels, request.subject)])
+        labelled.append((run, labels))
     return labelled, home
 
 
-def _doubts(reading: DetectorRun, labels: Sequence[Label], subject: str) -> list[str]:
-    if not (reading.decisions and labels):
+def _home_folder(request: Request, sources: Inputs) -> HomeFolder | None:
+    if request.home:
+        return HomeFolder(request.home)
+    return sources.recording.home if sources.recording else None
+
+
+def _check_labels(run: DetectorRun, labels: Sequence[Label], subject: str) -> list[str]:
+    """Warnings about labels that will not count. Raises an InputError if all miss the signal."""
+    if not (run.decisions and labels):
         return []
-    first_s, last_s = reading.decisions[0].time_s - WINDOW_S, reading.decisions[-1].time_s + 1
-    outside = sum(one.end_s < first_s or one.start_s > last_s for one in labels)
+    first_s = run.decisions[0].time_s - WINDOW_S
+    last_s = run.decisions[-1].time_s + _SIGNAL_TAIL_S
+    outside = sum(label.end_s < first_s or label.start_s > last_s for label in labels)
     if outside == len(labels):
         cause = (
             f"every label lies outside the signal, which runs from {first_s:.0f} to {last_s:.0f} s"
         )
         remedy = "Give seconds. Columns named start and end count from the signal's start"
         raise InputError(subject, cause, remedy)
-    doubts = [f"{subject}: {outside} labels lie outside the signal"] * bool(outside)
-    if note := uncounted_note(labels, labels):
-        doubts.append(f"{subject}: {note}")
-    return doubts + _lacks_freezes(labels, subject)
+    warnings = []
+    if outside:
+        warnings.append(f"{subject}: {outside} labels lie outside the signal")
+    note = uncounted_note(labels, labels)
+    if note:
+        warnings.append(f"{subject}: {note}")
+    return warnings + _wrong_tier_warnings(labels, subject)
 
 
-def _lacks_freezes(labels: Sequence[Label], subject: object) -> list[str]:
-    others = {one.tier for one in labels} - {*TIERS}
-    text = f"{subject}: no freezes are labelled. They belong on {TYPE}, not {', '.join(others)}"
-    return [text] if others and not freezes_of(labels) else []
+def _wrong_tier_warnings(labels: Sequence[Label], subject: object) -> list[str]:
+    """One warning if no freeze is labelled and some tier is unknown, and otherwise none."""
+    unknown = {label.tier for label in labels} - {*TIERS}
+    if not unknown or freezes_of(labels):
+        return []
+    return [f"{subject}: no freezes are labelled. They belong on {TYPE}, not {', '.join(unknown)}"]
 
 
 def _labels_for(sources: Inputs, path: Path | None, request: Request) -> Sequence[Label]:
-    recording = sources.recording
-    folder = recording.path if recording else path
+    """From --labels, or else the consensus, or the only rater, or the input file itself."""
+    folder = sources.recording.path if sources.recording else path
     if request.labels:
-        link = load_video_link(folder) if folder else None
-        zero_s = link.offset_s if link else recording.span_s[0] if recording else sources.start_s
-        return read_labels(
-            request.labels,
-            Timing(zero_s if request.offset_s is None else sources.start_s + request.offset_s),
-        )
+        return read_labels(request.labels, Timing(_video_start_s(sources, folder, request)))
     raters = load_raters(folder) if folder else {}
-    if CONSENSUS in raters or len(raters) == 1:
-        return raters.get(CONSENSUS, next(iter(raters.values()))).labels
-    if (own := sources.own_labels()) is not None:
-        return own
+    if CONSENSUS in raters:
+        return raters[CONSENSUS].labels
+    if len(raters) == 1:
+        (only_rater,) = raters.values()
+        return only_rater.labels
+    embedded = sources.own_labels()
+    if embedded is not None:
+        return embedded
     cause = "it has several raters and no consensus" if raters else "it has no labels of its own"
     raise InputError(path or "the recording", cause, "Give a label file with --labels")
+
+
+def _video_start_s(sources: Inputs, folder: Path | None, request: Request) -> float:
+    """When the labels' video began, on the sensors' clock."""
+    link = load_video_link(folder) if folder else None
+    if request.offset_s is not None:
+        return sources.start_s + request.offset_s
+    if link:
+        return link.offset_s
+    return sources.recording.span_s[0] if sources.recording else sources.start_s

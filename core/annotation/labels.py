@@ -9,26 +9,39 @@ import numpy as np
 
 from core.arrays import Array
 
-TASK, TYPE, TRIGGER, ACTIVITY, NOTES = "Gait_Task", "FOG_Type", "FOG_Trigger", "Activity", "Notes"
+TASK = "Gait_Task"
+TYPE = "FOG_Type"
+TRIGGER = "FOG_Trigger"
+ACTIVITY = "Activity"
+NOTES = "Notes"
 TIERS = (TASK, TYPE, TRIGGER, ACTIVITY, NOTES)
 FREEZING_TIERS = (TYPE, TRIGGER)
+"""A label on either of these marks a freeze."""
 Span = tuple[float, float]
+"""A start and an end in seconds. The end is not part of it."""
+
+_TIME_DECIMALS = 6
+"""Shifted times are rounded to the microsecond, so that shifting back restores them."""
 
 
 class Origin(StrEnum):
+    """How a label was made, which shows how far the detector may have swayed the rater."""
+
     BLIND = "blind"
     """Made with the detector's output hidden."""
     ASSISTED = "assisted"
     """Made by hand, with it in sight."""
     ACCEPTED = "accepted"
+    """A suggestion of the detector's, taken as it was."""
     ADJUSTED = "adjusted"
+    """A suggestion that the rater changed."""
     IMPORTED = "imported"
     CONSENSUS = "consensus"
 
 
 @dataclass(frozen=True, order=True)
 class Label:
-    """Times are on the sensors' clock."""
+    """A value on one tier for a stretch of time, on the sensors' clock."""
 
     start_s: float
     end_s: float
@@ -45,6 +58,8 @@ class Label:
 
 @dataclass(frozen=True)
 class LabelSet:
+    """One rater's labels in order of time, and the state of their work on them."""
+
     rater: str
     labels: tuple[Label, ...] = ()
     unfinished: tuple[Label, ...] = ()
@@ -62,41 +77,48 @@ class LabelSet:
         return replace(self, labels=tuple(sorted(kept)))
 
     def without(self, *labels: Label) -> "LabelSet":
-        return replace(self, labels=tuple(one for one in self.labels if one not in labels))
+        return replace(self, labels=tuple(label for label in self.labels if label not in labels))
 
     def importing(self, labels: Iterable[Label]) -> "LabelSet":
-        """Another tool's labels may overlap, and are kept whole."""
-        known = {(one.start_s, one.end_s, one.tier, one.value) for one in self.labels}
-        new = (x for x in labels if (x.start_s, x.end_s, x.tier, x.value) not in known)
+        """Adds those that are not here yet. Another tool's may overlap, and are kept whole."""
+        known = {_content(label) for label in self.labels}
+        new = [label for label in labels if _content(label) not in known]
         return replace(self, labels=tuple(sorted((*self.labels, *new))))
 
     def next_in_tier(self, label: Label) -> Label | None:
-        return next((one for one in self.labels if one.tier == label.tier and one > label), None)
+        """The label that follows `label` on its tier, if any does."""
+        later = (other for other in self.labels if other.tier == label.tier and other > label)
+        return next(later, None)
 
     def toggled(self, new: Label) -> "LabelSet":
         """Ends the tier's unfinished label at `new.start_s`, and starts `new` if it differs."""
-        running = next((one for one in self.unfinished if one.tier == new.tier), None)
-        others = tuple(one for one in self.unfinished if one is not running)
-        if running is None:
-            return replace(self, unfinished=(*others, new))
+        running = next((label for label in self.unfinished if label.tier == new.tier), None)
+        unfinished = tuple(label for label in self.unfinished if label is not running)
+        if running is None or running.value != new.value:
+            unfinished = (*unfinished, new)
+        edited = replace(self, unfinished=unfinished)
+        if running is None or running.start_s == new.start_s:
+            return edited
         start_s, end_s = sorted((running.start_s, new.start_s))
-        ended = (
-            self.adding(replace(running, start_s=start_s, end_s=end_s)) if end_s > start_s else self
-        )
-        return replace(ended, unfinished=others if running.value == new.value else (*others, new))
+        return edited.adding(replace(running, start_s=start_s, end_s=end_s))
 
     def reaching(self, time_s: float) -> "LabelSet":
-        stretched = (replace(one, end_s=max(time_s, one.start_s)) for one in self.unfinished)
+        """Stretches the unfinished labels to `time_s`, where playing has reached."""
+        stretched = (replace(label, end_s=max(time_s, label.start_s)) for label in self.unfinished)
         return replace(self, unfinished=tuple(stretched))
 
     def finished(self) -> "LabelSet":
+        """Ends every unfinished label where it has reached."""
         return replace(self.adding(*self.unfinished), unfinished=())
 
     def with_video_offset(self, offset_s: float) -> "LabelSet":
+        """Moves the labels that were made on the outside video, to follow its new offset."""
         shift_s = offset_s - self.video_offset_s
 
         def moved(labels: tuple[Label, ...]) -> tuple[Label, ...]:
-            return tuple(sorted(shifted(one, shift_s) if one.on_video else one for one in labels))
+            return tuple(
+                sorted(shifted(label, shift_s) if label.on_video else label for label in labels)
+            )
 
         return replace(
             self,
@@ -107,30 +129,50 @@ class LabelSet:
 
 
 def shifted(label: Label, by_s: float) -> Label:
-    return replace(
-        label, start_s=round(label.start_s + by_s, 6), end_s=round(label.end_s + by_s, 6)
-    )
+    """The same label, `by_s` later."""
+    start_s = round(label.start_s + by_s, _TIME_DECIMALS)
+    end_s = round(label.end_s + by_s, _TIME_DECIMALS)
+    return replace(label, start_s=start_s, end_s=end_s)
+
+
+def _content(label: Label) -> tuple[float, float, str, str]:
+    """What a label says, apart from how it was made."""
+    return label.start_s, label.end_s, label.tier, label.value
 
 
 def _outside(old: Label, new: Label) -> list[Label]:
+    """What is left of `old` once `new` has been cut out of it."""
+    if old == new:
+        return []
     if old.tier != new.tier or old.end_s <= new.start_s or new.end_s <= old.start_s:
-        return [old] if old != new else []
-    before = [replace(old, end_s=new.start_s)] if old.start_s < new.start_s else []
-    return before + ([replace(old, start_s=new.end_s)] if new.end_s < old.end_s else [])
+        return [old]
+    parts = []
+    if old.start_s < new.start_s:
+        parts.append(replace(old, end_s=new.start_s))
+    if new.end_s < old.end_s:
+        parts.append(replace(old, start_s=new.end_s))
+    return parts
+
+
+def joined(spans: Iterable[Span]) -> list[Span]:
+    """The spans in order, with those that touch or overlap made one, and empty ones left out."""
+    result: list[Span] = []
+    for start_s, end_s in sorted(spans):
+        last_start_s, last_end_s = result[-1] if result else (-math.inf, -math.inf)
+        if start_s <= last_end_s:
+            result[-1] = (last_start_s, max(last_end_s, end_s))
+        elif end_s > start_s:
+            result.append((start_s, end_s))
+    return result
 
 
 def spans_of(labels: Iterable[Label], *tiers: str) -> list[Span]:
     """The time that those tiers cover, with whatever touches or overlaps joined."""
-    joined: list[Span] = []
-    for start_s, end_s in sorted((one.start_s, one.end_s) for one in labels if one.tier in tiers):
-        if joined and start_s <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], end_s))
-        elif end_s > start_s:
-            joined.append((start_s, end_s))
-    return joined
+    return joined((label.start_s, label.end_s) for label in labels if label.tier in tiers)
 
 
 def freezes_of(labels: Iterable[Label]) -> list[Span]:
+    """The time that is labelled as frozen, on either tier that can say so."""
     return spans_of(labels, *FREEZING_TIERS)
 
 
@@ -143,14 +185,17 @@ def uncounted_note(labels: Sequence[Label], tasks_of: Sequence[Label]) -> str:
 
 def covered(spans: Sequence[Span], time_s: Array) -> Array:
     """Which of the times lie in one of the spans, which must be in order and apart."""
-    return np.searchsorted(np.ravel(spans), time_s, "right") % 2 == 1
+    edges_passed = np.searchsorted(np.ravel(spans), time_s, "right")
+    return edges_passed % 2 == 1
 
 
 def overlaps(span: Span, others: Iterable[Span]) -> bool:
+    """Whether `span` shares time with any of the others. Touching is not enough."""
     return any(start_s < span[1] and span[0] < end_s for start_s, end_s in others)
 
 
 def covers(spans: Iterable[Span], span: Span) -> bool:
+    """Whether one of `spans` holds the whole of `span`."""
     return any(start_s <= span[0] and span[1] <= end_s for start_s, end_s in spans)
 
 

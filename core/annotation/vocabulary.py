@@ -13,6 +13,8 @@ RESERVED_KEYS = "MNX"
 
 @dataclass(frozen=True)
 class Term:
+    """A value on a tier, and the key that starts and ends a label with it."""
+
     key: str
     tier: str
     value: str
@@ -27,20 +29,32 @@ class Term:
 
 
 def check_keys(terms: Sequence[Term]) -> None:
+    """Raises a ValueError if two terms share a key."""
     keys = [term.key for term in terms]
-    if twice := next((key for key in keys if keys.count(key) > 1), None):
-        raise ValueError(f"two labels have the key {twice}")
+    for key in keys:
+        if keys.count(key) > 1:
+            raise ValueError(f"two labels have the key {key}")
 
 
 VOCABULARY = (
-    *(
-        Term(key, TYPE, value)
-        for key, value in zip("TSA", ("Trembling", "Shuffling", "Akinesia"), strict=True)
-    ),
-    *(Term(key, TRIGGER, one.value) for key, one in zip("12345", Trigger, strict=True)),
-    *(
-        Term(key, TASK, value)
-        for key, value in zip("GUO", ("Walk", "Timed Up and Go", "Turns"), strict=True)
-    ),
-    *(Term(key, ACTIVITY, one.value) for key, one in zip("QWERPBIL", Activity, strict=True)),
+    Term("T", TYPE, "Trembling"),
+    Term("S", TYPE, "Shuffling"),
+    Term("A", TYPE, "Akinesia"),
+    Term("1", TRIGGER, Trigger.START.value),
+    Term("2", TRIGGER, Trigger.TURN.value),
+    Term("3", TRIGGER, Trigger.NARROW_PLACE.value),
+    Term("4", TRIGGER, Trigger.DESTINATION.value),
+    Term("5", TRIGGER, Trigger.OPEN_SPACE.value),
+    Term("G", TASK, "Walk"),
+    Term("U", TASK, "Timed Up and Go"),
+    Term("O", TASK, "Turns"),
+    Term("Q", ACTIVITY, Activity.STAND.value),
+    Term("W", ACTIVITY, Activity.FORWARD_WALK.value),
+    Term("E", ACTIVITY, Activity.NON_FORWARD.value),
+    Term("R", ACTIVITY, Activity.WIDE_TURN.value),
+    Term("P", ACTIVITY, Activity.SPOT_TURN.value),
+    Term("B", ACTIVITY, Activity.BEND.value),
+    Term("I", ACTIVITY, Activity.SIT.value),
+    Term("L", ACTIVITY, Activity.LIE.value),
 )
+"""The terms that a new home starts with."""

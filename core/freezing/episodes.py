@@ -4,9 +4,14 @@ from dataclasses import dataclass, replace
 
 from core.patient.person import Person
 
+_MAX_LEAD_S = 1.0
+"""An episode starts no earlier than this before the probability passed the upper threshold."""
+
 
 @dataclass(frozen=True)
 class AlertRule:
+    """Hysteresis for the alert: two thresholds of probability, and a delay at each."""
+
     on_above: float
     off_below: float
     onset_s: float
@@ -17,6 +22,8 @@ class AlertRule:
 
 @dataclass(frozen=True)
 class Episode:
+    """One freeze. Its place, in the home's frame, is where a camera first saw the patient in it."""
+
     start_s: float
     alerted_s: float
     end_s: float | None = None
@@ -25,9 +32,6 @@ class Episode:
     y_m: float | None = None
     zone: str | None = None
     trigger: str | None = None
-
-
-_MAX_LEAD_S = 1.0
 
 
 class EpisodeFinder:
@@ -39,9 +43,11 @@ class EpisodeFinder:
 
     def __init__(self) -> None:
         self.current: Episode | None = None
-        self._rising_since_s: float | None = None
-        self._high_since_s: float | None = None
-        self._latest_s = self._sure_s = 0.0
+        """The episode under way. The alert is on for as long as there is one."""
+        self._above_lower_since_s: float | None = None
+        self._above_upper_since_s: float | None = None
+        self._last_above_lower_s = 0.0
+        self._last_above_upper_s = 0.0
 
     def step(
         self,
@@ -51,30 +57,44 @@ class EpisodeFinder:
         patient: Person | None = None,
         trigger: str | None = None,
     ) -> Episode | None:
+        """Takes one decision's probability. Returns the episode if the alert went on or off."""
         if probability <= rule.off_below:
-            lasts = self.current and time_s - self._latest_s < rule.release_s
-            return None if lasts else self.close()
-        self._latest_s = time_s
-        self._sure_s = time_s if probability > rule.on_above else self._sure_s
+            is_held = self.current and time_s - self._last_above_lower_s < rule.release_s
+            return None if is_held else self.close()
+        self._last_above_lower_s = time_s
+        if probability > rule.on_above:
+            self._last_above_upper_s = time_s
         if self.current:
             if self.current.x_m is None:
                 self.current = _placed(self.current, patient, trigger)
             return None
-        self._rising_since_s = time_s if self._rising_since_s is None else self._rising_since_s
-        if probability <= rule.on_above:
-            self._high_since_s = None
-            return None
-        self._high_since_s = time_s if self._high_since_s is None else self._high_since_s
-        if time_s - self._high_since_s >= rule.onset_s:
-            start_s = max(self._rising_since_s, self._high_since_s - _MAX_LEAD_S)
-            self.current = _placed(Episode(start_s, time_s), patient, trigger)
+        start_s = self._confirmed_start_s(time_s, probability, rule)
+        if start_s is not None:
+            self.current = _placed(Episode(start_s, alerted_s=time_s), patient, trigger)
         return self.current
 
     def close(self) -> Episode | None:
         """Ends the episode under way, if any, at the last moment that freezing was seen."""
-        episode, self.current = self.current, None
-        self._rising_since_s = self._high_since_s = None
-        return replace(episode, end_s=self._sure_s) if episode else None
+        episode = self.current
+        self.current = None
+        self._above_lower_since_s = None
+        self._above_upper_since_s = None
+        return replace(episode, end_s=self._last_above_upper_s) if episode else None
+
+    def _confirmed_start_s(
+        self, time_s: float, probability: float, rule: AlertRule
+    ) -> float | None:
+        """Follows a rising probability. Returns the episode's start once the onset is over."""
+        if self._above_lower_since_s is None:
+            self._above_lower_since_s = time_s
+        if probability <= rule.on_above:
+            self._above_upper_since_s = None
+            return None
+        if self._above_upper_since_s is None:
+            self._above_upper_since_s = time_s
+        if time_s - self._above_upper_since_s < rule.onset_s:
+            return None
+        return max(self._above_lower_since_s, self._above_upper_since_s - _MAX_LEAD_S)
 
 
 def _placed(episode: Episode, patient: Person | None, trigger: str | None) -> Episode:

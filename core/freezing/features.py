@@ -2,9 +2,12 @@
 
 Acceleration is split along gravity. Each band gives its vertical power, the horizontal power along
 its stronger and its weaker axis, and how much of the horizontal moves in step with the vertical.
+
+The shipped models were trained on exactly these features. Changing any constant means retraining.
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +15,14 @@ from core.arrays import Array
 from core.sensors.resampling import RATE_HZ
 
 WINDOW_S = 4.0
-_SAMPLES = round(WINDOW_S * RATE_HZ)
-_FLOOR_M2_S4 = 3e-4
+_WINDOW_SAMPLES = round(WINDOW_S * RATE_HZ)
+_GRAVITY_SAMPLES = 2 * RATE_HZ
+"""The mean of the last two seconds gives the direction of gravity."""
+_MIN_GRAVITY_M_S2 = 1e-9
+"""Keeps a signal of zeros from dividing by zero."""
+_NOISE_FLOOR_M2_S4 = 3e-4
 """About the noise of a poor phone, which then looks like a good one."""
+
 _BAND_EDGES_HZ = {
     0.5: (2, 4, 8, 16),
     1.0: (1, 2, 3, 5, 8, 12),
@@ -22,100 +30,199 @@ _BAND_EDGES_HZ = {
     4.0: (0.25, 0.75, 1.25, 1.75, 2.25, 3, 8),
 }
 """For each window length in seconds."""
-_STEP_LAGS = np.arange(20, 100)
+_TAPER_SKEW = 1.8
+"""Above 1 the sine taper peaks late, so that the newest samples count most."""
+_TAPER_EXPONENT = 0.8
+"""Below 1 its peak is flatter."""
+
+_BURST_SAMPLES = RATE_HZ // 4
+"""The last quarter second: what is new since the decision before."""
+_BURST_FEATURES = 4
+
+_LAGS_SAMPLES = np.arange(20, 100)
+"""The delays, of 0.3 to 1.5 s, at which the last second is compared with an earlier one."""
+_SHORT_LAGS = 30
+"""The first this many, up to 0.8 s, have a best match of their own, as do the rest."""
+_RHYTHM_FLOOR_M2_S4 = 0.2
+"""Added to a sum of squares, so that faint movement has no rhythm."""
+_LAG_SHARPNESS = 8
+"""Of the softmax that picks the lag. The higher it is, the more the best match alone counts."""
+_SKEW_SAMPLES = 2 * RATE_HZ
+"""Skewness is of the last two seconds."""
+_SKEW_FLOOR_M2_S4 = 10 * _NOISE_FLOOR_M2_S4
+"""Added to the power, so that faint movement has no skewness."""
+_TILT_FLOOR_M_S2 = 0.05
+"""Added to a change of gravity, which keeps its logarithm finite."""
+
+# The rows of `motion`, which is (n, 3, samples) of acceleration in m/s² about its mean.
+_UP = 0
+_VERTICAL = slice(0, 1)
+_HORIZONTAL = slice(1, 3)
 
 
-def _analysis() -> tuple[Array, Array]:
-    """A matrix from a window to tapered Fourier terms, and one from those terms to bands."""
-    terms, bands, band = [], [], 0
-    for length_s, edges_hz in _BAND_EDGES_HZ.items():
-        count = round(length_s * RATE_HZ)
-        # The taper peaks late, so that the newest samples count most.
-        taper = np.sin(np.pi * ((np.arange(count) + 0.5) / count) ** 1.8) ** 0.8
-        for low_hz, high_hz in pairwise(edges_hz):
-            for hz in np.arange(np.ceil(low_hz * length_s), high_hz * length_s) / length_s:
-                wave = taper * np.exp(-2j * np.pi * hz * np.arange(count) / RATE_HZ)
-                wave -= taper * wave.sum() / taper.sum()  # blind to gravity
-                terms.append(
-                    np.pad(wave / np.sqrt(count * (taper**2).sum() / 2), (_SAMPLES - count, 0))
-                )
-                bands.append(band)
-            band += 1
-    waves = np.array(terms).T
-    return np.hstack([waves.real, waves.imag]).astype(np.float32), np.eye(band, dtype=np.float32)[
-        bands
+class _FilterBank(NamedTuple):
+    to_terms: Array
+    """(samples, 2 × terms): from a window to its tapered Fourier terms, the real parts first."""
+    to_bands: Array
+    """(terms, bands): adds up the terms of each band."""
+
+
+class _BandFeatures(NamedTuple):
+    """Each is (n, bands)."""
+
+    vertical_m2_s4: Array
+    major_m2_s4: Array
+    """The horizontal power along its stronger axis."""
+    minor_m2_s4: Array
+    coherence: Array
+    """The share of the horizontal power that moves in step with the vertical, at any phase."""
+
+
+def _fourier_term(frequency_hz: float, length_s: float) -> Array:
+    """Complex weights that measure one frequency in the last `length_s` of a window."""
+    count = round(length_s * RATE_HZ)
+    samples = np.arange(count)
+    taper = np.sin(np.pi * ((samples + 0.5) / count) ** _TAPER_SKEW) ** _TAPER_EXPONENT
+    wave = taper * np.exp(-2j * np.pi * frequency_hz * samples / RATE_HZ)
+    wave -= taper * wave.sum() / taper.sum()  # so that a constant, such as gravity, gives zero
+    scaled = wave / np.sqrt(count * (taper**2).sum() / 2)
+    return np.pad(scaled, (_WINDOW_SAMPLES - count, 0))
+
+
+def _filter_bank() -> _FilterBank:
+    bands = [
+        (length_s, low_hz, high_hz)
+        for length_s, edges_hz in _BAND_EDGES_HZ.items()
+        for low_hz, high_hz in pairwise(edges_hz)
     ]
+    terms = []
+    band_of_term = []
+    for band, (length_s, low_hz, high_hz) in enumerate(bands):
+        for cycles in np.arange(np.ceil(low_hz * length_s), high_hz * length_s):
+            terms.append(_fourier_term(cycles / length_s, length_s))
+            band_of_term.append(band)
+    waves = np.array(terms).T
+    return _FilterBank(
+        to_terms=np.hstack([waves.real, waves.imag]).astype(np.float32),
+        to_bands=np.eye(len(bands), dtype=np.float32)[band_of_term],
+    )
 
 
-_TO_TERMS, _TO_BANDS = _analysis()
-POWER_FEATURES = 3 * _TO_BANDS.shape[1] + 4
+_TO_TERMS, _TO_BANDS = _filter_bank()
+POWER_FEATURES = 3 * _TO_BANDS.shape[1] + _BURST_FEATURES
 """The first this many features are logarithms of a power."""
 
 
 def features(windows: Array) -> Array:
-    """(n, features) from (n, 256, 3) regular samples. No row depends on the size of the batch."""
+    """(n, features) from (n, 256, 3) regular samples in m/s². No row depends on any other."""
     windows = windows.astype(np.float32)
-    axes = _axes(windows[:, -2 * RATE_HZ :].mean(axis=1))
+    axes = _gravity_axes(windows[:, -_GRAVITY_SAMPLES:].mean(axis=1))
     motion = axes @ (windows - windows.mean(axis=1, keepdims=True)).transpose(0, 2, 1)
-    powers, coupling = _bands(motion)
-    newest = motion[:, :, -RATE_HZ // 4 :]
-    recent = motion[:, 0, -RATE_HZ:] - motion[:, 0, -RATE_HZ:].mean(axis=1, keepdims=True)
-    bursts = [newest[:, 0].var(axis=1), newest[:, 1:].var(axis=2).sum(axis=1)]
-    bursts += [recent.max(axis=1) ** 2, recent.min(axis=1) ** 2]
-    logs = np.log(np.column_stack([*powers, *bursts]) + _FLOOR_M2_S4)
-    return np.column_stack([logs, coupling, _rhythm(motion), _tilts(windows)]).astype(np.float32)
+    bands = _band_features(motion)
+    powers = [bands.vertical_m2_s4, bands.major_m2_s4, bands.minor_m2_s4, *_bursts(motion)]
+    columns = [
+        np.log(np.column_stack(powers) + _NOISE_FLOOR_M2_S4),
+        bands.coherence,
+        *_rhythm(motion),
+        _skewness(motion),
+        *_tilts(windows),
+    ]
+    return np.column_stack(columns).astype(np.float32)
 
 
-def _axes(gravity: Array) -> Array:
-    """(n, 3, 3): rows are up, and any two level directions."""
-    up = gravity / (np.linalg.norm(gravity, axis=1, keepdims=True) + 1e-9)
+def _gravity_axes(gravity: Array) -> Array:
+    """(n, 3, 3): rows are up, and any two level directions, in the phone's axes."""
+    up = gravity / (np.linalg.norm(gravity, axis=1, keepdims=True) + _MIN_GRAVITY_M_S2)
     level = np.eye(3, dtype=np.float32)[np.abs(up).argmin(axis=1)]
     level -= up * (level * up).sum(axis=1, keepdims=True)
     level /= np.linalg.norm(level, axis=1, keepdims=True)
-    third = up[:, [1, 2, 0]] * level[:, [2, 0, 1]] - up[:, [2, 0, 1]] * level[:, [1, 2, 0]]
-    return np.stack([up, level, third], axis=1)
+    return np.stack([up, level, np.cross(up, level)], axis=1)
 
 
-def _bands(motion: Array) -> tuple[tuple[Array, Array, Array], Array]:
+def _band_features(motion: Array) -> _BandFeatures:
     terms = (motion @ _TO_TERMS).reshape(len(motion), 3, 2, -1)
-    first, second = terms[:, [0, 1, 2, 1, 0, 0]], terms[:, [0, 1, 2, 2, 1, 2]]
-    vv, xx, yy, xy, vx, vy = ((first * second).sum(axis=2) @ _TO_BANDS).transpose(1, 0, 2)
-    crossed = terms[:, :1, 0] * terms[:, 1:, 1] - terms[:, :1, 1] * terms[:, 1:, 0]
-    lagged = ((crossed @ _TO_BANDS) ** 2).sum(axis=1)
-    middle, spread = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-    coupling = (vx**2 + vy**2 + lagged) / ((vv + _FLOOR_M2_S4) * (xx + yy + _FLOOR_M2_S4))
-    return (vv, middle + spread, np.maximum(middle - spread, 0)), coupling
+    # The real parts of each band's cross-spectra, between the vertical v and the level x and y.
+    v, x, y = range(3)
+    products = terms[:, [v, x, y, x, v, v]] * terms[:, [v, x, y, y, x, y]]
+    vv, xx, yy, xy, vx, vy = (products.sum(axis=2) @ _TO_BANDS).transpose(1, 0, 2)
+    # The imaginary parts of vx and vy, which hold movement a quarter cycle out of phase.
+    real, imaginary = terms.transpose(2, 0, 1, 3)
+    crossed = (
+        real[:, _VERTICAL] * imaginary[:, _HORIZONTAL]
+        - imaginary[:, _VERTICAL] * real[:, _HORIZONTAL]
+    )
+    quadrature = ((crossed @ _TO_BANDS) ** 2).sum(axis=1)
+    vertical_power = vv + _NOISE_FLOOR_M2_S4
+    horizontal_power = xx + yy + _NOISE_FLOOR_M2_S4
+    # The eigenvalues of the horizontal 2 × 2 matrix are middle ± spread.
+    middle = (xx + yy) / 2
+    spread = np.hypot((xx - yy) / 2, xy)
+    return _BandFeatures(
+        vertical_m2_s4=vv,
+        major_m2_s4=middle + spread,
+        minor_m2_s4=np.maximum(middle - spread, 0),
+        coherence=(vx**2 + vy**2 + quadrature) / (vertical_power * horizontal_power),
+    )
 
 
-def _rhythm(motion: Array) -> Array:
-    """How well the last second repeats an earlier one, and after how long; and its lopsidedness."""
+def _bursts(motion: Array) -> list[Array]:
+    """The newest vertical and horizontal power, and the last second's squared peaks up and down."""
+    newest = motion[:, :, -_BURST_SAMPLES:]
+    last_second = motion[:, _UP, -RATE_HZ:]
+    last_second = last_second - last_second.mean(axis=1, keepdims=True)
+    return [
+        newest[:, _UP].var(axis=1),
+        newest[:, _HORIZONTAL].var(axis=2).sum(axis=1),
+        last_second.max(axis=1) ** 2,
+        last_second.min(axis=1) ** 2,
+    ]
+
+
+def _rhythm(motion: Array) -> list[Array]:
+    """How well the last second repeats an earlier one, and after how many seconds.
+
+    The vertical and then the horizontal each give four columns: the best match at a short lag,
+    the best at a long lag, the worst at any, and the lag.
+    """
     last = motion[:, :, -RATE_HZ:] - motion[:, :, -RATE_HZ:].mean(axis=2, keepdims=True)
-    earlier = np.lib.stride_tricks.sliding_window_view(motion, RATE_HZ, axis=2)
-    earlier = earlier[:, :, -_STEP_LAGS[-1] - 1 : -_STEP_LAGS[0]][:, :, ::-1]
+    seconds = np.lib.stride_tricks.sliding_window_view(motion, RATE_HZ, axis=2)
+    by_lag = np.flip(seconds, axis=2)
+    earlier = by_lag[:, :, _LAGS_SAMPLES.min() : _LAGS_SAMPLES.max() + 1]
+    # The subscripts are window, axis, lag and sample.
     products = np.einsum("nals,nas->nal", earlier, last)
     energies = np.einsum("nals,nals->nal", earlier, earlier) + (last**2).sum(axis=2, keepdims=True)
     columns = []
-    for axes in (slice(0, 1), slice(1, 3)):
-        likeness = 2 * products[:, axes].sum(axis=1) / (energies[:, axes].sum(axis=1) + 0.2)
-        weights = np.exp(8 * likeness)
-        lag_s = (weights * _STEP_LAGS).sum(axis=1) / weights.sum(axis=1) / RATE_HZ
+    for axes in (_VERTICAL, _HORIZONTAL):
+        energy = energies[:, axes].sum(axis=1) + _RHYTHM_FLOOR_M2_S4
+        similarity = 2 * products[:, axes].sum(axis=1) / energy
+        weights = np.exp(_LAG_SHARPNESS * similarity)
+        lag_s = (weights * _LAGS_SAMPLES).sum(axis=1) / weights.sum(axis=1) / RATE_HZ
         columns += [
-            likeness[:, :30].max(axis=1),
-            likeness[:, 30:].max(axis=1),
-            likeness.min(axis=1),
+            similarity[:, :_SHORT_LAGS].max(axis=1),
+            similarity[:, _SHORT_LAGS:].max(axis=1),
+            similarity.min(axis=1),
             lag_s,
         ]
-    vertical = motion[:, 0, -2 * RATE_HZ :]
-    power = (vertical**2).mean(axis=1) + 10 * _FLOOR_M2_S4
-    return np.column_stack([*columns, (vertical**2 * vertical).mean(axis=1) / power**1.5])
+    return columns
 
 
-def _tilts(windows: Array) -> Array:
-    """How far gravity has swung in the phone's axes, over half a second to three."""
-    halves = windows.reshape(len(windows), 8, -1, 3).mean(axis=2)
-    seconds = (halves[:, 0::2] + halves[:, 1::2]) / 2
-    swings = [halves[:, -1] - halves[:, -2], *(seconds[:, -1] - seconds[:, i] for i in range(3))]
-    lift = np.linalg.norm(halves[:, -1], axis=1) - np.linalg.norm(seconds, axis=2).mean(axis=1)
-    return np.column_stack(
-        [*(np.log(np.linalg.norm(s, axis=1) + 0.05) for s in swings), np.tanh(lift)]
-    )
+def _skewness(motion: Array) -> Array:
+    """Of the vertical acceleration: positive where its peaks are sharper than its troughs."""
+    vertical = motion[:, _UP, -_SKEW_SAMPLES:]
+    power = (vertical**2).mean(axis=1) + _SKEW_FLOOR_M2_S4
+    return (vertical**2 * vertical).mean(axis=1) / power**1.5
+
+
+def _tilts(windows: Array) -> list[Array]:
+    """How far gravity has swung in the phone's axes, and then how much its size has changed.
+
+    The swings are logarithms of m/s², over half a second and over three, two and one.
+    """
+    half_seconds = windows.reshape(len(windows), -1, RATE_HZ // 2, 3).mean(axis=2)
+    seconds = (half_seconds[:, 0::2] + half_seconds[:, 1::2]) / 2
+    *earlier_seconds, last_second = seconds.transpose(1, 0, 2)
+    *_, previous_half, last_half = half_seconds.transpose(1, 0, 2)
+    swings = [last_half - previous_half, *(last_second - second for second in earlier_seconds)]
+    log_swings = [np.log(np.linalg.norm(swing, axis=1) + _TILT_FLOOR_M_S2) for swing in swings]
+    lift = np.linalg.norm(last_half, axis=1) - np.linalg.norm(seconds, axis=2).mean(axis=1)
+    return [*log_swings, np.tanh(lift)]

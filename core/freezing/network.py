@@ -1,38 +1,55 @@
-"""The learned detector: a few small recurrent networks on the features, run with NumPy."""
+"""The learned detector's network: a few small recurrent networks on the features, in NumPy."""
 
 import numpy as np
 
 from core.arrays import Array
 from core.models import Model, load_model
 
-_MAX_MEMORY = 10.0
+_MAX_CELL = 10.0
 """It learned from half-minutes. Hours of stillness must not fill a cell beyond what those did."""
-_FIRST_DOUBT, _DOUBT_FADES = 3.0, 0.5
-"""Log odds held back, and given up at each decision, while the first window is still filling."""
+_WARM_UP_PENALTY_LOG_ODDS = 3.0
+"""Taken off the first decision, because the first window is still filling."""
+_PENALTY_STEP_LOG_ODDS = 0.5
+"""The penalty shrinks by this at each decision."""
+_GATES = 4
+"""Input, forget, candidate and output, in PyTorch's order."""
 
 
 class FreezeNetwork:
-    """Each member is two dense layers, an LSTM and a read-out; an array's first axis is members."""
+    """An ensemble. Each member is two dense layers, an LSTM and a read-out.
+
+    Activations have the shape (members, 1, units), so that one product serves every member.
+    """
 
     def __init__(self, model: Model | None = None) -> None:
         self._model = model or load_model("freezing")
-        self._state = self._memory = np.zeros_like(self._model["second_bias"])
-        self._doubt = _FIRST_DOUBT
+        self._hidden = np.zeros_like(self._model["second_bias"])
+        self._cell = np.zeros_like(self._hidden)
+        self._penalty_log_odds = _WARM_UP_PENALTY_LOG_ODDS
 
     def step(self, features: Array) -> float:
-        """The log odds of freezing now, before calibration."""
-        layer = ((features - self._model["mean"]) / self._model["scale"])[None, None]
-        for name in ("first", "second"):
-            layer = np.maximum(self._dense(name, layer), 0)
-        sums = self._dense("gate", np.concatenate([layer, self._state], axis=2))
-        sums = sums.reshape(len(sums), 1, 4, -1).transpose(2, 0, 1, 3)
-        let_in, keep, _, let_out = 0.5 + 0.5 * np.tanh(sums / 2)
-        memory = keep * self._memory + let_in * np.tanh(sums[2])
-        self._memory = memory.clip(-_MAX_MEMORY, _MAX_MEMORY)
-        self._state = let_out * np.tanh(self._memory)
-        odds = self._dense("out", np.concatenate([layer, self._state], axis=2))
-        doubt, self._doubt = self._doubt, max(self._doubt - _DOUBT_FADES, 0.0)
-        return float(odds.mean()) - doubt
+        """The members' mean log odds of freezing now, before calibration."""
+        standardised = (features - self._model["mean"]) / self._model["scale"]
+        layer = standardised.reshape(1, 1, -1)
+        layer = np.maximum(self._dense("first", layer), 0)
+        layer = np.maximum(self._dense("second", layer), 0)
+        self._step_lstm(layer)
+        member_log_odds = self._dense("out", np.concatenate([layer, self._hidden], axis=2))
+        log_odds = float(member_log_odds.mean()) - self._penalty_log_odds
+        self._penalty_log_odds = max(self._penalty_log_odds - _PENALTY_STEP_LOG_ODDS, 0.0)
+        return log_odds
+
+    def _step_lstm(self, layer: Array) -> None:
+        sums = self._dense("gate", np.concatenate([layer, self._hidden], axis=2))
+        by_gate = sums.reshape(len(sums), 1, _GATES, -1).transpose(2, 0, 1, 3)
+        input_sum, forget_sum, candidate_sum, output_sum = by_gate
+        cell = _sigmoid(forget_sum) * self._cell + _sigmoid(input_sum) * np.tanh(candidate_sum)
+        self._cell = cell.clip(-_MAX_CELL, _MAX_CELL)
+        self._hidden = _sigmoid(output_sum) * np.tanh(self._cell)
 
     def _dense(self, name: str, layer: Array) -> Array:
         return layer @ self._model[f"{name}_weights"] + self._model[f"{name}_bias"]
+
+
+def _sigmoid(values: Array) -> Array:
+    return 0.5 + 0.5 * np.tanh(values / 2)

@@ -8,66 +8,91 @@ from torch import nn
 from torch.nn import functional
 
 from core.freezing.features import POWER_FEATURES
+from training.freezing.corpus import HEALTHY_SET
 
 SET_SHARES = {"tdcs": 0.6, "daphnet": 0.1, "stanford": 0.1, "hapt": 0.2}
-HIDDEN, BATCH, CROP = 48, 32, 128
-WARM_UP = 8
-"""Decisions at the start of a crop that are not scored, as the network has no past yet."""
-OTHER_MOMENTS, FORESEEN = (-8, -4, -2, 2, 4), 4
-"""In decisions. It also learns the labels then, and the features to come: both steady it."""
-SET_PACE, PERSON_PACE = 10, 2
-"""How quickly each set's and person's own bias is learned, beside the weights."""
+"""The share of the crops that is drawn from each set."""
+HIDDEN_UNITS = 48
+BATCH_CROPS = 32
+CROP_DECISIONS = 128
+WARM_UP_DECISIONS = 8
+"""This many at the start of a crop are not scored, as the network has no past yet."""
+LABEL_OFFSETS_DECISIONS = (-8, -4, -2, 2, 4)
+"""As an auxiliary task, which steadies it, the network learns the labels at these offsets."""
+FORECAST_DECISIONS = 4
+"""As another, it predicts the features this far ahead."""
+SET_BIAS_SCALE = 10
+"""How quickly each set's bias is learned, beside the weights."""
+PERSON_BIAS_SCALE = 2
+"""The same for each person's."""
+LOG_POWER_SD = 0.5
+"""All of a crop's log powers are shifted by one draw with this spread, as by a change of vigour."""
+RISING_RATE_SHARE = 0.15
+"""The learning rate rises for this share of the steps, and then falls."""
+MAX_GRADIENT_NORM = 1.0
+"""A longer gradient is scaled down to this."""
 
 
 class Recipe(NamedTuple):
+    """The hyperparameters of one member of the ensemble."""
+
     steps: int
-    rate: float
-    decay: float
+    learning_rate: float
+    weight_decay: float
     dropout: float
-    offset: float
-    """A lasting one in every feature, as between one person and the next."""
+    offset_sd: float
+    """Of a lasting offset in every standardised feature, as between one person and the next."""
 
 
-RECIPES = Recipe(2200, 3e-3, 0.05, 0.3, 0.45), Recipe(1500, 5e-3, 0.3, 0.2, 0.3)
+RECIPES = (
+    Recipe(steps=2200, learning_rate=3e-3, weight_decay=0.05, dropout=0.3, offset_sd=0.45),
+    Recipe(steps=1500, learning_rate=5e-3, weight_decay=0.3, dropout=0.2, offset_sd=0.3),
+)
 """Members take them in turn, so that they make different mistakes."""
 
 
 class Network(nn.Module):
-    def __init__(self, features, recipe):
+    """One member: two dense layers, an LSTM, a read-out, and a head for the auxiliary tasks."""
+
+    def __init__(self, feature_count, recipe):
         super().__init__()
         self.recipe = recipe
-        self.first, self.second = nn.Linear(features, 2 * HIDDEN), nn.Linear(2 * HIDDEN, HIDDEN)
-        self.lstm = nn.LSTM(HIDDEN, HIDDEN, batch_first=True)
-        self.out = nn.Linear(2 * HIDDEN, 1)
-        self.aside = nn.Linear(2 * HIDDEN, len(OTHER_MOMENTS) + features)
+        self.first = nn.Linear(feature_count, 2 * HIDDEN_UNITS)
+        self.second = nn.Linear(2 * HIDDEN_UNITS, HIDDEN_UNITS)
+        self.lstm = nn.LSTM(HIDDEN_UNITS, HIDDEN_UNITS, batch_first=True)
+        self.out = nn.Linear(2 * HIDDEN_UNITS, 1)
+        self.auxiliary = nn.Linear(2 * HIDDEN_UNITS, len(LABEL_OFFSETS_DECISIONS) + feature_count)
 
     def forward(self, crops):
+        """The log odds and the auxiliary outputs, from (crops, decisions, features)."""
         with torch.autocast("cpu", enabled=torch.backends.cpu.get_cpu_capability() == "AVX512"):
             layer = functional.relu(self.first(crops))
             # The same units for a whole crop, so that time cannot average the dropout away.
             layer = layer * functional.dropout(torch.ones_like(layer[:, :1]), self.recipe.dropout)
             layer = functional.relu(self.second(layer))
-            both = torch.cat([layer, self.lstm(layer)[0]], dim=2)
-            return self.out(both)[..., 0].float(), self.aside(both).float()
+            hidden, _ = self.lstm(layer)
+            both = torch.cat([layer, hidden], dim=2)
+            return self.out(both)[..., 0].float(), self.auxiliary(both).float()
 
     def arrays(self):
+        """The weights, named and shaped as FreezeNetwork takes one member's."""
         lstm = self.lstm
-        pairs = {name: getattr(self, name).parameters() for name in ("first", "second", "out")}
-        both = torch.cat([lstm.weight_ih_l0, lstm.weight_hh_l0], dim=1)
-        pairs["gate"] = both, lstm.bias_ih_l0 + lstm.bias_hh_l0
-        return {
-            key: array.detach().numpy()
-            for name, (weights, bias) in pairs.items()
-            for key, array in ((f"{name}_weights", weights.T), (f"{name}_bias", bias[None]))
-        }
+        layers = {name: getattr(self, name).parameters() for name in ("first", "second", "out")}
+        gate_weights = torch.cat([lstm.weight_ih_l0, lstm.weight_hh_l0], dim=1)
+        layers["gate"] = gate_weights, lstm.bias_ih_l0 + lstm.bias_hh_l0
+        arrays = {}
+        for name, (weights, bias) in layers.items():
+            arrays[f"{name}_weights"] = weights.T.detach().numpy()
+            arrays[f"{name}_bias"] = bias[None].detach().numpy()
+        return arrays
 
 
 def chances(examples):
     """Of drawing each file. Sets get fixed shares; a person's grows with the root of time."""
-    lengths = np.array([len(one.plain.time_s) for one in examples], float)
-    people = np.array([f"{one.set_name} {one.person}" for one in examples])
+    lengths = np.array([len(example.plain.time_s) for example in examples], float)
+    people = np.array([f"{example.set_name} {example.person}" for example in examples])
     weights = lengths / np.sqrt([lengths[people == person].sum() for person in people])
-    sets = np.array([one.set_name for one in examples])
+    sets = np.array([example.set_name for example in examples])
     weights *= [SET_SHARES[name] / weights[sets == name].sum() for name in sets]
     return weights / weights.sum()
 
@@ -78,75 +103,95 @@ def bias_design(examples):
     With a bias of their own to say how much they freeze, the network gains nothing by recognising
     people, and learns what freezing is. The biases are thrown away afterwards.
     """
-    people = sorted({(one.set_name, one.person) for one in examples if one.set_name != "hapt"})
-    rows = [
-        [SET_PACE * (one.set_name == name) for name in ("daphnet", "stanford")]
-        + [PERSON_PACE * ((one.set_name, one.person) == person) for person in people]
-        for one in examples
-    ]
+    people = {(example.set_name, example.person) for example in examples}
+    patients = sorted((set_name, person) for set_name, person in people if set_name != HEALTHY_SET)
+    rows = []
+    for example in examples:
+        wearer = (example.set_name, example.person)
+        sets = [
+            SET_BIAS_SCALE if name == example.set_name else 0 for name in ("daphnet", "stanford")
+        ]
+        rows.append(sets + [PERSON_BIAS_SCALE if patient == wearer else 0 for patient in patients])
     return torch.tensor(rows, dtype=torch.float32)
 
 
 def batch(examples, random):
-    width = examples[0].plain.features.shape[1]
-    crops, labels, scored = (
-        np.zeros((BATCH, CROP, *more), np.float32) for more in ((width,), (), ())
-    )
+    """A random crop of each example: its features, its labels, and 1 where a decision is scored."""
+    feature_count = examples[0].plain.features.shape[1]
+    crops = np.zeros((BATCH_CROPS, CROP_DECISIONS, feature_count), np.float32)
+    labels = np.zeros((BATCH_CROPS, CROP_DECISIONS), np.float32)
+    scored = np.zeros_like(labels)
     for row, example in enumerate(examples):
         takes = [example.plain, *example.augmented]
         take = takes[random.integers(len(takes))]
-        slack = max(len(take.frozen) - CROP, 0)
-        start = int(np.clip(random.integers(-CROP // 3, slack + CROP // 3), 0, slack))
-        rows = np.minimum(start + np.arange(CROP), len(take.frozen) - 1)
-        crops[row], labels[row] = take.features[rows], take.frozen[rows]
-        crops[row, :, :POWER_FEATURES] += random.normal(0, 0.5)
-        scored[row, WARM_UP if start else 0 : len(take.frozen) - start] = 1
+        length = len(take.frozen)
+        last_start = max(length - CROP_DECISIONS, 0)
+        # Drawn from beyond both ends, so that a file's first and last decisions are not rare.
+        drawn = random.integers(-CROP_DECISIONS // 3, last_start + CROP_DECISIONS // 3)
+        start = int(np.clip(drawn, 0, last_start))
+        decisions = np.minimum(start + np.arange(CROP_DECISIONS), length - 1)
+        crops[row] = take.features[decisions]
+        crops[row, :, :POWER_FEATURES] += random.normal(0, LOG_POWER_SD)
+        labels[row] = take.frozen[decisions]
+        first_scored = WARM_UP_DECISIONS if start else 0
+        scored[row, first_scored : length - start] = 1
     return map(torch.from_numpy, (crops, labels, scored))
 
 
 def loss_of(network, crops, labels, scored, biases):
-    odds, aside = network(crops + network.recipe.offset * torch.randn_like(crops[:, :1]))
-    then, foreseen = aside.split([len(OTHER_MOMENTS), crops.shape[2]], dim=2)
-    moments = (torch.arange(CROP)[:, None] + torch.tensor(OTHER_MOMENTS)).clip(0, CROP - 1)
-    surprise = (foreseen[:, :-FORESEEN] - crops[:, FORESEEN:]).square().mean(dim=2)
-    entropy = functional.binary_cross_entropy_with_logits
+    """The cross-entropy of the labels, plus the losses of the two auxiliary tasks."""
+    offsets = network.recipe.offset_sd * torch.randn_like(crops[:, :1])
+    log_odds, auxiliary = network(crops + offsets)
+    nearby_log_odds, forecast = auxiliary.split(
+        [len(LABEL_OFFSETS_DECISIONS), crops.shape[2]], dim=2
+    )
+    nearby = torch.arange(CROP_DECISIONS)[:, None] + torch.tensor(LABEL_OFFSETS_DECISIONS)
+    nearby = nearby.clip(0, CROP_DECISIONS - 1)
+    forecast_error = forecast[:, :-FORECAST_DECISIONS] - crops[:, FORECAST_DECISIONS:]
+    forecast_loss = forecast_error.square().mean(dim=2)
+    cross_entropy = functional.binary_cross_entropy_with_logits
     return (
-        entropy(odds + biases[:, None], labels, scored)
-        + entropy(then, labels[:, moments], scored[..., None])
-        + (surprise * scored[:, FORESEEN:]).mean()
+        cross_entropy(log_odds + biases[:, None], labels, scored)
+        + cross_entropy(nearby_log_odds, labels[:, nearby], scored[..., None])
+        + (forecast_loss * scored[:, FORECAST_DECISIONS:]).mean()
     )
 
 
 def train_member(examples, mean, scale, seed):
+    """One member's arrays. `mean` and `scale` standardise the features."""
     torch.set_num_threads(1)
     torch.manual_seed(seed)
-    steps, rate, decay, *_ = recipe = RECIPES[seed % len(RECIPES)]
-    random, odds, network = (
-        np.random.default_rng(seed),
-        chances(examples),
-        Network(len(mean), recipe),
-    )
-    design, mean, scale = bias_design(examples), torch.tensor(mean), torch.tensor(scale)
+    random = np.random.default_rng(seed)
+    recipe = RECIPES[seed % len(RECIPES)]
+    network = Network(len(mean), recipe)
+    file_chances = chances(examples)
+    design = bias_design(examples)
+    mean = torch.tensor(mean)
+    scale = torch.tensor(scale)
     biases = nn.Parameter(torch.zeros(design.shape[1]))
     parameters = [*network.parameters(), biases]
-    optimiser = torch.optim.AdamW(parameters, rate, weight_decay=decay, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, steps, pct_start=0.15)
-    for _ in range(steps):
-        drawn = random.choice(len(examples), BATCH, p=odds)
+    optimiser = torch.optim.AdamW(
+        parameters, recipe.learning_rate, weight_decay=recipe.weight_decay, fused=True
+    )
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, recipe.learning_rate, recipe.steps, pct_start=RISING_RATE_SHARE
+    )
+    for _ in range(recipe.steps):
+        drawn = random.choice(len(examples), BATCH_CROPS, p=file_chances)
         crops, labels, scored = batch([examples[index] for index in drawn], random)
         optimiser.zero_grad()
         loss_of(network, (crops - mean) / scale, labels, scored, design[drawn] @ biases).backward()
-        nn.utils.clip_grad_norm_(parameters, 1.0, foreach=True)
+        nn.utils.clip_grad_norm_(parameters, MAX_GRADIENT_NORM, foreach=True)
         optimiser.step()
         schedule.step()
     return network.arrays()
 
 
-def train_model(examples, members):
+def train_model(examples, member_count):
     """The arrays that FreezeNetwork takes."""
-    features = np.vstack([one.plain.features for one in examples])
-    mean, scale = features.mean(axis=0), features.std(axis=0)
-    trained = [train_member(examples, mean, scale, seed) for seed in range(members)]
-    return {"mean": mean, "scale": scale} | {
-        key: np.stack([one[key] for one in trained]) for key in trained[0]
-    }
+    features = np.vstack([example.plain.features for example in examples])
+    mean = features.mean(axis=0)
+    scale = features.std(axis=0)
+    members = [train_member(examples, mean, scale, seed) for seed in range(member_count)]
+    stacked = {name: np.stack([member[name] for member in members]) for name in members[0]}
+    return {"mean": mean, "scale": scale} | stacked

@@ -6,24 +6,32 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QSlider, QWidget
 
 from core.freezing.context import ContextRule
-from core.freezing.detector import Adaptation, DetectorSettings, Method
+from core.freezing.detector import Adaptation, DetectorSettings
 from core.freezing.freeze_index import MooreBachlinSettings
+from core.freezing.registry import DETECTORS, detector_class
 from widgets.controls import button, column, form, label, number, row, silenced
+
+_SENSITIVITY_STEPS = 20
+"""The slider's steps from a sensitivity of 0 to one of 1."""
 
 
 class DetectorPanel(QWidget):
+    """Shows the detector's settings, and emits them whole whenever one is edited."""
+
     edited = Signal(DetectorSettings)
 
     def __init__(self) -> None:
         super().__init__()
         self._settings = DetectorSettings()
-        self.method, self.context = QComboBox(), QComboBox()
-        self.method.addItems(["Learned", "Moore–Bächlin"])
+        self.method = QComboBox()
+        self.method.addItems([detector_class(method).label for method in DETECTORS])
+        self.context = QComboBox()
         self.context.addItems(["Weigh what they see", "Mask, as in the thesis", "Ignore them"])
         self.sensitivity = QSlider(Qt.Orientation.Horizontal)
-        self.sensitivity.setRange(0, 20)
+        self.sensitivity.setRange(0, _SENSITIVITY_STEPS)
         self.sensitivity.setTracking(False)
-        self.index, self.power = number(0.1, 50, 0.25, ""), number(0, 20, 0.01, " m²/s⁴", 3)
+        self.index = number(low=0.1, high=50, step=0.25, unit="")
+        self.power = number(low=0, high=20, step=0.01, unit=" m²/s⁴", decimals=3)
         self.note = label(role="quiet", wrap=True)
         self.reset = button("Reset to the defaults", lambda: self.edited.emit(DetectorSettings()))
         self._controls = self.method, self.context, self.sensitivity, self.index, self.power
@@ -39,16 +47,18 @@ class DetectorPanel(QWidget):
         )
 
     def show_settings(self, settings: DetectorSettings) -> None:
-        self._settings, is_learned = settings, settings.method is Method.LEARNED
+        """Sets the controls without emitting, and enables those that the detector uses."""
+        self._settings = settings
         with silenced(*self._controls):
-            self.method.setCurrentIndex(list(Method).index(settings.method))
+            self.method.setCurrentIndex(list(DETECTORS).index(settings.method))
             self.context.setCurrentIndex(list(ContextRule).index(settings.context))
-            self.sensitivity.setValue(round(20 * settings.sensitivity))
+            self.sensitivity.setValue(round(_SENSITIVITY_STEPS * settings.sensitivity))
             self.index.setValue(settings.moore_bachlin.freeze_threshold)
             self.power.setValue(settings.moore_bachlin.power_threshold_m2_s4)
-        self.sensitivity.setEnabled(is_learned)
-        self.index.setEnabled(not is_learned)
-        self.power.setEnabled(not is_learned)
+        detector = detector_class(settings.method)
+        self.sensitivity.setEnabled(detector.uses_sensitivity)
+        self.index.setEnabled(detector.uses_index_thresholds)
+        self.power.setEnabled(detector.uses_index_thresholds)
         tuned = "Tuned to this patient. " if settings.adaptation != Adaptation() else ""
         self.note.setText(f"{tuned}Places of confirmed freezes: {len(settings.confirmed_places_m)}")
         self.reset.setEnabled(settings != DetectorSettings())
@@ -57,9 +67,9 @@ class DetectorPanel(QWidget):
         self.edited.emit(
             replace(
                 self._settings,
-                method=list(Method)[self.method.currentIndex()],
+                method=list(DETECTORS)[self.method.currentIndex()],
                 context=list(ContextRule)[self.context.currentIndex()],
-                sensitivity=self.sensitivity.value() / 20,
+                sensitivity=self.sensitivity.value() / _SENSITIVITY_STEPS,
                 moore_bachlin=MooreBachlinSettings(self.index.value(), self.power.value()),
             )
         )

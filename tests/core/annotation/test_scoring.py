@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import average_precision_score, roc_auc_score
 
+from core.annotation.evidence import Evidence
 from core.annotation.labels import covered
 from core.annotation.scoring import Trial, auroc, average_precision, icc, score
-from core.annotation.tuning import Evidence, tune
+from core.annotation.tuning import tune
 from core.errors import InputError
 from core.freezing.detector import DetectorSettings, Method
 
@@ -42,7 +43,8 @@ def test_the_icc_punishes_a_constant_offset():
 
 def evidence(frozen, odds, index):
     same = np.ones(len(TIME_S))
-    return Evidence(TIME_S, frozen, odds, index, 0.5 * same, 0 * same)
+    raw_log_odds = {"learned": odds, "moore_bachlin": np.log(index / 2.5)}
+    return Evidence(TIME_S, frozen, raw_log_odds, index, 0.5 * same, 0 * same)
 
 
 def test_tuning_keeps_what_does_better_on_unseen_data_and_nothing_else():
