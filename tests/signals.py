@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from core.freezing.detector import DetectorSettings, Method
+from core.freezing.detector import DetectorSettings
 from core.sensors.phone import Samples
 
-REFERENCE = DetectorSettings(Method.MOORE_BACHLIN)
+REFERENCE = DetectorSettings("moore_bachlin")
 """Pure tones mean something to it, and little to a detector that learned from patients."""
 
 

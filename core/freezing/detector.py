@@ -6,7 +6,6 @@ A detector judges the phone's signal alone. The pipeline adds the cameras' conte
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -21,13 +20,6 @@ from core.scene.zones import Point
 
 NEUTRAL_SENSITIVITY = 0.5
 """At this setting a detector's thresholds are the ones that it was shipped with."""
-
-
-class Method(StrEnum):
-    """Names for two of the methods. A new detector needs none: `registry.py` is the list."""
-
-    LEARNED = "learned"
-    MOORE_BACHLIN = "moore_bachlin"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from core.annotation.labels import covered
 from core.annotation.scoring import Trial, auroc, average_precision, icc, score
 from core.annotation.tuning import tune
 from core.errors import InputError
-from core.freezing.detector import DetectorSettings, Method
+from core.freezing.detector import DetectorSettings
 
 TIME_S = np.arange(0, 120, 0.25)
 
@@ -53,7 +53,7 @@ def test_tuning_keeps_what_does_better_on_unseen_data_and_nothing_else():
     tuning = tune([faint], DetectorSettings())
     assert all(pair.after.sensitivity > 0.8 for pair in tuning.comparisons.values())
     assert 0.3 < tuning.settings.moore_bachlin.freeze_threshold < 0.9
-    assert tuning.comparisons[Method.LEARNED].before.sensitivity == 0
+    assert tuning.comparisons["learned"].before.sensitivity == 0
     clear = evidence(frozen, np.where(frozen, 5.0, -6), np.where(frozen, 9, 0.3))
     assert tune([clear], DetectorSettings()).settings == DetectorSettings()
     with pytest.raises(InputError, match="0 s are frozen"):
