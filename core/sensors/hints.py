@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
-from core.sensors.phone import MAX_RATE_HZ
 
 ACCELERATION_UNITS = ("m/s2", "g", "mg")
 ROTATION_UNITS = ("rad/s", "deg/s")
@@ -24,6 +23,8 @@ LENSES = {
     "d435": "385, 385, 319.5, 239.5, 1000",
 }
 """fx, fy, cx, cy and depth_scale. TUM's are calibrated; the others are typical of the model."""
+MAX_RATE_HZ = 1000
+"""A file with a higher rate is refused."""
 _MIN_IMU_RATE_HZ = 1
 """The lowest rate that may be stated. Whether it is high enough to use is checked on reading."""
 

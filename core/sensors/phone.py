@@ -10,12 +10,11 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import InputError
+from core.sensors.hints import MAX_RATE_HZ
 
 GRAVITY_M_S2 = 9.80665
 MIN_RATE_HZ = 20
 """A slower phone cannot show trembling at 8 Hz."""
-MAX_RATE_HZ = 1000
-"""A file with a higher rate is refused."""
 _RATE_TOLERANCE = 0.1
 """A measured rate may miss either limit by this share."""
 _MIN_READ_HZ = 5
