@@ -32,7 +32,7 @@ def table(header, times, *columns, separator=","):
 def dates(layout, digits=3, hours=0):
     zone = datetime.timezone(datetime.timedelta(hours=hours))
     moments = (datetime.datetime.fromtimestamp(EPOCH_S + t, zone) for t in TIME_S)
-    return [one.strftime(layout.replace("%f", f"{one:%f}"[:digits])) for one in moments]
+    return [moment.strftime(layout.replace("%f", f"{moment:%f}"[:digits])) for moment in moments]
 
 
 def saved(folder, content):
@@ -92,15 +92,15 @@ def workbook():
 
 
 def phyphox(separator, mark):
-    def one(unit, time_s, rows):
+    def sensor_csv(unit, time_s, rows):
         names = ("Time (s)", *(f"{axis} ({unit})" for axis in "XYZ"))
         text = table(separator.join(f'"{n}"' for n in names), time_s, rows, separator=separator)
         return text.replace(".", mark)
 
     slower = np.append(np.arange(0, 400, 2), 399)
     return {
-        "run/Accelerometer.csv": one("m/s^2", TIME_S, ACC),
-        "run/Gyroscope.csv": one("rad/s", TIME_S[slower], GYR[slower]),
+        "run/Accelerometer.csv": sensor_csv("m/s^2", TIME_S, ACC),
+        "run/Gyroscope.csv": sensor_csv("rad/s", TIME_S[slower], GYR[slower]),
         "__MACOSX/run/._Gyroscope.csv": "\0",
     }
 
@@ -277,7 +277,7 @@ def test_defog_brings_its_rate_its_unit_and_its_labels(tmp_path):
     text = "\n".join(map(str.__add__, lines, [",StartHesitation,Turn,Walking,Valid,Task", *flags]))
     sources = open_sources(imu=saved(tmp_path, text))
     assert rows_of(sources.phone)[:, :4] == pytest.approx(np.column_stack([TIME_S, ACC]), abs=1e-4)
-    spans = [(one.start_s, one.end_s, one.value) for one in sources.own_labels()]
+    spans = [(label.start_s, label.end_s, label.value) for label in sources.own_labels()]
     assert spans == [(1, 2, "Freezing"), (0.5, 3.5, "Rated")]
 
 

@@ -68,7 +68,8 @@ def test_real_bags_give_one_depth_image_raw_or_compressed(data, tmp_path):
     lens = {"fx": 220, "fy": 220, "cx": 212, "cy": 120, "depth_scale": 1000}
     (tmp_path / "camera.json").write_text(json.dumps(lens))
     raw, *others = (next(open_sources(tmp_path / name).cameras[0].frames()) for name in names)
-    assert raw.depth_mm.any() and all(np.array_equal(raw.depth_mm, one.depth_mm) for one in others)
+    assert raw.depth_mm.any()
+    assert all(np.array_equal(raw.depth_mm, other.depth_mm) for other in others)
 
 
 def test_a_real_imu_bag_and_a_realsense_bag_whose_colour_is_not_registered(data):
