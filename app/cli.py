@@ -17,6 +17,12 @@ from core.sensors.hints import Hints
 if TYPE_CHECKING:
     from app.commands.scoring import Request
 
+_EXIT_BAD_INPUT = 2
+_EXIT_INTERRUPTED = 130
+_MQTT_PORT = 1883
+_MQTT_TLS_PORT = 8883
+_DAY = click.DateTime(["%Y-%m-%d"])
+
 
 class _Commands(click.Group):
     """Takes a first argument that is no command for something to open in the window."""
@@ -24,9 +30,12 @@ class _Commands(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        if args[0] not in self.commands and not Path(args[0]).exists():
-            raise InputError(args[0], "there is no such command or folder", "See fogwatch --help")
-        return super().resolve_command(ctx, args if args[0] in self.commands else ["open", *args])
+        name = args[0]
+        if name in self.commands:
+            return super().resolve_command(ctx, args)
+        if not Path(name).exists():
+            raise InputError(name, "there is no such command or folder", "See fogwatch --help")
+        return super().resolve_command(ctx, ["open", *args])
 
 
 @click.group(
@@ -131,7 +140,7 @@ def batch(
     from app.commands.batch import run_batch
 
     if not run_batch(inputs, out, jobs, patient_height, hints):
-        sys.exit(2)
+        sys.exit(_EXIT_BAD_INPUT)
 
 
 @fogwatch.command()
@@ -241,14 +250,12 @@ def node(
     from core.network.broker import Broker
 
     password = os.environ.get("FOGWATCH_BROKER_PASSWORD", "")
+    default_port = _MQTT_TLS_PORT if tls else _MQTT_PORT
     try:
-        broker = Broker(host, port or (8883 if tls else 1883), username, password, tls, ca_file)
+        broker = Broker(host, port or default_port, username, password, tls, ca_file)
     except ValueError as error:
         raise click.UsageError(f"{error}.") from error
     run_node(name, camera, broker)
-
-
-_DAY = click.DateTime(["%Y-%m-%d"])
 
 
 @fogwatch.command()
@@ -263,8 +270,10 @@ def report(home: Path, first: datetime | None, last: datetime | None, out: Path)
     from app.reports import load_report, write_report
     from core.storage.home_folder import HomeFolder
 
-    folder, days = HomeFolder(home), [one.date() if one else None for one in (first, last)]
-    write_report(load_report(folder, folder.load(), days[0], days[1]), out)
+    folder = HomeFolder(home)
+    first_day = first.date() if first else None
+    last_day = last.date() if last else None
+    write_report(load_report(folder, folder.load(), first_day, last_day), out)
 
 
 @fogwatch.command()
@@ -277,7 +286,7 @@ def doctor(home: Path | None) -> None:
     for finding in examine(home):
         click.echo(finding)
         has_fault |= finding.is_vital
-    sys.exit(int(has_fault))
+    sys.exit(1 if has_fault else 0)
 
 
 def main(args: Sequence[str] | None = None) -> None:
@@ -286,9 +295,9 @@ def main(args: Sequence[str] | None = None) -> None:
         fogwatch.main(args, "fogwatch", standalone_mode=False)
     except click.UsageError as error:
         click.echo(f"fogwatch: {error.format_message()} See --help.", err=True)
-        sys.exit(2)
+        sys.exit(_EXIT_BAD_INPUT)
     except InputError as error:
         click.echo(f"fogwatch: {error}", err=True)
-        sys.exit(2)
+        sys.exit(_EXIT_BAD_INPUT)
     except click.Abort:
-        sys.exit(130)
+        sys.exit(_EXIT_INTERRUPTED)

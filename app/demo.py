@@ -12,6 +12,7 @@ from core.storage.home_folder import HomeFolder
 
 
 def simulated_camera(address: str) -> Camera:
+    """Returns the demo's camera whose name is `address`. It plays without end."""
     scenario = demo()
     for mount in scenario.mounts:
         if mount.name == address:
@@ -24,6 +25,7 @@ def simulated_phone() -> Phone:
 
 
 def demo_home(folder: HomeFolder) -> Home:
+    """Returns the demo's home, fully set up, and stores its empty rooms in `folder`."""
     scenario = demo()
     cameras = [Device("simulator", mount.name) for mount in scenario.mounts]
     return set_up_home(scenario, folder, cameras, Device("simulator"))

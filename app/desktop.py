@@ -14,9 +14,14 @@ from app.presenters.window import WindowPresenter
 from app.workspace.homes import open_path
 from core.errors import InputError
 
+_SIGNAL_POLL_MS = 200
+"""Python runs its signal handlers only when Qt calls into it, so a timer does that this often."""
+_GIL_SWITCH_INTERVAL_S = 0.0005
+"""Painting takes the GIL hundreds of times, and by default may wait 5 ms each time."""
+
 
 def run_window(path: Path | None = None, *, demo: bool = False) -> None:
-    """`path` is a home or a recording."""
+    """Shows the window until it is closed. `path` is a home or a recording to open in it."""
     opened = open_path(path) if path else None
     _require_display()
     application = make_application()
@@ -29,18 +34,18 @@ def run_window(path: Path | None = None, *, demo: bool = False) -> None:
         presenter.open_demo()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, presenter.window.close))
-    wake_python = QTimer(interval=200)  # or it would never get to run those handlers
+    wake_python = QTimer(interval=_SIGNAL_POLL_MS)
     wake_python.timeout.connect(lambda: None)
     wake_python.start()
     application.exec()
 
 
 def make_application() -> QApplication:
+    """Creates the Qt application, and tunes the interpreter so that the window stays responsive."""
     application = QApplication(["fogwatch"])
     application.setDesktopFileName("fogwatch")
     application.setStyle("Fusion")
-    # Painting takes the GIL hundreds of times, and by default may wait 5 ms each time.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(_GIL_SWITCH_INTERVAL_S)
     # A full collection would walk everything imported so far, and stall the window for 0.1 s.
     gc.freeze()
     return application

@@ -11,19 +11,26 @@ from PySide6.QtWidgets import QWidget
 
 from widgets.dialogs import tell
 
+_MAX_LOG_BYTES = 2**20
+"""A log of this size is set aside, and a new one begun."""
+_OLD_LOGS_KEPT = 2
 _log = logging.getLogger(__name__)
 
 
 def start_log() -> Path | None:
-    """None where it cannot be written. Then faults go to the terminal."""
-    folder = Path(
-        QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
-    )
+    """Sends logging to a file and returns its path.
+
+    Returns None where the file cannot be written. Faults then go to the terminal.
+    """
+    location = QStandardPaths.StandardLocation.AppLocalDataLocation
+    path = Path(QStandardPaths.writableLocation(location)) / "fogwatch.log"
     with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        file = logging.handlers.RotatingFileHandler(folder / "fogwatch.log", "a", 2**20, 2, "utf-8")
-        logging.basicConfig(handlers=[file], format="%(asctime)s %(levelname)s %(message)s")
-        return folder / "fogwatch.log"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        handler = logging.handlers.RotatingFileHandler(
+            path, maxBytes=_MAX_LOG_BYTES, backupCount=_OLD_LOGS_KEPT, encoding="utf-8"
+        )
+        logging.basicConfig(handlers=[handler], format="%(asctime)s %(levelname)s %(message)s")
+        return path
     return None
 
 
@@ -34,19 +41,24 @@ class FaultReporter(QObject):
 
     def __init__(self, window: QWidget, log: Path | None) -> None:
         super().__init__(window)
-        self._where = f"The details are in {log}" if log else "The details are on the terminal."
-        self._told: set[tuple[type, int]] = set()
+        self._log_note = f"The details are in {log}" if log else "The details are on the terminal."
+        self._reported: set[tuple[type, int]] = set()
         self._happened.connect(lambda text: tell(window, text), Qt.ConnectionType.QueuedConnection)
 
     def __call__(
-        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+        self, kind: type[BaseException], error: BaseException, traceback: TracebackType | None
     ) -> None:
-        last = trace
-        while last and last.tb_next:
-            last = last.tb_next
-        if (place := (kind, last.tb_lineno if last else 0)) not in self._told:
-            self._told.add(place)
-            _log.error("unexpected error", exc_info=error)
-            self._happened.emit(
-                f"Something unexpected went wrong: {error!r}\n\nMonitoring goes on. {self._where}"
-            )
+        fault = (kind, _innermost_line(traceback))
+        if fault in self._reported:
+            return
+        self._reported.add(fault)
+        _log.error("unexpected error", exc_info=error)
+        self._happened.emit(
+            f"Something unexpected went wrong: {error!r}\n\nMonitoring goes on. {self._log_note}"
+        )
+
+
+def _innermost_line(traceback: TracebackType | None) -> int:
+    while traceback and traceback.tb_next:
+        traceback = traceback.tb_next
+    return traceback.tb_lineno if traceback else 0

@@ -4,13 +4,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
-_MAX_RECENT = 8
+_MAX_RECENT_HOMES = 8
 
 
 class Preferences:
+    """The user's settings, in an INI file. Every instance reads and writes the same file."""
+
     def __init__(self) -> None:
-        ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
-        self._store = QSettings(ini, user, "fogwatch", "fogwatch")
+        self._store = QSettings(
+            QSettings.Format.IniFormat, QSettings.Scope.UserScope, "fogwatch", "fogwatch"
+        )
 
     @property
     def theme(self) -> str:
@@ -42,5 +45,6 @@ class Preferences:
         return str(self._store.value("recent", "")).splitlines()
 
     def remember(self, home: Path) -> None:
+        """Puts a home first among the recent ones."""
         others = [path for path in self.recent_homes if path != str(home)]
-        self._store.setValue("recent", "\n".join([str(home), *others][:_MAX_RECENT]))
+        self._store.setValue("recent", "\n".join([str(home), *others][:_MAX_RECENT_HOMES]))

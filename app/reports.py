@@ -13,40 +13,51 @@ from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 from core.storage.plan import draw_plan
 
+_FILE_SUFFIXES = (".html", ".htm", ".pdf")
+_REFUSED_SUFFIXES = (".csv", ".doc", ".docx", ".txt", ".xls", ".xlsx")
+"""These ask for a kind of file that is not written, and must not be taken for a folder's name."""
+
 
 def load_report(
     folder: HomeFolder,
     home: Home,
     first: datetime.date | None,
     last: datetime.date | None,
-    length: int = USUAL_DAYS,
+    day_count: int = USUAL_DAYS,
 ) -> Report:
-    history = load_history(folder.path, home.time_zone, first, last, length)
+    """Returns the report from `first` to `last`, which are days in the home's time zone.
+
+    By default it ends on the last day that was monitored, and covers at most `day_count` days.
+    """
+    history = load_history(folder.path, home.time_zone, first, last, day_count)
     return Report(home, draw_plan(home, folder), history)
 
 
 def write_report(report: Report, out: Path) -> None:
-    """One .html or .pdf file, or else a folder with both and the tables."""
-    paths = [out]
-    if out.suffix.lower() in (".csv", ".doc", ".docx", ".txt", ".xls", ".xlsx"):
-        raise InputError(
-            out, "the report has no such form", "Name an .html or .pdf file, or a folder"
-        )
-    if out.suffix.lower() not in (".html", ".htm", ".pdf"):
+    """Writes one .html or .pdf file, or else a folder with both and the tables."""
+    suffix = out.suffix.lower()
+    if suffix in _REFUSED_SUFFIXES:
+        remedy = "Name an .html or .pdf file, or a folder"
+        raise InputError(out, "the report has no such form", remedy)
+    if suffix in _FILE_SUFFIXES:
+        paths = [out]
+    else:
         report.write_tables(out)
         paths = [out / "report.html", out / "report.pdf"]
     html = report_html(report)
     for path in paths:
-        write_atomically(path, _printed(html) if path.suffix.lower() == ".pdf" else html.encode())
+        is_pdf = path.suffix.lower() == ".pdf"
+        write_atomically(path, _pdf_bytes(html) if is_pdf else html.encode())
 
 
-def _printed(html: str) -> bytes:
+def _pdf_bytes(html: str) -> bytes:
     from PySide6.QtGui import QGuiApplication
 
     from widgets.report_pdf import pdf_of
 
     if QGuiApplication.instance() is None:
-        QGuiApplication(
-            ["fogwatch", *(["-platform", "offscreen"] if sys.platform == "linux" else [])]
-        )
+        arguments = ["fogwatch"]
+        if sys.platform == "linux":  # there may be no display
+            arguments += ["-platform", "offscreen"]
+        QGuiApplication(arguments)
     return pdf_of(html)

@@ -8,7 +8,8 @@ from typing import Any
 from app.commands.terminal import progress_bar, warn
 from app.live.devices import name_after_home
 from core.analysis import analyze
-from core.inputs import open_sources
+from core.freezing.detector import DetectorSettings
+from core.inputs import Inputs, open_sources
 from core.sensors.hints import Hints
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
@@ -20,18 +21,21 @@ def analyze_recording(
     imu: Path | None,
     home: Path | None,
     patient_height_m: float | None,
-    changes: dict[str, Any],
+    detector_changes: dict[str, Any],
     hints: Hints,
     out: Path,
 ) -> None:
+    """Analyses the inputs into the folder `out`, and prints the warnings and the totals.
+
+    The detector's settings come from `home`, or else from the recording's own home.
+    `detector_changes` overrides fields of them.
+    """
     sources = open_sources(recording, cameras, imu, hints)
     folder = HomeFolder(home) if home else None
     if folder:
         name_after_home(sources, folder.load(), folder)
-    known = folder or (sources.recording.home if sources.recording else None)
-    detector = replace((known.load() if known else Home()).detector, **changes)
-    length_s = max((camera.span_s[1] - sources.start_s for camera in sources.cameras), default=None)
-    with progress_bar("Analysing", length_s) as progress:
+    detector = replace(_stored_detector(folder, sources), **detector_changes)
+    with progress_bar("Analysing", _camera_duration_s(sources)) as progress:
         summary = analyze(
             sources,
             out,
@@ -43,3 +47,17 @@ def analyze_recording(
     warn(summary["warnings"])
     totals = summary["totals"]
     print(f"{out}: tracks: {totals['tracks']}, freezing episodes: {totals['episodes']}")
+
+
+def _stored_detector(folder: HomeFolder | None, sources: Inputs) -> DetectorSettings:
+    if folder:
+        return folder.load().detector
+    if sources.recording:
+        return sources.recording.home.load().detector
+    return Home().detector
+
+
+def _camera_duration_s(sources: Inputs) -> float | None:
+    """Returns the time from the start to the last frame, or None without a camera."""
+    spans_s = [camera.span_s for camera in sources.cameras]
+    return max((end_s - sources.start_s for _, end_s in spans_s), default=None)

@@ -20,10 +20,10 @@ def run_batch(
     patient_height_m: float | None,
     hints: Hints,
 ) -> bool:
-    """Whether every input was analysed. Each that was not gets a line on standard error."""
+    """Returns whether every input was analysed. Each failure gets a line on standard error."""
     folders = _result_folders(inputs, out)
     workers = min(jobs or os.cpu_count() or 1, len(folders))
-    done = 0
+    succeeded = 0
     with (
         ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool,
         progress_bar("Analysing", len(folders)) as progress,
@@ -35,33 +35,43 @@ def run_batch(
         try:
             for count, future in enumerate(as_completed(futures), start=1):
                 progress(count)
-                if (error := future.exception()) is None:
+                error = future.exception()
+                if error is None:
                     warn(future.result())
-                    done += 1
+                    succeeded += 1
                 elif isinstance(error, InputError):
                     tell(str(error))
                 else:
                     tell(f"{futures[future]}: the analysis failed unexpectedly ({error!r})")
         finally:
             pool.shutdown(cancel_futures=True)
-    print(f"{out}: analysed {done} of {len(inputs)} inputs")
-    return done == len(inputs)
+    print(f"{out}: analysed {succeeded} of {len(inputs)} inputs")
+    return succeeded == len(inputs)
 
 
 def _result_folders(inputs: Sequence[Path], out: Path) -> dict[Path, Path]:
+    """Maps each result folder to its input. An input whose folder is taken is reported instead."""
     folders: dict[Path, Path] = {}
-    owners: dict[str, Path] = {}
+    input_by_name: dict[str, Path] = {}
     for path in inputs:
-        name = (path.name.lstrip(".") or path.resolve().name.lstrip(".")).split(".")[0] or "input"
-        if owner := owners.get(name.casefold()):
-            cause = f"its results would overwrite those of {owner} in {out / name}"
+        name = _result_name(path)
+        if earlier := input_by_name.get(name.casefold()):
+            cause = f"its results would overwrite those of {earlier} in {out / name}"
             tell(str(InputError(path, cause, "Rename it, or analyse it in another batch")))
         else:
-            owners[name.casefold()] = folders[out / name] = path
+            input_by_name[name.casefold()] = path
+            folders[out / name] = path
     return folders
 
 
+def _result_name(path: Path) -> str:
+    """Returns the name up to its first dot. For `.` and `..`, the folder's real name is used."""
+    name = path.name.lstrip(".") or path.resolve().name.lstrip(".")
+    stem, _, _ = name.partition(".")
+    return stem or "input"
+
+
 def _analyze_one(path: Path, out: Path, patient_height_m: float | None, hints: Hints) -> list[str]:
-    return analyze(open_sources(path, hints=hints), out, patient_height_m=patient_height_m)[
-        "warnings"
-    ]
+    """Returns the analysis's warnings."""
+    summary = analyze(open_sources(path, hints=hints), out, patient_height_m=patient_height_m)
+    return summary["warnings"]

@@ -29,44 +29,56 @@ from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import load_pairing
 
 _Result = TypeVar("_Result")
+_BYTES_PER_GB = 1e9
+_TEST_BEAT_PER_MIN = 60
+_BROKER_TIMEOUT_S = 3
+"""A broker that has not accepted the connection by then is reported as not answering."""
 
 
 @dataclass(frozen=True)
 class Finding:
+    """The result of one check. As a string, it is the line that the command prints."""
+
     name: str
     text: str
     remedy: str = ""
     """Empty when all is well."""
     is_vital: bool = False
+    """Whether it makes the command fail."""
 
     def __str__(self) -> str:
-        mark = "ok" if not self.remedy else "FAULT" if self.is_vital else "note"
-        return f"{mark:5} {self.name}: {self.text.rstrip('.')}. {self.remedy}".rstrip()
+        return f"{self._mark():5} {self.name}: {self.text.rstrip('.')}. {self.remedy}".rstrip()
+
+    def _mark(self) -> str:
+        if not self.remedy:
+            return "ok"
+        return "FAULT" if self.is_vital else "note"
 
 
 def examine(home: Path | None) -> Iterator[Finding]:
+    """Yields each finding as soon as it is made. Raises InputError if `home` cannot be loaded."""
     if home:
         HomeFolder(home).load()
-    yield _models()
-    yield _disk(home or Path.home())
-    yield _window()
-    yield _opengl()
-    yield _apart(_sound)
+    yield _check_models()
+    yield _check_disk(home or Path.home())
+    yield _check_window()
+    yield _check_opengl()
+    yield _in_child_process(_check_sound)
     for title, result in discover_cameras():
         if isinstance(result, Device):
             yield Finding(title, "found")
         else:
-            yield Finding(title, "not found", _sentence(result.removeprefix(f"{title}: ")))
-    yield _network(load_pairing(home) if home else Pairing())
+            yield Finding(title, "not found", _capitalised(result.removeprefix(f"{title}: ")))
+    yield _check_network(load_pairing(home) if home else Pairing())
     if home and (broker := load_broker(home)):
-        yield _broker(broker.host, broker.port)
+        yield _check_broker(broker.host, broker.port)
 
 
-def _sentence(text: str) -> str:
+def _capitalised(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def _models() -> Finding:
+def _check_models() -> Finding:
     try:
         for name in ("freezing", "task", "activity", "facing"):
             load_model(name)
@@ -75,31 +87,32 @@ def _models() -> Finding:
     return Finding("Models", "all four load")
 
 
-def _disk(folder: Path) -> Finding:
+def _check_disk(folder: Path) -> Finding:
     try:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         remedy = "Keep the home in a folder that you may write to."
-        return Finding("Disk", f"{folder} cannot be written ({error.strerror})", remedy, True)
-    free_gb = shutil.disk_usage(folder).free / 1e9
+        return Finding(
+            "Disk", f"{folder} cannot be written ({error.strerror})", remedy, is_vital=True
+        )
+    free_gb = shutil.disk_usage(folder).free / _BYTES_PER_GB
     remedy = "Free some, or record tracks only." if free_gb < WARN_BELOW_GB else ""
     return Finding("Disk", f"{free_gb:.0f} GB free in {folder}", remedy)
 
 
-def _window() -> Finding:
-    if sys.platform == "linux" and not (
-        os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    ):
+def _check_window() -> Finding:
+    display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    if sys.platform == "linux" and not display:
         return Finding("Window", "there is no display", "Use a desktop, or `fogwatch monitor`.")
     try:
-        _apart(_start_qt)
+        _in_child_process(_start_qt)
     except (BrokenExecutor, ImportError):
         remedy = "Install Qt's system libraries: on Debian, `installer/run` does."
         return Finding("Window", "Qt cannot open one", remedy, is_vital=True)
     return Finding("Window", "Qt starts")
 
 
-def _apart(check: Callable[[], _Result]) -> _Result:
+def _in_child_process(check: Callable[[], _Result]) -> _Result:
     with quiet_process() as process:
         return process.submit(check).result()
 
@@ -110,26 +123,33 @@ def _start_qt() -> None:
     QApplication([])
 
 
-def _opengl() -> Finding:
+def _check_opengl() -> Finding:
     with closing(CloudRenderer()) as renderer:
-        grey = np.full((1, 3), 128, np.uint8)
-        image = renderer.render(np.zeros((1, 3)), grey, Orbit(), (16, 16), grey[0])
+        grey = np.full(3, 128, np.uint8)
+        image = renderer.render(
+            points_m=np.zeros((1, 3)),
+            colours=np.array([grey]),
+            orbit=Orbit(),
+            size=(16, 16),
+            background=grey,
+        )
     if image is None:
         remedy = "Update the graphics driver, or on Debian install libosmesa6."
         return Finding("OpenGL", "it does not work, so the Floor tab is flat", remedy)
     return Finding("OpenGL", "it draws")
 
 
-def _sound() -> Finding:
+def _check_sound() -> Finding:
     speaker = Speaker()
-    speaker.play(60)
+    speaker.play(_TEST_BEAT_PER_MIN)
     speaker.play(None)
     remedy = "Plug in a loudspeaker, or cue on the phone only." if speaker.problem else ""
     return Finding("Sound", speaker.problem or "it plays", remedy)
 
 
-def _network(pairing: Pairing) -> Finding:
-    if not (addresses := own_addresses()):
+def _check_network(pairing: Pairing) -> Finding:
+    addresses = own_addresses()
+    if not addresses:
         return Finding("Network", "there is none", "Join the Wi-Fi that the phone is on.")
     with socket.socket() as probe:
         try:
@@ -141,10 +161,10 @@ def _network(pairing: Pairing) -> Finding:
     return Finding("Network", text)
 
 
-def _broker(host: str, port: int) -> Finding:
+def _check_broker(host: str, port: int) -> Finding:
     try:
-        socket.create_connection((host, port), 3).close()
+        socket.create_connection((host, port), _BROKER_TIMEOUT_S).close()
     except OSError as error:
         remedy = "Start Mosquitto, and check its port and the firewall."
-        return Finding("Broker", f"{host}:{port} does not answer ({error})", remedy, True)
+        return Finding("Broker", f"{host}:{port} does not answer ({error})", remedy, is_vital=True)
     return Finding("Broker", f"{host}:{port} answers")

@@ -14,11 +14,16 @@ def progress_bar(title: str, total: float | None) -> Iterator[Callable[[float], 
     """Yields a function to call with the amount done. Silent unless this is a terminal."""
     layout = "{l_bar}{bar}| {remaining} left" if total else "{desc}: {n:.0f} s done"
     with tqdm(desc=title, total=total, disable=None, leave=False, bar_format=layout) as bar:
-        yield lambda done: bar.update(min(done, total or done) - bar.n)
+
+        def show_progress(done: float) -> None:
+            position = min(done, total) if total else done
+            bar.update(position - bar.n)
+
+        yield show_progress
 
 
 def interruption() -> threading.Event:
-    """Set by Ctrl+C, or by the system's request to stop."""
+    """Returns an event that is set by Ctrl+C, or by the system's request to stop."""
     event = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: event.set())
@@ -26,6 +31,7 @@ def interruption() -> threading.Event:
 
 
 def tell(text: str) -> None:
+    """Prints a line on standard error without breaking a progress bar."""
     tqdm.write(f"fogwatch: {text}", file=sys.stderr)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from app.live.camera_worker import Picture
+from app.live.camera_worker import Picture, PictureSource
 from app.workspace.workspace import Workspace
 from core.arrays import Array
 from core.sensors.camera import Frame, clip_to_front
@@ -13,31 +13,62 @@ from core.storage.home import Home
 from widgets.camera_view import CameraView, ZoneInImage
 from widgets.painting import depth_colours
 
-_DARK = 20
+_DARK_LEVEL = 20
+"""A colour image whose mean is no more than this, out of 255, is replaced by the depth image."""
+_BRIGHTNESS_STRIDE_PX = 32
+"""The step between the pixels from which that mean is taken."""
+_MIN_POLYGON_CORNERS = 3
+_CHEST_HEIGHT_M = 1.2
+"""A zone is tested for being hidden at this height, so that low furniture does not hide it."""
+_MIN_PROJECTED_DEPTH_M = 0.1
+"""A point nearer than this, or behind the camera, is left out of that test."""
+_OCCLUSION_MARGIN_M = 0.2
+"""A surface hides a point only if it is this much nearer to the camera."""
+_NEVER_HIDDEN_WITHIN_M = 3
+"""A zone that comes this near to the camera is always drawn."""
+_M_PER_MM = 0.001
 
 
 def colour_or_depth(frame: Frame) -> Array:
-    colour = frame.colour
-    is_lit = colour is not None and colour[::32, ::32].mean() > _DARK
-    return colour if colour is not None and is_lit else depth_colours(frame.depth_mm)
+    """Returns the RGB image, or the depth in false colour where there is none or it is dark."""
+    if frame.colour is not None:
+        sample = frame.colour[::_BRIGHTNESS_STRIDE_PX, ::_BRIGHTNESS_STRIDE_PX]
+        if sample.mean() > _DARK_LEVEL:
+            return frame.colour
+    return depth_colours(frame.depth_mm)
+
+
+def _usual_image(picture: Picture) -> Array:
+    return colour_or_depth(picture.frame)
 
 
 class CameraFeed:
+    """Shows a camera's newest picture, or a notice that says why there is none.
+
+    `image_of` makes the RGB image, and `no_image_notice` is shown where it returns None.
+    `overlays` adds the people, the zones and the warning that the camera was bumped.
+    """
+
     def __init__(
         self,
         workspace: Workspace,
         view: CameraView,
-        image_of: Callable[[Picture], Array | None] = lambda one: colour_or_depth(one.frame),
-        lacking: str = "",
+        image_of: Callable[[Picture], Array | None] = _usual_image,
+        no_image_notice: str = "",
         *,
         overlays: bool = True,
     ) -> None:
-        self._workspace, self._view, self._image_of = workspace, view, image_of
-        self._lacking, self._overlays = lacking, overlays
+        self._workspace = workspace
+        self._view = view
+        self._image_of = image_of
+        self._no_image_notice = no_image_notice
+        self._overlays = overlays
         self._picture: Picture | None = None
-        self._zones_for: tuple[object, ...] = ()
+        self._zone_inputs: tuple[object, ...] = ()
+        """What the zones on view were projected from."""
 
     def refresh(self, name: str | None) -> None:
+        """Shows the camera of that name. It does little unless something has changed."""
         worker = self._workspace.camera(name)
         picture = worker.picture if worker else None
         if picture is not self._picture:
@@ -45,48 +76,66 @@ class CameraFeed:
             self._view.show_image(self._image_of(picture) if picture else None)
         self._view.show_notice(self._notice(name, picture))
         if worker and picture and self._overlays:
-            scene, home = self._workspace.scenes.get(worker.name), self._workspace.home
-            self._view.people = scene.people if scene else ()
-            if (home, worker, picture.pose) != self._zones_for:
-                self._zones_for = home, worker, picture.pose
-                self._view.zones = zones_in_image(home, picture)
-                self._view.update()
+            self._show_overlays(worker, picture)
+
+    def _show_overlays(self, worker: PictureSource, picture: Picture) -> None:
+        home = self._workspace.home
+        scene = self._workspace.scenes.get(worker.name)
+        self._view.people = scene.people if scene else ()
+        zone_inputs = (home, worker, picture.pose)
+        if zone_inputs != self._zone_inputs:
+            self._zone_inputs = zone_inputs
+            self._view.zones = zones_in_image(home, picture)
+            self._view.update()
 
     def _notice(self, name: str | None, picture: Picture | None) -> str:
-        session = self._workspace.session
         if name is None:
             return "No camera yet."
-        health = next((h for h in session.health() if h.name == name), None) if session else None
+        session = self._workspace.session
+        healths = session.health() if session else []
+        health = next((health for health in healths if health.name == name), None)
         if health and health.grade is Grade.DOWN:
             return f"No picture: {health.problem}"
         if picture is None:
             return "Starting…"
         if picture.sighting.camera_moved and self._overlays:
             return "This camera was bumped. Put it back, or capture the empty room again."
-        return "" if self._view.has_image else self._lacking
+        return "" if self._view.has_image else self._no_image_notice
 
 
 def zones_in_image(home: Home, picture: Picture) -> list[ZoneInImage]:
-    placement, lens = home.placements.get(picture.sighting.camera), picture.intrinsics
+    """Returns the zones that the camera can see, outlined in shares of the image's size."""
+    placement = home.placements.get(picture.sighting.camera)
     if placement is None or picture.pose is None:
         return []
+    intrinsics = picture.intrinsics
     shown = []
     for zone in home.zones:
-        on_floor = np.pad(placement.from_home(zone.outline_m), ((0, 0), (0, 1)))
-        outline = clip_to_front(picture.pose.to_camera(on_floor))
-        if len(outline) > 2 and not _behind_a_wall(outline, picture):
-            shown.append(ZoneInImage(zone, lens.project(outline) / (lens.width, lens.height)))
+        on_floor_m = at_floor_level(placement.from_home(zone.outline_m))
+        outline_m = clip_to_front(picture.pose.to_camera(on_floor_m))
+        if len(outline_m) >= _MIN_POLYGON_CORNERS and not _is_hidden(outline_m, picture):
+            shares = intrinsics.project(outline_m) / (intrinsics.width, intrinsics.height)
+            shown.append(ZoneInImage(zone, shares))
     return shown
 
 
-def _behind_a_wall(outline: Array, picture: Picture) -> bool:
-    """Whether even a person's chest would be hidden, all over the zone."""
+def at_floor_level(points_m: Array) -> Array:
+    """Turns (n, 2) points of a floor frame into (n, 3), with a height of zero."""
+    return np.pad(points_m, ((0, 0), (0, 1)))
+
+
+def _is_hidden(outline_m: Array, picture: Picture) -> bool:
+    """Whether even a person's chest would be hidden all over an outline in the camera frame."""
     assert picture.pose is not None
-    lens = picture.intrinsics
-    chests = (outline + outline.mean(axis=0)) / 2 + 1.2 * picture.pose.rotation[2]
-    chests = chests[chests[:, 2] > 0.1]
-    columns, rows = (
-        np.clip(lens.project(chests), 0, (lens.width - 1, lens.height - 1)).astype(int).T
-    )
-    seen_m = picture.frame.depth_mm[rows, columns] * 0.001
-    return bool(len(chests) and np.all((seen_m < chests[:, 2] - 0.2) & (chests[:, 2] > 3)))
+    intrinsics = picture.intrinsics
+    up = picture.pose.rotation[2]
+    halfway_to_centre_m = (outline_m + outline_m.mean(axis=0)) / 2
+    chests_m = halfway_to_centre_m + _CHEST_HEIGHT_M * up
+    chests_m = chests_m[chests_m[:, 2] > _MIN_PROJECTED_DEPTH_M]
+    chest_depths_m = chests_m[:, 2]
+    last_pixel = (intrinsics.width - 1, intrinsics.height - 1)
+    columns, rows = np.clip(intrinsics.project(chests_m), 0, last_pixel).astype(int).T
+    measured_depths_m = picture.frame.depth_mm[rows, columns] * _M_PER_MM
+    is_occluded = measured_depths_m < chest_depths_m - _OCCLUSION_MARGIN_M
+    is_far = chest_depths_m > _NEVER_HIDDEN_WITHIN_M
+    return bool(len(chests_m) and np.all(is_occluded & is_far))

@@ -20,15 +20,23 @@ def run_with_hint_prompt(
     on_error: Callable[[str], object] | None = None,
     on_cancel: Callable[[], object] = lambda: None,
 ) -> None:
+    """Runs `work` as a task. Each time it raises `Unclear`, asks for that hint and runs it again.
+
+    `on_cancel` is called if the researcher declines to answer.
+    """
+
     def attempt(hints: Hints) -> _Result | Unclear:
         try:
             return work(hints)
-        except Unclear as doubt:
-            return doubt
+        except Unclear as unclear:
+            return unclear
 
     def start(hints: Hints) -> None:
         tasks.run(
-            f"open {id(work)}", lambda: attempt(hints), lambda got: finish(hints, got), on_error
+            f"open {id(work)}",
+            lambda: attempt(hints),
+            lambda result: finish(hints, result),
+            on_error,
         )
 
     def finish(hints: Hints, result: _Result | Unclear) -> None:

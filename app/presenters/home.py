@@ -17,7 +17,7 @@ from app.presenters.setup.devices import DevicesPresenter
 from app.presenters.setup.floor import FloorPresenter
 from app.presenters.setup.map import MapPresenter
 from app.presenters.setup.people import PeoplePresenter
-from app.presenters.setup.steps import STEPS
+from app.presenters.setup.steps import REQUIRED_STEPS, STEPS
 from app.presenters.setup.zones import ZonesPresenter
 from app.workspace.workspace import Workspace
 from core.storage.plan import Plan
@@ -26,17 +26,22 @@ from widgets.dialogs import tell
 from widgets.main_window import MainWindow
 
 _HEALTH_EVERY_S = 0.4
+"""How often the status bar shows the sensors' health afresh."""
 
 
 class HomePresenter(QObject):
+    """Creates every tab's presenter. They all live as long as the workspace does."""
+
     def __init__(
         self, workspace: Workspace, window: MainWindow, renderer: CloudRenderer, history: QUndoGroup
     ) -> None:
         super().__init__(workspace)
-        self._workspace, self._window = workspace, window
-        self._tabs = tabs = window.show_fresh_tabs()
-        self._next_health_at = 0.0
-        self._alarm = False
+        self._workspace = workspace
+        self._window = window
+        tabs = window.show_fresh_tabs()
+        self._tabs = tabs
+        self._next_health_at_s = 0.0
+        self._is_alarm_on = False
         DevicesPresenter(workspace, tabs.devices)
         FloorPresenter(workspace, tabs.floor, renderer)
         MapPresenter(workspace, tabs.map)
@@ -56,14 +61,19 @@ class HomePresenter(QObject):
         window.play_again.clicked.connect(workspace.restart)
         self._show_home()
         self._show_save_state()
-        needed = [
-            index for index, step in enumerate(STEPS[:3]) if not step(workspace.home, Plan()).done
-        ]
-        is_scratch = workspace.document.opened.scratch is not None
-        tabs.setCurrentIndex(needed[0] if needed and not is_scratch else tabs.indexOf(tabs.monitor))
+        tabs.setCurrentIndex(self._opening_tab_index())
+
+    def _opening_tab_index(self) -> int:
+        """A home that is kept opens on its first unfinished step. Any other opens on Monitor."""
+        if self._workspace.document.opened.scratch is None:
+            for index, step in enumerate(REQUIRED_STEPS):
+                if not step(self._workspace.home, Plan()).done:
+                    return index
+        return self._tabs.indexOf(self._tabs.monitor)
 
     def _show_home(self) -> None:
-        home, document = self._workspace.home, self._workspace.document
+        home = self._workspace.home
+        document = self._workspace.document
         for index, (name, tab) in enumerate(self._tabs.set_up.items()):
             step = STEPS[index](home, self._workspace.plan)
             tab.step.show_step(step)
@@ -72,7 +82,8 @@ class HomePresenter(QObject):
         self._window.setWindowTitle(f"{home.patient_code or unnamed} – Fogwatch")
 
     def _show_save_state(self) -> None:
-        document, state = self._workspace.document, self._window.save_state
+        document = self._workspace.document
+        state = self._window.save_state
         if document.opened.scratch:
             show_text(state, "Temporary: File ▸ Save as keeps it", "quiet")
         elif document.save_error:
@@ -82,14 +93,14 @@ class HomePresenter(QObject):
         state.setToolTip(plain_tip(document.save_error or str(document.folder.path)))
 
     def _set_alarm(self, is_on: bool) -> None:
-        self._alarm = is_on
+        self._is_alarm_on = is_on
         if is_on:
             QApplication.alert(self._window)
 
     def _tick(self) -> None:
-        self._tabs.alert.setVisible(self._alarm and not self._tabs.monitor.live.isVisible())
-        if time.monotonic() >= self._next_health_at:
-            self._next_health_at = time.monotonic() + _HEALTH_EVERY_S
+        self._tabs.alert.setVisible(self._is_alarm_on and not self._tabs.monitor.live.isVisible())
+        if time.monotonic() >= self._next_health_at_s:
+            self._next_health_at_s = time.monotonic() + _HEALTH_EVERY_S
             session = self._workspace.session
             self._window.health.show_health(session.health() if session else [])
             self._window.play_again.setVisible(session is not None and session.finished)

@@ -1,58 +1,100 @@
 """One list of actions behind the menus and the shortcuts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import QMenu
 
+from widgets.controls import plain_action
+from widgets.main_window import MainWindow
 from widgets.theme import MODES
-
-if TYPE_CHECKING:
-    from app.presenters.window import WindowPresenter
 
 _Key = QKeySequence.StandardKey
 
 
+@dataclass(frozen=True)
+class MenuCommands:
+    """What the menus call."""
+
+    ask_new_home: Callable[[], object]
+    ask_open_home: Callable[[], object]
+    open_home: Callable[[Path], object]
+    ask_open_recording: Callable[[], object]
+    open_demo: Callable[[], object]
+    ask_save_as: Callable[[], object]
+    close_home: Callable[[], object]
+    set_theme: Callable[[str], object]
+    toggle_full_screen: Callable[[], object]
+    show_about: Callable[[], object]
+
+
 class Menus:
-    def __init__(self, presenter: "WindowPresenter") -> None:
-        window = presenter.window
-        file, edit, view, about = (
-            window.menuBar().addMenu(name) for name in ("&File", "&Edit", "&View", "&Help")
-        )
-        _add(file, "&New home…", presenter.ask_new_home, _Key.New)
-        _add(file, "&Open home…", presenter.ask_open_home, _Key.Open)
-        self.recent = file.addMenu("Open r&ecent")
-        _add(file, "Open &recording…", presenter.ask_open_recording, "Ctrl+R")
-        _add(file, "Open the &demo", presenter.open_demo)
-        file.addSeparator()
-        self.need_a_home = [
-            _add(file, "Save &as…", presenter.ask_save_as, "Ctrl+Shift+S"),
-            _add(file, "&Close home", presenter.close_home, "Ctrl+W"),
+    """Fills the window's menu bar. `theme` is the mode that is ticked at first."""
+
+    def __init__(
+        self, window: MainWindow, commands: MenuCommands, history: QUndoGroup, theme: str
+    ) -> None:
+        self._window = window
+        self._commands = commands
+        bar = window.menuBar()
+        self._fill_file_menu(bar.addMenu("&File"))
+        self._fill_edit_menu(bar.addMenu("&Edit"), history)
+        self._fill_view_menu(bar.addMenu("&View"), theme)
+        self._fill_help_menu(bar.addMenu("&Help"))
+
+    def show_state(self, recent_homes: Sequence[str], *, is_home_open: bool) -> None:
+        """Lists the recent homes, and enables the actions that need an open home."""
+        self._recent.clear()
+        self._recent.setEnabled(bool(recent_homes))
+        for path in recent_homes:
+            self._recent.addAction(
+                plain_action(path), partial(self._commands.open_home, Path(path))
+            )
+        for action in self._home_actions:
+            action.setEnabled(is_home_open)
+
+    def _fill_file_menu(self, menu: QMenu) -> None:
+        commands = self._commands
+        _add(menu, "&New home…", commands.ask_new_home, _Key.New)
+        _add(menu, "&Open home…", commands.ask_open_home, _Key.Open)
+        self._recent = menu.addMenu("Open r&ecent")
+        _add(menu, "Open &recording…", commands.ask_open_recording, "Ctrl+R")
+        _add(menu, "Open the &demo", commands.open_demo)
+        menu.addSeparator()
+        self._home_actions = [
+            _add(menu, "Save &as…", commands.ask_save_as, "Ctrl+Shift+S"),
+            _add(menu, "&Close home", commands.close_home, "Ctrl+W"),
         ]
-        file.addSeparator()
-        _add(file, "&Quit", window.close, "Ctrl+Q")
-        undo, redo = (
-            presenter.history.createUndoAction(edit),
-            presenter.history.createRedoAction(edit),
-        )
+        menu.addSeparator()
+        _add(menu, "&Quit", self._window.close, "Ctrl+Q")
+
+    def _fill_edit_menu(self, menu: QMenu, history: QUndoGroup) -> None:
+        undo = history.createUndoAction(menu)
+        redo = history.createRedoAction(menu)
         undo.setShortcuts(_Key.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
-        edit.addActions([undo, redo])
-        history = presenter.history  # what was undone may lie on another tab
-        undo.triggered.connect(lambda: window.announce(f"Undone: {history.redoText()}"))
-        redo.triggered.connect(lambda: window.announce(f"Done again: {history.undoText()}"))
-        themes = QActionGroup(view)
+        menu.addActions([undo, redo])
+        # They are announced because the change may lie on another tab.
+        undo.triggered.connect(lambda: self._window.announce(f"Undone: {history.redoText()}"))
+        redo.triggered.connect(lambda: self._window.announce(f"Done again: {history.undoText()}"))
+
+    def _fill_view_menu(self, menu: QMenu, theme: str) -> None:
+        themes = QActionGroup(menu)
         for mode in MODES:
-            action = _add(view, f"&{mode.capitalize()} theme", partial(presenter.set_theme, mode))
+            choose = partial(self._commands.set_theme, mode)
+            action = _add(menu, f"&{mode.capitalize()} theme", choose)
             action.setCheckable(True)
-            action.setChecked(mode == presenter.preferences.theme)
+            action.setChecked(mode == theme)
             themes.addAction(action)
-        view.addSeparator()
-        _add(view, "&Full screen", presenter.toggle_full_screen, "F11")
-        _add(about, "&Manual\tF1", window.show_manual)
-        _add(about, "&About Fogwatch", presenter.show_about)
+        menu.addSeparator()
+        _add(menu, "&Full screen", self._commands.toggle_full_screen, "F11")
+
+    def _fill_help_menu(self, menu: QMenu) -> None:
+        _add(menu, "&Manual\tF1", self._window.show_manual)
+        _add(menu, "&About Fogwatch", self._commands.show_about)
 
 
 def _add(
@@ -60,5 +102,5 @@ def _add(
 ) -> QAction:
     action = menu.addAction(text)
     action.setShortcut(QKeySequence(keys))
-    action.triggered.connect(lambda: run())
+    action.triggered.connect(lambda: run())  # without the signal's `checked` argument
     return action

@@ -20,120 +20,131 @@ from widgets.report_tab import PERIODS, ReportTab
 if TYPE_CHECKING:
     from core.reporting.report import Report
 
+_MAX_DOSES_LISTED = 200
+_NOON = datetime.time(12)
+"""A day that is marked as normal is logged at this local time."""
+
 
 class ReportPresenter(QObject):
+    """Shows and exports the report, and enters doses and normal days in the event log."""
+
     def __init__(self, workspace: Workspace, tab: ReportTab) -> None:
         super().__init__(workspace)
-        self._workspace, self._tab = workspace, tab
+        self._workspace = workspace
+        self._tab = tab
         self._report: Report | None = None
         self._doses: list[Row] = []
-        tab.shown.connect(self._arrive)
+        tab.shown.connect(self._on_shown)
         tab.period.currentIndexChanged.connect(self._refresh)
-        for one, suffix in ((tab.html, ".html"), (tab.pdf, ".pdf"), (tab.tables, "")):
-            one.clicked.connect(partial(self._export, suffix))
-        tab.normal.clicked.connect(self._call_normal)
+        tab.html.clicked.connect(partial(self._export, ".html"))
+        tab.pdf.clicked.connect(partial(self._export, ".pdf"))
+        tab.tables.clicked.connect(partial(self._export, ""))
+        tab.normal.clicked.connect(self._mark_day_normal)
         tab.add.clicked.connect(self._add_dose)
         tab.drug.returnPressed.connect(self._add_dose)
         tab.remove.clicked.connect(self._remove_dose)
         self._show(None, "")
         self._show_doses([])
 
-    def _arrive(self) -> None:
+    def _on_shown(self) -> None:
         now = local_text(time.time(), self._workspace.home.time_zone, "%Y-%m-%dT%H:%M")
         self._tab.taken.setDateTime(QDateTime.fromString(now, Qt.DateFormat.ISODate))
         self._refresh()
 
     def _refresh(self) -> None:
-        home, folder = self._workspace.home, self._workspace.document.folder
-        days, scale = PERIODS[self._tab.period.currentText()], self._tab.devicePixelRatioF()
+        home = self._workspace.home
+        folder = self._workspace.document.folder
+        day_count = PERIODS[self._tab.period.currentText()]
+        pixel_ratio = self._tab.devicePixelRatioF()
 
-        def make() -> tuple["Report", str]:
+        def load() -> tuple["Report", str]:
             from app.reports import load_report
             from core.reporting.page import report_html
 
-            report = load_report(folder, home, None, None, days)
-            return report, report_html(report, scale)
+            report = load_report(folder, home, None, None, day_count)
+            return report, report_html(report, pixel_ratio)
 
         self._tab.state.setText("Working…")
         self._workspace.tasks.run("doses", self._read_doses, self._show_doses)
         self._workspace.tasks.run(
-            "report", make, lambda made: self._show(*made), partial(self._show, None)
+            "report", load, lambda loaded: self._show(*loaded), partial(self._show, None)
         )
 
     def _show(self, report: "Report | None", text: str) -> None:
-        tab, self._report, scrolled = self._tab, report, self._tab.page.verticalScrollBar().value()
+        """`text` is the report's HTML, or without a report, the reason why there is none."""
+        self._report = report
+        tab = self._tab
+        scroll_position = tab.page.verticalScrollBar().value()
         tab.state.setText("It names the patient by code only.")
         tab.unusual.clear()
         if report:
             tab.page.setHtml(text)
-            tab.page.verticalScrollBar().setValue(scrolled)
-            tab.unusual.addItems(
-                [
-                    f"{day:%a %d %b}: {'. '.join(map(str, changes))}"
-                    for day, changes in reversed(report.unusual.items())
-                ]
-            )
+            tab.page.verticalScrollBar().setValue(scroll_position)
+            for day, changes in reversed(report.unusual.items()):
+                tab.unusual.addItem(f"{day:%a %d %b}: {'. '.join(map(str, changes))}")
         else:
-            tab.page.setPlainText(
-                text.removeprefix(f"{self._workspace.document.folder.path}: ").capitalize()
-            )
+            reason = text.removeprefix(f"{self._workspace.document.folder.path}: ")
+            tab.page.setPlainText(reason.capitalize())
         tab.unusual.setCurrentRow(0)
         tab.normal.setEnabled(tab.unusual.count() > 0)
-        for one in (tab.html, tab.pdf, tab.tables):
-            one.setEnabled(report is not None)
+        for button in (tab.html, tab.pdf, tab.tables):
+            button.setEnabled(report is not None)
 
     def _export(self, suffix: str) -> None:
+        """Writes the report to a file with this suffix, or with none, its tables to a folder."""
         from app.reports import write_report
 
-        if report := self._report:
-            code = dialogs.file_name(report.home.patient_code) or "report"
-            name = f"{code}-{report.history.days[-1]}{suffix}"
-            title = "Export the report" if suffix else "Name a folder for the tables"
-            if path := dialogs.choose_new_file(self._tab, title, Path.home() / name):
-                work = (
-                    partial(write_report, report, path)
-                    if suffix
-                    else partial(report.write_tables, path)
-                )
-                self._workspace.tasks.run(
-                    f"export {path}", work, lambda _: self._tab.state.setText(f"Saved {path.name}.")
-                )
+        report = self._report
+        if report is None:
+            return
+        code = dialogs.file_name(report.home.patient_code) or "report"
+        name = f"{code}-{report.history.days[-1]}{suffix}"
+        title = "Export the report" if suffix else "Name a folder for the tables"
+        path = dialogs.choose_new_file(self._tab, title, Path.home() / name)
+        if not path:
+            return
+        work = partial(write_report, report, path) if suffix else partial(report.write_tables, path)
+        self._workspace.tasks.run(
+            f"export {path}", work, lambda _: self._tab.state.setText(f"Saved {path.name}.")
+        )
 
-    def _call_normal(self) -> None:
+    def _mark_day_normal(self) -> None:
         if report := self._report:
-            day = list(report.unusual)[-1 - self._tab.unusual.currentRow()]
-            noon = datetime.datetime.combine(day, datetime.time(12), report.history.zone)
-            self._enter(lambda log: log.add(noon.timestamp(), NORMAL_DAY, day.isoformat()))
+            newest_first = list(reversed(report.unusual))
+            day = newest_first[self._tab.unusual.currentRow()]
+            noon = datetime.datetime.combine(day, _NOON, report.history.zone)
+            self._edit_log(lambda log: log.add(noon.timestamp(), NORMAL_DAY, day.isoformat()))
 
     def _add_dose(self) -> None:
-        taken = datetime.datetime.fromisoformat(
-            self._tab.taken.dateTime().toString("yyyy-MM-ddTHH:mm")
-        )
-        utc_s = taken.replace(tzinfo=zoneinfo.ZoneInfo(self._workspace.home.time_zone)).timestamp()
+        typed = self._tab.taken.dateTime().toString("yyyy-MM-ddTHH:mm")
+        zone = zoneinfo.ZoneInfo(self._workspace.home.time_zone)
+        utc_s = datetime.datetime.fromisoformat(typed).replace(tzinfo=zone).timestamp()
         drug = self._tab.drug.text().strip()
-        self._enter(lambda log: log.add(utc_s, MEDICATION, drug))
+        self._edit_log(lambda log: log.add(utc_s, MEDICATION, drug))
         self._tab.drug.clear()
 
     def _remove_dose(self) -> None:
         dose = self._doses[self._tab.doses.currentRow()]
-        self._enter(lambda log: log.remove_entered(dose.number))
+        self._edit_log(lambda log: log.remove_entered(dose.number))
 
     def _read_doses(self) -> list[Row]:
         with closing(EventLog(self._workspace.document.folder.path)) as log:
-            return log.doses(200)
+            return log.doses(_MAX_DOSES_LISTED)
 
     def _show_doses(self, doses: list[Row]) -> None:
-        tab, self._doses, zone = self._tab, doses, self._workspace.home.time_zone
+        self._doses = doses
+        tab = self._tab
+        time_zone = self._workspace.home.time_zone
         tab.doses.clear()
-        tab.doses.addItems(
-            [f"{local_text(r.utc_s, zone, '%d %b %H:%M')}  {r.detail}" for r in doses]
-        )
+        for dose in doses:
+            tab.doses.addItem(f"{local_text(dose.utc_s, time_zone, '%d %b %H:%M')}  {dose.detail}")
         tab.doses.setCurrentRow(0)
         tab.remove.setEnabled(bool(doses))
 
-    def _enter(self, change: Callable[[EventLog], object]) -> None:
+    def _edit_log(self, change: Callable[[EventLog], object]) -> None:
         def write() -> None:
             with closing(EventLog(self._workspace.document.folder.path, ENTERED)) as log:
                 change(log)
 
-        self._workspace.tasks.run(f"enter {id(write)}", write, lambda _: self._refresh())
+        # Each edit has a key of its own, so that none replaces another that is waiting.
+        self._workspace.tasks.run(f"edit log {id(write)}", write, lambda _: self._refresh())

@@ -13,7 +13,7 @@ from app.cloud_renderer import CloudRenderer
 from app.preferences import Preferences
 from app.presenters.hint_prompt import run_with_hint_prompt
 from app.presenters.home import HomePresenter
-from app.presenters.menus import Menus
+from app.presenters.menus import MenuCommands, Menus
 from app.workspace import homes
 from app.workspace.document import OpenedHome
 from app.workspace.tasks import Tasks
@@ -24,28 +24,34 @@ from core.storage.home import Home, time_zones
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings.retention import labelled_in
 from widgets import dialogs
-from widgets.controls import plain_action
 from widgets.main_window import MainWindow
 from widgets.start_page import NOT_A_DEVICE
 from widgets.theme import apply_theme
 
 
 class WindowPresenter(QObject):
-    """`speed` plays recordings and the simulator faster than real time."""
+    """Owns the main window, and the workspace of the home that is open, if one is.
+
+    `speed` plays recordings and the simulator faster than real time.
+    """
 
     def __init__(self, application: QApplication, speed: float = 1.0) -> None:
         super().__init__()
         self.preferences = Preferences()
         self.workspace: Workspace | None = None
         self.history = QUndoGroup(self)
-        self._application, self._speed = application, speed
-        self._tasks, self._renderer = Tasks(self), CloudRenderer()
+        self._application = application
+        self._speed = speed
+        self._tasks = Tasks(self)
+        self._renderer = CloudRenderer()
         apply_theme(application, self.preferences.theme)
         self.window = MainWindow()
         self.window.restoreGeometry(self.preferences.geometry)
         self.window.closing.connect(self._quit)
         self.window.dropped.connect(self.open_paths, Qt.ConnectionType.QueuedConnection)
-        self._menus = Menus(self)
+        self._menus = Menus(
+            self.window, self._menu_commands(), self.history, self.preferences.theme
+        )
         start = self.window.start
         start.new_home.clicked.connect(self.ask_new_home)
         start.open_home.clicked.connect(self.ask_open_home)
@@ -53,14 +59,14 @@ class WindowPresenter(QObject):
         start.demo.clicked.connect(self.open_demo)
         for signal in (start.recent.itemClicked, start.recent.itemActivated):
             signal.connect(lambda item: self.open_home(Path(item.text())))
-        self._show_availability()
+        self._show_choices()
 
     def ask_new_home(self) -> None:
-        here = bytes(QTimeZone.systemTimeZoneId().data()).decode()
-        defaults = Home(time_zone=here if here in time_zones() else "UTC")
+        system_zone = bytes(QTimeZone.systemTimeZoneId().data()).decode()
+        defaults = Home(time_zone=system_zone if system_zone in time_zones() else "UTC")
         recent = self.preferences.recent_homes
-        within = Path(recent[0]).parent if recent else Path.home() / "Fogwatch"
-        dialog = dialogs.NewHomeDialog(self.window, within, defaults)
+        parent_folder = Path(recent[0]).parent if recent else Path.home() / "Fogwatch"
+        dialog = dialogs.NewHomeDialog(self.window, parent_folder, defaults)
 
         def create() -> None:
             if folder := dialog.folder():
@@ -76,11 +82,11 @@ class WindowPresenter(QObject):
 
     def ask_open_recording(self) -> None:
         dialog = dialogs.RecordingDialog(self.window)
-        dialog.accepted.connect(
-            lambda: self._open(
-                partial(homes.open_recording, dialog.camera.path(), dialog.phone.path())
-            )
-        )
+
+        def open_chosen() -> None:
+            self._open(partial(homes.open_recording, dialog.camera.path(), dialog.phone.path()))
+
+        dialog.accepted.connect(open_chosen)
         dialog.open()
 
     def ask_save_as(self) -> None:
@@ -90,20 +96,22 @@ class WindowPresenter(QObject):
             self._open(lambda _: homes.copy_home(document.folder, document.home, path), ask=False)
 
     def open_home(self, path: Path) -> None:
+        """Opens the home in the background, unless it is the one that is open."""
         if not self.workspace or self.workspace.document.folder.path != HomeFolder(path).path:
             self._open(lambda _: homes.open_home(path))
 
     def open_paths(self, paths: list[Path]) -> None:
-        """A drop can be an accident, so it does not end monitoring unasked."""
-        is_home = self.workspace and not self.workspace.document.opened.scratch
+        """Opens what was dropped. It asks before ending monitoring: a drop can be a slip."""
+        is_kept_home = self.workspace and not self.workspace.document.opened.scratch
         text = "Opening this closes the home that is open, and stops its monitoring."
-        if not is_home or dialogs.confirm(self.window, text, "Open"):
+        if not is_kept_home or dialogs.confirm(self.window, text, "Open"):
             self._open(partial(homes.open_paths, paths))
 
     def open_demo(self) -> None:
         self._open(lambda _: homes.open_demo())
 
     def show_home(self, opened: OpenedHome) -> None:
+        """Closes the open home without asking, and shows this one."""
         self._close_workspace()
         self.workspace = Workspace(opened, self, self._speed)
         HomePresenter(self.workspace, self.window, self._renderer, self.history)
@@ -111,14 +119,14 @@ class WindowPresenter(QObject):
         self.history.setActiveStack(self.workspace.document.history)
         if not opened.scratch:
             self.preferences.remember(opened.folder.path)
-        self._show_availability()
+        self._show_choices()
 
     def close_home(self) -> bool:
-        """False if the researcher chose to keep it open."""
+        """Closes the open home. Returns False if the researcher chose to keep it open."""
         if not self._may_close():
             return False
         self._close_workspace()
-        self._show_availability()
+        self._show_choices()
         return True
 
     def set_theme(self, mode: str) -> None:
@@ -134,30 +142,47 @@ class WindowPresenter(QObject):
         )
         dialogs.tell(self.window, text, "About Fogwatch")
 
+    def _menu_commands(self) -> MenuCommands:
+        return MenuCommands(
+            ask_new_home=self.ask_new_home,
+            ask_open_home=self.ask_open_home,
+            open_home=self.open_home,
+            ask_open_recording=self.ask_open_recording,
+            open_demo=self.open_demo,
+            ask_save_as=self.ask_save_as,
+            close_home=self.close_home,
+            set_theme=self.set_theme,
+            toggle_full_screen=self.toggle_full_screen,
+            show_about=self.show_about,
+        )
+
     def _open(self, work: Callable[[Hints], OpenedHome], *, ask: bool = True) -> None:
         """The home that is open stays open if the new one fails."""
         if not self._tasks.is_busy() and (not ask or self._may_close()):
             self.window.start.busy.setText("Opening…")
             run_with_hint_prompt(
-                self._tasks, self.window, work, self.show_home, self._fail, self._show_availability
+                self._tasks, self.window, work, self.show_home, self._fail, self._show_choices
             )
 
     def _fail(self, message: str) -> None:
-        self._show_availability()
+        self._show_choices()
         dialogs.tell(self.window, message)
 
     def _may_close(self) -> bool:
-        document = self.workspace.document if self.workspace else None
-        if self.workspace and self.workspace.label_error:
+        """Asks the researcher, if closing the home would lose anything."""
+        if self.workspace is None:
+            return True
+        if self.workspace.label_error:
             text = f"Your last labels are not saved.\n\n{self.workspace.label_error}"
             return dialogs.confirm(self.window, text, "Discard labels")
-        is_edited = document and (document.history.canUndo() or labelled_in(document.folder.path))
-        if document and document.opened.scratch and is_edited:
+        document = self.workspace.document
+        is_edited = document.history.canUndo() or labelled_in(document.folder.path)
+        if document.opened.scratch and is_edited:
             text = (
                 "This home is temporary, and your changes will be lost. File ▸ Save as keeps them."
             )
             return dialogs.confirm(self.window, text, "Discard changes")
-        if document and document.save_error:
+        if document.save_error:
             text = f"Your last changes are not saved.\n\n{document.save_error}"
             return dialogs.confirm(self.window, text, "Discard changes")
         return True
@@ -167,7 +192,8 @@ class WindowPresenter(QObject):
             return
         if focused := self.window.focusWidget():
             focused.clearFocus()  # commits a field that is still being typed in
-        workspace, self.workspace = self.workspace, None
+        workspace = self.workspace
+        self.workspace = None
         workspace.close()
         try:
             workspace.document.save_now()
@@ -179,16 +205,11 @@ class WindowPresenter(QObject):
             self.history.removeStack(stack)
         workspace.deleteLater()
 
-    def _show_availability(self) -> None:
+    def _show_choices(self) -> None:
         recent = self.preferences.recent_homes
         self.window.start.busy.clear()
         self.window.start.show_recent(recent)
-        self._menus.recent.clear()
-        self._menus.recent.setEnabled(bool(recent))
-        for path in recent:
-            self._menus.recent.addAction(plain_action(path), partial(self.open_home, Path(path)))
-        for action in self._menus.need_a_home:
-            action.setEnabled(self.workspace is not None)
+        self._menus.show_state(recent, is_home_open=self.workspace is not None)
 
     def _quit(self, event: QCloseEvent) -> None:
         if not self.close_home():

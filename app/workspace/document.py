@@ -14,11 +14,18 @@ from core.storage.home_folder import HomeFolder
 from core.storage.recordings.reader import Recording
 
 _SAVE_AFTER_MS = 300
+"""Edits that follow within this time are saved together with the first."""
 _RETRY_AFTER_MS = 5000
+"""The wait before a failed save is tried again."""
+_NEVER_MERGES = -1
+"""Qt offers to merge two undo commands only if they share an id, and it is not this one."""
+_MAY_MERGE = 1
 
 
 @dataclass(frozen=True)
 class OpenedHome:
+    """A home as it was loaded, with its folder, which stays open until `close`."""
+
     folder: HomeFolder
     home: Home
     scratch: TemporaryDirectory[str] | None = None
@@ -26,8 +33,8 @@ class OpenedHome:
     replay: Recording | None = None
     """To show as soon as the home is open."""
 
-    def holds_for_now(self, path: Path) -> bool:
-        """Whether it goes when this home closes."""
+    def is_temporary(self, path: Path) -> bool:
+        """Whether `path` will be deleted when this home closes."""
         return self.scratch is not None and path.is_relative_to(self.folder.path)
 
     def close(self) -> None:
@@ -40,10 +47,13 @@ class _Edit(QUndoCommand):
     """Homes are immutable and share what is unchanged, so keeping both sides costs little."""
 
     def __init__(
-        self, text: str, before: Home, after: Home, run: object, apply: Callable[[Home], None]
+        self, text: str, before: Home, after: Home, merge_key: object, apply: Callable[[Home], None]
     ) -> None:
         super().__init__(text)
-        self._before, self._after, self._run, self._apply = before, after, run, apply
+        self._before = before
+        self._after = after
+        self._merge_key = merge_key
+        self._apply = apply
 
     def redo(self) -> None:
         self._apply(self._after)
@@ -52,48 +62,57 @@ class _Edit(QUndoCommand):
         self._apply(self._before)
 
     def id(self) -> int:
-        return -1 if self._run is None else 1
+        return _NEVER_MERGES if self._merge_key is None else _MAY_MERGE
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other._run != self._run:
+        if not isinstance(other, _Edit) or other._merge_key != self._merge_key:
             return False
         self._after = other._after
         return True
 
 
 class Document(QObject):
+    """The current `Home`, with its undo history. Every edit is saved in the background."""
+
     changed = Signal()
     save_state_changed = Signal()
 
     def __init__(self, opened: OpenedHome, tasks: Tasks, parent: QObject) -> None:
         super().__init__(parent)
-        self.opened, self.folder, self.home = opened, opened.folder, opened.home
+        self.opened = opened
+        self.folder = opened.folder
+        self.home = opened.home
         self.history = QUndoStack(self)
         self.save_error = ""
-        self._saved, self._tasks = opened.home, tasks
-        self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._save_in_background)
+        """Why the last save failed, or empty if it did not."""
+        self._saved_home = opened.home
+        self._tasks = tasks
+        self._save_timer = QTimer(self, singleShot=True)
+        self._save_timer.timeout.connect(self._save_in_background)
 
     @property
     def is_saved(self) -> bool:
-        return self._saved is self.home and not self._tasks.is_busy("save")
+        return self._saved_home is self.home and not self._tasks.is_busy("save")
 
-    def edit(self, text: str, home: Home, run: object = None) -> None:
-        """Consecutive edits with the same `run`, such as a held arrow key, undo as one."""
+    def edit(self, text: str, home: Home, merge_key: object = None) -> None:
+        """Makes `home` current, as a step that the Edit menu calls `text`.
+
+        Consecutive edits with the same `merge_key`, such as a held arrow key, undo as one.
+        """
         if home != self.home:
-            self.history.push(_Edit(text, self.home, home, run, self._apply))
+            self.history.push(_Edit(text, self.home, home, merge_key, self._apply))
 
     def save_now(self) -> None:
-        """For closing, once the tasks have stopped."""
-        self._timer.stop()
-        if self._saved is not self.home or self.folder.load() != self.home:
+        """Saves on this thread. It is for closing, once the tasks have stopped."""
+        self._save_timer.stop()
+        if self._saved_home is not self.home or self.folder.load() != self.home:
             self.folder.save(self.home)
-            self._saved = self.home
+            self._saved_home = self.home
 
     def _apply(self, home: Home) -> None:
         self.home = home
-        if not self._timer.isActive():
-            self._timer.start(_SAVE_AFTER_MS)
+        if not self._save_timer.isActive():
+            self._save_timer.start(_SAVE_AFTER_MS)
         self.changed.emit()
         self.save_state_changed.emit()
 
@@ -104,10 +123,11 @@ class Document(QObject):
         )
 
     def _on_saved(self, home: Home) -> None:
-        self._saved, self.save_error = home, ""
+        self._saved_home = home
+        self.save_error = ""
         self.save_state_changed.emit()
 
     def _on_failed(self, message: str) -> None:
         self.save_error = message
-        self._timer.start(_RETRY_AFTER_MS)
+        self._save_timer.start(_RETRY_AFTER_MS)
         self.save_state_changed.emit()

@@ -1,4 +1,4 @@
-"""The ways to come by an open home. All of them may be slow."""
+"""Creates, opens and copies homes. Any of these may be slow, so run them as tasks."""
 
 import itertools
 import shutil
@@ -36,22 +36,25 @@ def open_home(path: Path) -> OpenedHome:
 
 
 def open_path(path: Path, hints: Hints | None = None) -> OpenedHome:
-    """A home, or a recording of any kind."""
+    """Opens a home, or a recording of any kind."""
     return open_home(path) if is_home_folder(path) else open_recording(path, hints=hints)
 
 
 def open_paths(paths: Sequence[Path], hints: Hints) -> OpenedHome:
-    """What was dropped on the window: one thing, or a camera folder and a phone's export."""
-    if len(paths) == 1:
-        return open_path(paths[0], hints)
-    folders = [path for path in paths if is_camera_folder(path)]
-    if len(paths) != 2 or len(folders) != 1:
-        remedy = "Drop a home, a recording, a phone's export, or a camera folder with one"
-        raise InputError(f"{len(paths)} items", "they cannot be opened together", remedy)
-    return open_recording(folders[0], paths[paths[0] == folders[0]], hints)
+    """Opens what was dropped on the window: one item, or a camera folder and a phone's export."""
+    match paths:
+        case [path]:
+            return open_path(path, hints)
+        case [first, second] if is_camera_folder(first) != is_camera_folder(second):
+            if is_camera_folder(first):
+                return open_recording(first, second, hints)
+            return open_recording(second, first, hints)
+    remedy = "Drop a home, a recording, a phone's export, or a camera folder with one"
+    raise InputError(f"{len(paths)} items", "they cannot be opened together", remedy)
 
 
 def open_demo() -> OpenedHome:
+    """Opens a temporary home with simulated cameras and a simulated phone."""
     from app.demo import demo_home
 
     return _scratch_home(demo_home)
@@ -60,7 +63,11 @@ def open_demo() -> OpenedHome:
 def open_recording(
     recording: Path | None, imu: Path | None = None, hints: Hints | None = None
 ) -> OpenedHome:
-    """A temporary home, set up from the recording's first frames."""
+    """Opens a temporary home that plays a recording, a phone file (`imu`), or both.
+
+    Fogwatch's bundled recordings are replayed. Any other is set up from the `home` folder inside
+    it, or else from its first frames.
+    """
     if recording and is_our_recording(recording):
         return replace(_scratch_home(lambda _: Home()), replay=Recording(recording))
     sources = open_sources(recording, imu=imu, hints=hints)
@@ -69,36 +76,40 @@ def open_recording(
     if len(sources.cameras) > MAX_CAMERAS:
         raise InputError(str(recording), f"it holds over {MAX_CAMERAS} cameras", "Open fewer")
     if recording and not imu and is_home_folder(recording / "home"):
-        own = HomeFolder(recording / "home")
-        return _scratch_home(lambda folder: _copied(own, own.load(), folder))
-    return _scratch_home(lambda folder: _set_up(folder, sources, hints or Hints()))
+        bundled = HomeFolder(recording / "home")
+        return _scratch_home(lambda folder: _copy_into(bundled, bundled.load(), folder))
+    return _scratch_home(lambda folder: _home_from_inputs(folder, sources, hints or Hints()))
 
 
 def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
+    """Creates a home at `path` with `source`'s captures, log, broker, recordings and videos."""
     folder = HomeFolder.create(path, Home())
-    home = _copied(source, home, folder)
+    home = _copy_into(source, home, folder)
     folder.save(home)
     try:
         copy_log(source.path, folder.path)
         if broker := load_broker(source.path):
             save_broker(folder.path, broker)
-        for kept in (source.path / "recordings", source.path / "videos"):
-            if kept.is_dir():
-                shutil.copytree(kept, folder.path / kept.name, ignore=shutil.ignore_patterns(".*"))
+        for subfolder in (source.path / "recordings", source.path / "videos"):
+            if subfolder.is_dir():
+                shutil.copytree(
+                    subfolder, folder.path / subfolder.name, ignore=shutil.ignore_patterns(".*")
+                )
     except OSError as error:
         folder.close()
         raise InputError.unwritable(path, error) from error
     return OpenedHome(folder, home)
 
 
-def _copied(source: HomeFolder, home: Home, folder: HomeFolder) -> Home:
+def _copy_into(source: HomeFolder, home: Home, folder: HomeFolder) -> Home:
+    """Copies the empty rooms, and returns the home with addresses that work from `folder`."""
     for camera in home.cameras:
         if camera.empty_room:
             folder.copy_room(source, camera.empty_room)
     return readdressed(home, source, folder)
 
 
-def capture(folder: HomeFolder, room: EmptyRoom) -> dict[str, object]:
+def store_empty_room(folder: HomeFolder, room: EmptyRoom) -> dict[str, object]:
     """Stores the room and finds its floor. Returns the changes to make to its camera."""
     floor = find_floor(room.depth_mm, room.intrinsics)
     return {"empty_room": folder.add_room(room), "pose": floor.pose if floor else None}
@@ -112,20 +123,21 @@ def _scratch_home(set_up: Callable[[HomeFolder], Home]) -> OpenedHome:
     return OpenedHome(folder, home, scratch)
 
 
-def _set_up(folder: HomeFolder, sources: Inputs, hints: Hints) -> Home:
+def _home_from_inputs(folder: HomeFolder, sources: Inputs, hints: Hints) -> Home:
+    """Returns a home with these sensors, taking each camera's first frames for its empty room."""
     home = Home()
-    cameras = {
-        one.path: one
-        for one in reversed(sources.cameras)
-        if isinstance(one, CameraFolder | BagCamera)
+    # A bag may hold several cameras, of which the window plays the first.
+    first_by_path = {
+        camera.path: camera
+        for camera in reversed(sources.cameras)
+        if isinstance(camera, CameraFolder | BagCamera)
     }
-    for camera in reversed(cameras.values()):  # of a bag, the window plays the first camera
+    for camera in reversed(first_by_path.values()):
         depths_mm = [frame.depth_mm for frame in itertools.islice(camera.frames(), FRAME_COUNT)]
-        home = home.adding_camera(
-            camera.name, Device("folder", folder.address_of(camera.path), hints)
-        )
+        device = Device("folder", folder.address_of(camera.path), hints)
+        home = home.adding_camera(camera.name, device)
         room = EmptyRoom(camera.intrinsics, np.stack(depths_mm))
-        home = home.with_camera(camera.name, **capture(folder, room))
+        home = home.with_camera(camera.name, **store_empty_room(folder, room))
     if sources.phone and sources.phone.path:
         return replace(home, phone=Device("file", folder.address_of(sources.phone.path), hints))
     return home

@@ -3,15 +3,21 @@
 import logging
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from core.errors import InputError
 
 _Result = TypeVar("_Result")
-_Task = tuple[Callable[[], Any], Callable[[Any], object], Callable[[str], object]]
+_THREAD_COUNT = 4
 _log = logging.getLogger(__name__)
+
+
+class _Task(NamedTuple):
+    work: Callable[[], Any]
+    on_done: Callable[[Any], object]
+    on_error: Callable[[str], object]
 
 
 class Tasks(QObject):
@@ -23,7 +29,7 @@ class Tasks(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(4, "fogwatch task")
+        self._pool = ThreadPoolExecutor(_THREAD_COUNT, "fogwatch task")
         self._running: dict[str, tuple[_Task, Future[Any]]] = {}
         self._waiting: dict[str, _Task] = {}
         self._closed = False
@@ -36,12 +42,13 @@ class Tasks(QObject):
         on_done: Callable[[_Result], object] = lambda result: None,
         on_error: Callable[[str], object] | None = None,
     ) -> None:
-        """`on_done` and `on_error` are called on the window's thread."""
+        """Runs `work` on another thread, then `on_done` or `on_error` on the window's thread."""
         if not self._closed:
-            self._waiting[key] = (work, on_done, on_error or self.failed.emit)
+            self._waiting[key] = _Task(work, on_done, on_error or self.failed.emit)
             self._start(key)
 
     def is_busy(self, key: str | None = None) -> bool:
+        """Whether a task with this key is running, or without a key, whether any task is."""
         return key in self._running if key else bool(self._running)
 
     def close(self) -> None:
@@ -52,19 +59,20 @@ class Tasks(QObject):
     def _start(self, key: str) -> None:
         if key in self._waiting and key not in self._running:
             task = self._waiting.pop(key)
-            future = self._pool.submit(task[0])
+            future = self._pool.submit(task.work)
             self._running[key] = task, future
             future.add_done_callback(lambda _: self._finished.emit(key))
 
     def _deliver(self, key: str) -> None:
         if self._closed:
             return
-        (_, on_done, on_error), future = self._running.pop(key)
+        task, future = self._running.pop(key)
         self._start(key)
-        if (error := future.exception()) is None:
-            on_done(future.result())
+        error = future.exception()
+        if error is None:
+            task.on_done(future.result())
         elif isinstance(error, InputError):
-            on_error(str(error))
+            task.on_error(str(error))
         else:
             _log.error("%s failed", key, exc_info=error)
-            on_error(f"Something unexpected went wrong: {error!r}")
+            task.on_error(f"Something unexpected went wrong: {error!r}")

@@ -15,6 +15,12 @@ _TICK_MS = 33
 
 
 class Workspace(QObject):
+    """What every tab's presenter shares: the document, its plan, the live session and the tasks.
+
+    The session restarts whenever an edit changes the home's devices. `speed` plays recordings and
+    the simulator faster than real time.
+    """
+
     plan_changed = Signal()
     session_changed = Signal()
     closing = Signal()
@@ -32,76 +38,81 @@ class Workspace(QObject):
         self.label_error = ""
         """Why labels could not be saved."""
         self._speed = speed
-        self._devices: object = None
-        self._retired: list[Session] = []
+        self._device_settings: object = None
+        self._stopped_sessions: list[Session] = []
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._tick)
         self._timer.start()
-        self.document.changed.connect(self._follow_home)
-        self._follow_home()
+        self.document.changed.connect(self._on_home_changed)
+        self._on_home_changed()
 
     @property
     def home(self) -> Home:
         return self.document.home
 
     def camera(self, name: str | None) -> PictureSource | None:
+        """Returns the running camera of that name, if there is one."""
         return self.session.cameras.get(name) if self.session and name else None
 
     def restart(self) -> None:
         """Opens the sensors afresh; recordings play from their start."""
-        self._retire_session()
-        home, folder, devices = self.home, self.document.folder, self._devices
-        retired = list(self._retired)
+        self._stop_session()
+        home = self.home
+        folder = self.document.folder
+        requested = self._device_settings
+        stopped_sessions = list(self._stopped_sessions)
 
         def open_when_free() -> SessionDevices:
-            for session in retired:
+            for session in stopped_sessions:
                 session.join()
             return open_devices(home, folder)
 
+        def start_unless_outdated(devices: SessionDevices) -> None:
+            if requested is self._device_settings:
+                self._start_session(devices)
+
         if home.cameras or home.phone:
-            self.tasks.run(
-                "open devices",
-                open_when_free,
-                lambda opened: self._start_session(opened) if devices is self._devices else None,
-            )
+            self.tasks.run("open devices", open_when_free, start_unless_outdated)
 
     def close(self) -> None:
         """Stops every thread. The document is left open, for the caller to save and close."""
         self.closing.emit()
         self._timer.stop()
-        self._retire_session()
+        self._stop_session()
         self.tasks.close()
-        for session in self._retired:
+        for session in self._stopped_sessions:
             session.join()
 
-    def _follow_home(self) -> None:
-        home, folder = self.home, self.document.folder
-        self.tasks.run("plan", lambda: draw_plan(home, folder), self._show_plan)
-        devices = [(camera.name, camera.device) for camera in home.cameras], home.phone
-        if devices != self._devices:
-            self._devices = devices
+    def _on_home_changed(self) -> None:
+        home = self.home
+        folder = self.document.folder
+        self.tasks.run("plan", lambda: draw_plan(home, folder), self._set_plan)
+        cameras = [(camera.name, camera.device) for camera in home.cameras]
+        device_settings = (cameras, home.phone)
+        if device_settings != self._device_settings:
+            self._device_settings = device_settings
             self.restart()
         elif self.session:
             self.session.set_home(home)
 
-    def _show_plan(self, plan: Plan) -> None:
+    def _set_plan(self, plan: Plan) -> None:
         self.plan = plan
         self.plan_changed.emit()
 
     def _start_session(self, devices: SessionDevices) -> None:
-        self._retire_session()
+        self._stop_session()
         self.session = Session(devices, self.home, self.document.folder, self._speed)
         self.session.start()
         self.session_changed.emit()
 
-    def _retire_session(self) -> None:
+    def _stop_session(self) -> None:
+        """Returns at once. The session is remembered until its threads have ended."""
         if self.session:
             self.session.stop()
-            self._retired = [
-                *(old for old in self._retired if not old.log_writer.ended),
-                self.session,
-            ]
-            self.session, self.scenes = None, {}
+            still_ending = [old for old in self._stopped_sessions if not old.log_writer.ended]
+            self._stopped_sessions = [*still_ending, self.session]
+            self.session = None
+            self.scenes = {}
             self.session_changed.emit()
 
     def _tick(self) -> None:

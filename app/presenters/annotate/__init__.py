@@ -1,1 +1,1 @@
-"""Drives the Annotate tab. A `Desk` holds what is open; each presenter does one job on it."""
+"""Drives the Annotate tab: one `AnnotationSession` is shared by presenters with a job each."""

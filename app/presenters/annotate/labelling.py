@@ -16,15 +16,19 @@ from widgets.controls import plain_action
 from widgets.dialogs import TextDialog
 
 _NOTE_S = 1.0
+"""The length of a note that is written with nothing selected."""
 
 
 class Labelling(QObject):
+    """Binds the vocabulary's keys and the editing commands, and applies them to the labels."""
+
     def __init__(self, session: AnnotationSession) -> None:
         super().__init__(session)
-        self._session, page = session, session.page
+        page = session.page
+        self._session = session
         self._vocabulary: tuple[Term, ...] = ()
-        self._keys: list[QShortcut] = []
-        self._values = QMenu("Give the selection a value", page)
+        self._term_shortcuts: list[QShortcut] = []
+        self._values_menu = QMenu("Give the selection a value", page)
         for text, keys, run in (
             ("Start it at this frame", "[", lambda: self._move_edges(start_s=session.shown_s)),
             ("End it at this frame", "]", lambda: self._move_edges(end_s=session.shown_s)),
@@ -33,11 +37,11 @@ class Labelling(QObject):
             ("Delete it", "Del", self._delete),
             ("Write or change a note", "N", self._ask_note),
         ):
-            session.command(text, keys, run, page.edit_menu)
-        page.edit_menu.addMenu(self._values)
-        session.command("Give the selection a value", "F2", self._offer_values)
-        session.command("Select nothing", "Esc", lambda: session.select(None))
-        page.keys.clicked.connect(session.command("This sheet", "F1", self._show_keys).trigger)
+            session.add_command(text, keys, run, page.edit_menu)
+        page.edit_menu.addMenu(self._values_menu)
+        session.add_command("Give the selection a value", "F2", self._offer_values)
+        session.add_command("Select nothing", "Esc", lambda: session.select(None))
+        page.keys.clicked.connect(session.add_command("This sheet", "F1", self._show_keys).trigger)
         page.timeline.picked.connect(session.select)
         page.timeline.resized.connect(lambda _, start_s, end_s: self._move_edges(start_s, end_s))
         page.timeline.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -51,110 +55,136 @@ class Labelling(QObject):
         if self._session.workspace.home.vocabulary == self._vocabulary:
             return
         self._vocabulary = self._session.workspace.home.vocabulary
-        for old in self._keys:
+        for old in self._term_shortcuts:
             old.setEnabled(False)
             old.deleteLater()
-        self._keys = []
-        self._values.clear()
+        self._term_shortcuts = []
+        self._values_menu.clear()
         for term in self._vocabulary:
-            key = QShortcut(QKeySequence(term.key), self._session.page, partial(self._press, term))
+            key = QShortcut(
+                QKeySequence(term.key), self._session.page, partial(self._on_term_key, term)
+            )
             key.setAutoRepeat(False)
-            self._keys.append(key)
+            self._term_shortcuts.append(key)
             text = plain_action(f"{tier_text(term.tier)}: {term.value}")
-            self._values.addAction(text, partial(self._label_selection, term))
+            self._values_menu.addAction(text, partial(self._label_selection, term))
 
-    def _press(self, term: Term) -> None:
+    def _on_term_key(self, term: Term) -> None:
+        """Labels a stretch that was dragged out, or else starts or ends a label at this frame."""
         session = self._session
-        if session.span_s and not session.chosen and not session.labels.unfinished:
+        before = session.labels
+        if session.selection_s and not session.selected_label and not before.unfinished:
             self._label_selection(term)
             return
-        before = session.labels
-        after = before.toggled(
-            session.new_label((session.shown_s, session.shown_s), term.tier, term.value)
-        )
-        made = (one for one in after.labels if one not in before.labels)
-        running = {one.value for one in before.unfinished if one.tier == term.tier}
-        session.edit(
-            f"Label {term.value}", after, next((x for x in made if x.value in running), None)
-        )
+        here = session.new_label((session.shown_s, session.shown_s), term.tier, term.value)
+        after = before.toggled(here)
+        running_values = {label.value for label in before.unfinished if label.tier == term.tier}
+        added = (label for label in after.labels if label not in before.labels)
+        ended = next((label for label in added if label.value in running_values), None)
+        session.edit(f"Label {term.value}", after, select=ended)
 
     def _label_selection(self, term: Term) -> None:
         session = self._session
-        if session.span_s:
-            label = session.new_label(session.span_s, term.tier, term.value)
-            if session.chosen:  # its edges were placed as that label's were
-                label = replace(self._touched(session.chosen), tier=term.tier, value=term.value)
-            session.edit(f"Label {term.value}", session.labels.adding(label), label)
+        if not session.selection_s:
+            return
+        if session.selected_label:  # its edges were placed as that label's were
+            original = self._with_edited_origin(session.selected_label)
+            label = replace(original, tier=term.tier, value=term.value)
+        else:
+            label = session.new_label(session.selection_s, term.tier, term.value)
+        session.edit(f"Label {term.value}", session.labels.adding(label), select=label)
 
     def _offer_values(self) -> None:
-        if self._session.span_s:
+        if self._session.selection_s:
             timeline = self._session.page.timeline
-            self._values.popup(timeline.mapToGlobal(timeline.rect().center()))
+            self._values_menu.popup(timeline.mapToGlobal(timeline.rect().center()))
 
-    def _touched(self, label: Label) -> Label:
+    def _with_edited_origin(self, label: Label) -> Label:
         """An edit never makes a label more independent of the detector than it was."""
         if label.origin in (Origin.ACCEPTED, Origin.ADJUSTED):
             return replace(label, origin=Origin.ADJUSTED)
-        return (
-            label
-            if self._session.origin is Origin.BLIND
-            else replace(label, origin=self._session.origin)
-        )
+        if self._session.origin is Origin.BLIND:
+            return label
+        return replace(label, origin=self._session.origin)
 
     def _move_edges(self, start_s: float | None = None, end_s: float | None = None) -> None:
-        session, old = self._session, self._session.chosen
+        session = self._session
+        old = session.selected_label
         if old is None:
             return
-        start_s, end_s = (
-            before_s if now_s is None or now_s == before_s else session.on_frame(now_s)
-            for before_s, now_s in ((old.start_s, start_s), (old.end_s, end_s))
-        )
+        start_s = self._moved_edge_s(old.start_s, start_s)
+        end_s = self._moved_edge_s(old.end_s, end_s)
         if start_s < end_s:
-            new = replace(self._touched(old), start_s=start_s, end_s=end_s)
-            session.edit("Move a label's edge", session.labels.without(old).adding(new), new)
+            new = replace(self._with_edited_origin(old), start_s=start_s, end_s=end_s)
+            session.edit("Move a label's edge", session.labels.without(old).adding(new), select=new)
+
+    def _moved_edge_s(self, old_s: float, requested_s: float | None) -> float:
+        """An edge that moves snaps to a frame. One that does not stays exactly where it was."""
+        if requested_s is None or requested_s == old_s:
+            return old_s
+        return self._session.snap_to_frame(requested_s)
 
     def _split(self) -> None:
-        session, time_s = self._session, self._session.shown_s
-        under = [one for one in session.labels.labels if one.start_s < time_s < one.end_s]
-        if old := session.chosen if session.chosen in under else next(reversed(under), None):
-            new = self._touched(old)
-            halves = replace(new, end_s=time_s), replace(new, start_s=time_s)
-            session.edit("Split a label", session.labels.without(old).adding(*halves), halves[0])
+        """Splits the selected label if it spans this frame, or else the last one that does."""
+        session = self._session
+        time_s = session.shown_s
+        labels = session.labels
+        spanning = [label for label in labels.labels if label.start_s < time_s < label.end_s]
+        if not spanning:
+            return
+        selected = session.selected_label
+        old = selected if selected and selected in spanning else spanning[-1]
+        edited = self._with_edited_origin(old)
+        first = replace(edited, end_s=time_s)
+        second = replace(edited, start_s=time_s)
+        session.edit("Split a label", labels.without(old).adding(first, second), select=first)
 
     def _merge(self) -> None:
         session = self._session
-        if session.chosen and (following := session.labels.next_in_tier(session.chosen)):
-            both = replace(self._touched(session.chosen), end_s=following.end_s)
-            session.edit("Merge two labels", session.labels.adding(both), both)
+        selected = session.selected_label
+        following = session.labels.next_in_tier(selected) if selected else None
+        if selected and following:
+            merged = replace(self._with_edited_origin(selected), end_s=following.end_s)
+            session.edit("Merge two labels", session.labels.adding(merged), select=merged)
 
     def _delete(self) -> None:
-        if chosen := self._session.chosen:
-            self._session.edit("Delete a label", self._session.labels.without(chosen))
+        if selected := self._session.selected_label:
+            self._session.edit("Delete a label", self._session.labels.without(selected))
 
     def _ask_note(self) -> None:
         session = self._session
-        old = session.chosen if session.chosen and session.chosen.tier == NOTES else None
-        drawn_s = None if session.chosen else session.span_s
-        note = old or session.new_label(
-            drawn_s or (session.shown_s, session.shown_s + _NOTE_S), NOTES, ""
-        )
+        note = self._note_to_edit()
         dialog = TextDialog(session.page, "Note", "What happened here?", note.value, "Save")
 
         def save() -> None:
             if text := dialog.text.text().strip():
                 new = replace(note, value=text)
-                session.edit("Write a note", session.labels.without(note).adding(new), new)
+                session.edit("Write a note", session.labels.without(note).adding(new), select=new)
 
         dialog.accepted.connect(save)
         dialog.open()
 
+    def _note_to_edit(self) -> Label:
+        """Returns the selected note, or an empty one over a dragged stretch or from this frame."""
+        session = self._session
+        selected = session.selected_label
+        if selected and selected.tier == NOTES:
+            return selected
+        if session.selection_s and not selected:
+            return session.new_label(session.selection_s, NOTES, "")
+        return session.new_label((session.shown_s, session.shown_s + _NOTE_S), NOTES, "")
+
     def _show_keys(self) -> None:
-        document, native = self._session.workspace.document, QKeySequence.SequenceFormat.NativeText
-        sheet = [(one.shortcut().toString(native), one.text()) for one in self._session.commands]
-        dialog = KeysDialog(self._session.page, [row for row in sheet if row[0]], self._vocabulary)
-        dialog.accepted.connect(
-            lambda: document.edit(
-                "Change the vocabulary", replace(document.home, vocabulary=dialog.vocabulary)
-            )
-        )
+        document = self._session.workspace.document
+        sheet = []
+        for command in self._session.commands:
+            if keys := command.shortcut().toString(QKeySequence.SequenceFormat.NativeText):
+                sheet.append((keys, command.text()))
+        dialog = KeysDialog(self._session.page, sheet, self._vocabulary)
+
+        def save() -> None:
+            home = replace(document.home, vocabulary=dialog.vocabulary)
+            document.edit("Change the vocabulary", home)
+
+        dialog.accepted.connect(save)
         dialog.open()

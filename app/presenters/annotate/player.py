@@ -20,11 +20,19 @@ from widgets.annotate.lanes import time_text
 from widgets.annotate.page import SPEEDS
 from widgets.controls import silenced
 
+_TICK_MS = 12
 _STEP_WITHOUT_FRAMES_S = 0.04
+"""How far a step of one frame goes where there is no picture."""
+_IN_VIEW_S = 0.4
+"""A person stays on the map for this long after their last scene."""
+_ROUNDING_S = 0.001
+"""Times are snapped to whole milliseconds, so a frame's own scene may lie this much later."""
 
 
 @dataclass(frozen=True)
 class Moment:
+    """What to show at one time: a picture for each footage on view, and the people on the map."""
+
     time_s: float
     pictures: list[Array | str]
     """RGB, or why there is none."""
@@ -32,9 +40,13 @@ class Moment:
 
 
 def load_moment(footage: list[Footage], recording: Recording | None, time_s: float) -> Moment:
-    scenes = recording.outputs(Scene, time_s - 0.4, time_s + 0.001) if recording else []
+    """Reads it from the disk, which may be slow. Only a recording has people."""
+    scenes = []
+    if recording:
+        scenes = recording.outputs(Scene, time_s - _IN_VIEW_S, time_s + _ROUNDING_S)
     people = {person.track.track_id: person for scene in scenes for person in scene.people}
-    return Moment(time_s, [_picture(one, time_s) for one in footage], list(people.values()))
+    pictures = [_picture(camera, time_s) for camera in footage]
+    return Moment(time_s, pictures, list(people.values()))
 
 
 def _picture(footage: Footage, time_s: float) -> Array | str:
@@ -49,28 +61,20 @@ def _picture(footage: Footage, time_s: float) -> Array | str:
 
 
 class Player(QObject):
+    """Owns the playing position. The session's `shown_s` follows once that moment has loaded."""
+
     def __init__(self, session: AnnotationSession) -> None:
         super().__init__(session)
-        self._session, self._page = session, (page := session.page)
-        self._wanted_s, self._ticked_at = session.shown_s, 0.0
-        self._asked: object = None
-        self._timer = QTimer(self, interval=12, timerType=Qt.TimerType.PreciseTimer)
+        page = session.page
+        self._session = session
+        self._page = page
+        self._position_s = session.shown_s
+        self._ticked_at_s = 0.0
+        self._last_request: object = None
+        """What was last sent for loading, so that the same frame is not loaded twice."""
+        self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
-        for widget, text, keys, run in (
-            (page.play, "Play or pause", "Space", self._toggle),
-            (page.back, "A frame back", "Left", partial(self._step, -1)),
-            (page.forward, "A frame on", "Right", partial(self._step, 1)),
-        ):
-            widget.clicked.connect(session.command(text, keys, run).trigger)
-            widget.setToolTip(f"{text} ({keys})")
-        session.command("A second back", "Shift+Left", lambda: self._seek(self._wanted_s - 1))
-        session.command("A second on", "Shift+Right", lambda: self._seek(self._wanted_s + 1))
-        session.command("To the start", "Home", lambda: self._seek(session.whole_s[0]))
-        session.command("To the end", "End", lambda: self._seek(session.whole_s[1]))
-        session.command("Slower", ",", partial(self._change_speed, -1))
-        session.command("Faster", ".", partial(self._change_speed, 1))
-        session.command("Loop the selection", "Ctrl+L", page.loop.click)
-        page.loop.setToolTip("Play the selection over and over (Ctrl+L)")
+        self._add_commands()
         page.timeline.sought.connect(self._seek)
         page.camera.currentIndexChanged.connect(self._change_camera)
         session.sought.connect(self._seek)
@@ -78,8 +82,38 @@ class Player(QObject):
         page.map.show_home(session.source.home, session.source.plan)
         self._list_footage()
 
+    def _add_commands(self) -> None:
+        session = self._session
+        page = self._page
+        for button, text, keys, run in (
+            (page.play, "Play or pause", "Space", self._toggle),
+            (page.back, "A frame back", "Left", partial(self._step, -1)),
+            (page.forward, "A frame on", "Right", partial(self._step, 1)),
+        ):
+            button.clicked.connect(session.add_command(text, keys, run).trigger)
+            button.setToolTip(f"{text} ({keys})")
+        session.add_command("A second back", "Shift+Left", lambda: self._seek(self._position_s - 1))
+        session.add_command("A second on", "Shift+Right", lambda: self._seek(self._position_s + 1))
+        session.add_command("To the start", "Home", lambda: self._seek(self._start_s))
+        session.add_command("To the end", "End", lambda: self._seek(self._end_s))
+        session.add_command("Slower", ",", partial(self._change_speed, -1))
+        session.add_command("Faster", ".", partial(self._change_speed, 1))
+        session.add_command("Loop the selection", "Ctrl+L", page.loop.click)
+        page.loop.setToolTip("Play the selection over and over (Ctrl+L)")
+
+    @property
+    def _start_s(self) -> float:
+        start_s, _ = self._session.whole_s
+        return start_s
+
+    @property
+    def _end_s(self) -> float:
+        _, end_s = self._session.whole_s
+        return end_s
+
     def _list_footage(self) -> None:
-        names, box = [one.name for one in self._session.source.footage], self._page.camera
+        names = [footage.name for footage in self._session.source.footage]
+        box = self._page.camera
         with silenced(box):
             box.clear()
             box.addItems([*names, "All together"])
@@ -87,25 +121,25 @@ class Player(QObject):
         self._change_camera()
 
     def _change_camera(self) -> None:
-        self._page.set_views([one.name for one in self._session.footage])
-        self._seek(self._wanted_s)
+        self._page.set_views([footage.name for footage in self._session.footage])
+        self._seek(self._position_s)
 
-    def _change_speed(self, by: int) -> None:
+    def _change_speed(self, steps: int) -> None:
         box = self._page.speed
-        box.setCurrentIndex(min(max(box.currentIndex() + by, 0), len(SPEEDS) - 1))
+        box.setCurrentIndex(min(max(box.currentIndex() + steps, 0), len(SPEEDS) - 1))
 
     def _toggle(self) -> None:
         if self._timer.isActive():
             self._pause()
             return
-        if self._wanted_s >= self._session.whole_s[1]:
-            self._wanted_s = self._session.whole_s[0]
-        self._ticked_at = time.monotonic()
+        if self._position_s >= self._end_s:
+            self._position_s = self._start_s
+        self._ticked_at_s = time.monotonic()
         self._page.play.setText("Pause")
         self._timer.start()
 
     def _pause(self) -> None:
-        """On the frame that the rater saw, not the one that was on its way."""
+        """Stops on the frame that the rater saw, not the one that was still loading."""
         if self._timer.isActive():
             self._stop()
             self._seek(self._session.shown_s)
@@ -116,33 +150,39 @@ class Player(QObject):
 
     def _step(self, frames: int) -> None:
         self._pause()
-        lead = next(iter(self._session.footage), None)
-        if lead and lead.index_at(self._wanted_s) is not None:
-            self._seek(lead.stepped(self._wanted_s, frames))
+        if self._session.frame_index_at(self._position_s) is not None:
+            self._seek(self._session.footage[0].stepped(self._position_s, frames))
         else:
-            self._seek(self._wanted_s + frames * _STEP_WITHOUT_FRAMES_S)
+            self._seek(self._position_s + frames * _STEP_WITHOUT_FRAMES_S)
 
     def _tick(self) -> None:
-        now, page, loop_s = time.monotonic(), self._page, self._session.span_s
-        time_s = self._wanted_s + (now - self._ticked_at) * SPEEDS[page.speed.currentIndex()]
-        self._ticked_at = now
-        if loop_s and page.loop.isChecked():
-            time_s = time_s if loop_s[0] <= time_s < loop_s[1] else loop_s[0]
-        if time_s >= self._session.whole_s[1] or not page.isVisible():
+        page = self._page
+        now_s = time.monotonic()
+        time_s = self._position_s + (now_s - self._ticked_at_s) * SPEEDS[page.speed.currentIndex()]
+        self._ticked_at_s = now_s
+        if self._session.selection_s and page.loop.isChecked():
+            loop_start_s, loop_end_s = self._session.selection_s
+            if not loop_start_s <= time_s < loop_end_s:
+                time_s = loop_start_s
+        if time_s >= self._end_s or not page.isVisible():
             self._stop()
         self._seek(time_s)
 
     def _seek(self, time_s: float) -> None:
-        session, (first_s, last_s) = self._session, self._session.whole_s
-        self._wanted_s = min(max(time_s, first_s), last_s)
-        asked = session.footage, self._page.views, session.on_frame(self._wanted_s)
-        if asked != self._asked:
-            self._asked = asked
-            load = partial(load_moment, session.footage, session.source.recording, asked[2])
-            session.run("moment", load, partial(self._show, session.footage))
+        session = self._session
+        self._position_s = min(max(time_s, self._start_s), self._end_s)
+        footage = session.footage
+        frame_s = session.snap_to_frame(self._position_s)
+        request = (footage, self._page.views, frame_s)
+        if request != self._last_request:
+            self._last_request = request
+            load = partial(load_moment, footage, session.source.recording, frame_s)
+            session.run("moment", load, partial(self._show, footage))
 
     def _show(self, footage: list[Footage], moment: Moment) -> None:
-        session, page, source = self._session, self._page, self._session.source
+        session = self._session
+        page = self._page
+        source = session.source
         if footage != session.footage:
             return
         session.shown_s = moment.time_s
@@ -150,18 +190,20 @@ class Player(QObject):
         for view, picture in zip(page.views, pictures, strict=True):
             view.show_image(None if isinstance(picture, str) else picture)
             view.show_notice(picture if isinstance(picture, str) else "")
-        page.people = [one for one in moment.people if one.camera in source.home.placements]
+        placements = source.home.placements
+        page.people = [person for person in moment.people if person.camera in placements]
         page.map.update()
         page.timeline.show_time(moment.time_s)
         page.clock.setText(self._clock_text(moment.time_s))
         if session.labels.unfinished:
-            session.book.reach(session.labels.rater, moment.time_s)
+            session.label_store.extend_unfinished(session.labels.rater, moment.time_s)
             session.redrawn.emit()
 
     def _clock_text(self, time_s: float) -> str:
-        source, footage = self._session.source, self._session.footage
+        source = self._session.source
         parts = [time_text(time_s - source.start_s)]
-        if footage and (index := footage[0].index_at(time_s)) is not None:
+        index = self._session.frame_index_at(time_s)
+        if index is not None:
             parts.append(f"frame {index}")
         if source.recording:
             parts.append(local_text(source.recording.utc_s(time_s), source.home.time_zone))

@@ -1,4 +1,4 @@
-"""Chooses the recording and the rater, and sets up a desk for them."""
+"""Chooses the recording and the rater, and opens an annotation session for them."""
 
 from functools import partial
 from pathlib import Path
@@ -13,10 +13,11 @@ from app.presenters.annotate.import_export import ImportExport
 from app.presenters.annotate.label_store import LabelStore
 from app.presenters.annotate.labelling import Labelling
 from app.presenters.annotate.player import Player
-from app.presenters.annotate.review import Disputes, Suggestions, bind_queue_keys
+from app.presenters.annotate.review import DisputeQueue, SuggestionQueue, bind_review_keys
 from app.presenters.annotate.score import ScorePresenter
 from app.presenters.annotate.session import AnnotationSession
 from app.presenters.hint_prompt import run_with_hint_prompt
+from app.presenters.styled_text import StyledText
 from app.workspace.workspace import Workspace
 from core.annotation.labels import LabelSet
 from core.storage.labels.rater_files import CONSENSUS, load_raters
@@ -24,23 +25,31 @@ from core.storage.recordings.retention import list_recordings
 from core.viewing.annotation_source import VIDEOS_FOLDER, AnnotationSource, add_video
 from widgets.annotate.dialogs import VideoDialog
 from widgets.annotate.tab import NOTHING_YET, AnnotateTab
-from widgets.controls import plain_tip, set_choices, show_text, silenced
+from widgets.controls import plain_tip, set_choices, silenced
 from widgets.dialogs import TextDialog
+
+_MAX_RATER_NAME_LENGTH = 40
 
 
 class AnnotatePresenter(QObject):
+    """Opens one recording at a time. While the tab is shown, Undo applies to its labels."""
+
     def __init__(self, workspace: Workspace, tab: AnnotateTab, history: QUndoGroup) -> None:
         super().__init__(workspace)
-        self._workspace, self._tab, self._history = workspace, tab, history
+        self._workspace = workspace
+        self._tab = tab
+        self._history = history
         self._preferences = Preferences()
         self._rater = self._preferences.rater
         self._session: AnnotationSession | None = None
-        self._wanted: Path | None = None
+        self._current_folder: Path | None = None
+        """The recording that is open, or is being opened."""
         self._folders: list[Path] = []
-        self._books: dict[Path, LabelStore] = {}
+        self._label_stores: dict[Path, LabelStore] = {}
+        """One for each recording that has been opened, so that its undo history lasts."""
         self._no_history = QUndoStack(self)
         history.addStack(self._no_history)
-        tab.shown.connect(self._tab_shown)
+        tab.shown.connect(self._on_tab_shown)
         tab.recording.currentIndexChanged.connect(lambda index: self._open(self._folders[index]))
         tab.rater.currentTextChanged.connect(self._choose_rater)
         tab.add_rater.clicked.connect(self._ask_rater)
@@ -48,64 +57,70 @@ class AnnotatePresenter(QObject):
         workspace.closing.connect(self._close)
         self._show_state()
 
-    def _tab_shown(self, is_shown: bool) -> None:
+    def _on_tab_shown(self, is_shown: bool) -> None:
         self._activate_history()
         if is_shown:
-            self._list(self._wanted)
+            self._list_recordings(self._current_folder)
 
     def _activate_history(self) -> None:
-        own = self._session.book.history if self._session else self._no_history
-        self._history.setActiveStack(
-            own if self._tab.isVisible() else self._workspace.document.history
-        )
+        if not self._tab.isVisible():
+            stack = self._workspace.document.history
+        elif self._session:
+            stack = self._session.label_store.history
+        else:
+            stack = self._no_history
+        self._history.setActiveStack(stack)
 
-    def _list(self, wanted: Path | None) -> None:
+    def _list_recordings(self, preferred: Path | None) -> None:
         document = self._workspace.document
         work = partial(_choices, document.folder.path, document.home.time_zone)
-        self._workspace.tasks.run("annotate list", work, partial(self._offer, wanted))
+        self._workspace.tasks.run("annotate list", work, partial(self._show_choices, preferred))
 
-    def _offer(self, wanted: Path | None, choices: dict[Path, str]) -> None:
+    def _show_choices(self, preferred: Path | None, choices: dict[Path, str]) -> None:
         if opened := self._workspace.document.opened.replay:
             choices = {opened.path: opened.path.name} | choices
-        box, self._folders = self._tab.recording, list(choices)
-        chosen = wanted if wanted in choices else next(iter(choices), None)
+        box = self._tab.recording
+        self._folders = list(choices)
+        chosen = preferred if preferred in choices else next(iter(choices), None)
         with silenced(box):
             box.clear()
             box.addItems(list(choices.values()))
             box.setCurrentIndex(self._folders.index(chosen) if chosen else -1)
         box.setEnabled(bool(choices))
         has_grown = self._session is not None and self._session.source.has_grown()
-        if chosen != self._wanted or has_grown or not self._session:
+        if chosen != self._current_folder or has_grown or not self._session:
             self._open(chosen)
 
     def _open(self, folder: Path | None) -> None:
         self._close()
-        self._wanted = folder
+        self._current_folder = folder
         self._tab.show_notice("Opening…" if folder else NOTHING_YET)
         self._activate_history()
         if folder:
             self._workspace.tasks.run(
                 "annotate open",
                 lambda: (AnnotationSource(folder), load_raters(folder)),
-                lambda both: self._set_up(*both),
+                lambda loaded: self._start_session(*loaded),
                 self._tab.show_notice,
             )
 
-    def _set_up(self, source: AnnotationSource, raters: dict[str, LabelSet]) -> None:
-        if source.folder != self._wanted or self._session:
+    def _start_session(self, source: AnnotationSource, raters: dict[str, LabelSet]) -> None:
+        if source.folder != self._current_folder or self._session:
             return
-        if (book := self._books.get(source.folder)) is None:
-            book = self._books[source.folder] = LabelStore(source.folder, raters, self)
-            self._history.addStack(book.history)
-            book.changed.connect(self._show_state)
-        book.move_video(source.timing.zero_s)
-        self._session = session = AnnotationSession(
-            self._workspace, self._tab.show_fresh_page(), source, book, self._rater
-        )
+        label_store = self._label_stores.get(source.folder)
+        if label_store is None:
+            label_store = LabelStore(source.folder, raters, self)
+            self._label_stores[source.folder] = label_store
+            self._history.addStack(label_store.history)
+            label_store.changed.connect(self._show_state)
+        label_store.move_video(source.timing.zero_s)
+        page = self._tab.show_fresh_page()
+        session = AnnotationSession(self._workspace, page, source, label_store, self._rater)
+        self._session = session
         Player(session)
         Display(session)
         Labelling(session)
-        bind_queue_keys(session, [Suggestions(session), Disputes(session)])
+        bind_review_keys(session, [SuggestionQueue(session), DisputeQueue(session)])
         ScorePresenter(session)
         ImportExport(session)
         session.changed.connect(self._show_state)
@@ -119,24 +134,37 @@ class AnnotatePresenter(QObject):
         self._session = None
 
     def _show_state(self) -> None:
-        tab, session = self._tab, self._session
+        tab = self._tab
+        raters = {self._rater}
+        if self._session:
+            raters.update(self._session.label_store.raters)
         with silenced(tab.rater):
-            set_choices(tab.rater, sorted({self._rater, *(session.book.raters if session else ())}))
+            set_choices(tab.rater, sorted(raters))
             tab.rater.setCurrentText(self._rater)
-        error = next(filter(None, (book.save_error for book in self._books.values())), "")
-        self._workspace.label_error = error
-        words = ("Every label is saved as it is made." if session else ""), "quiet"
-        if session and session.labels.rater != self._rater:
-            words = f"Edits go to “{CONSENSUS}”.", "caution"
-        if session and self._workspace.document.opened.holds_for_now(session.source.folder):
-            words = "This home is temporary: File ▸ Save as keeps the labels.", "caution"
-        if session and session.source.problem:
-            words = "The video is missing: use Video ▸ Link or relink.", "caution"
-        show_text(tab.state, *(("Labels not saved. Trying again…", "alert") if error else words))
-        tab.state.setToolTip(plain_tip(error))
+        errors = (store.save_error for store in self._label_stores.values() if store.save_error)
+        save_error = next(errors, "")
+        self._workspace.label_error = save_error
+        self._state(save_error).show_in(tab.state)
+        tab.state.setToolTip(plain_tip(save_error))
+
+    def _state(self, save_error: str) -> StyledText:
+        """Returns the one thing that the rater most needs to know."""
+        session = self._session
+        if save_error:
+            return StyledText("Labels not saved. Trying again…", "alert")
+        if session is None:
+            return StyledText("", "quiet")
+        if session.source.problem:
+            return StyledText("The video is missing: use Video ▸ Link or relink.", "caution")
+        if self._workspace.document.opened.is_temporary(session.source.folder):
+            return StyledText("This home is temporary: File ▸ Save as keeps the labels.", "caution")
+        if session.labels.rater != self._rater:
+            return StyledText(f"Edits go to “{CONSENSUS}”.", "caution")
+        return StyledText("Every label is saved as it is made.", "quiet")
 
     def _choose_rater(self, name: str) -> None:
-        self._rater = self._preferences.rater = name
+        self._rater = name
+        self._preferences.rater = name
         if self._session:
             self._session.set_rater(name)
             self._session.page.setFocus()
@@ -144,28 +172,31 @@ class AnnotatePresenter(QObject):
 
     def _ask_rater(self) -> None:
         dialog = TextDialog(self._tab, "New rater", "Their name or initials:", "", "Add")
-        dialog.text.setMaxLength(40)
+        dialog.text.setMaxLength(_MAX_RATER_NAME_LENGTH)
         dialog.accepted.connect(
             lambda: self._choose_rater(dialog.text.text().strip() or self._rater)
         )
         dialog.open()
 
     def _ask_video(self) -> None:
-        dialog, home = VideoDialog(self._tab), self._workspace.document.folder.path
+        dialog = VideoDialog(self._tab)
+        home = self._workspace.document.folder.path
 
         def add() -> None:
             if video := dialog.video.path():
                 work = partial(add_video, home, video, dialog.phone.path())
-                run_with_hint_prompt(self._workspace.tasks, self._tab, work, self._list)
+                run_with_hint_prompt(self._workspace.tasks, self._tab, work, self._list_recordings)
 
         dialog.accepted.connect(add)
         dialog.open()
 
 
 def _choices(home: Path, time_zone: str) -> dict[Path, str]:
-    """The newest recording first, and then the videos."""
-    recordings = {
-        one.path: local_text(one.description.start_utc_s, time_zone, "%d %b %Y  %H:%M:%S")
-        for one in reversed(list_recordings(home))
-    }
-    return recordings | {path: path.name for path in sorted(home.glob(f"{VIDEOS_FOLDER}/*/"))}
+    """Returns a title for each folder: the recordings, newest first, and then the videos."""
+    titles = {}
+    for recording in reversed(list_recordings(home)):
+        start_utc_s = recording.description.start_utc_s
+        titles[recording.path] = local_text(start_utc_s, time_zone, "%d %b %Y  %H:%M:%S")
+    for video in sorted(home.glob(f"{VIDEOS_FOLDER}/*/")):
+        titles[video] = video.name
+    return titles

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -26,51 +27,63 @@ _Result = TypeVar("_Result")
 
 
 class AnnotationSession(QObject):
+    """One recording that is open for labelling: its rater, position, selection and signals.
+
+    Every time is in seconds on the recording's own clock.
+    """
+
     changed = Signal()
-    """The labels, the selection, the mode, or what is known of the recording."""
+    """The labels, the selection, the mode, or what is known of the recording has changed."""
     redrawn = Signal()
-    """Only what the timeline shows."""
+    """Only what the timeline shows has changed."""
     sought = Signal(float)
+    """Asks the player to go to this time."""
     footage_changed = Signal()
     outdated = Signal()
-    """Its folder must be opened afresh."""
+    """The recording's folder must be opened afresh."""
 
     def __init__(
         self,
         workspace: Workspace,
         page: AnnotatePage,
         source: AnnotationSource,
-        book: LabelStore,
+        label_store: LabelStore,
         rater: str,
     ) -> None:
         super().__init__(page)
-        self.workspace, self.page, self.source, self.book = workspace, page, source, book
+        self.workspace = workspace
+        self.page = page
+        self.source = source
+        self.label_store = label_store
         self.rater = rater
         self.shown_s = source.start_s
         """The moment on the screen, which is the one that a key labels."""
-        self.span_s: Span | None = None
-        self.chosen: Label | None = None
+        self.selection_s: Span | None = None
+        """The selected stretch of the timeline, which need not be a label."""
+        self.selected_label: Label | None = None
         self.acceleration: AccelerationMagnitude | None = None
         self.detector_run: DetectorRun | None = None
         self.reading_note = "Running the detector…" if source.sources.phone else NO_PHONE
+        """What to show in place of the detector's results while there are none."""
         self.lanes: dict[Mode, list[Lane]] = {}
         """What each mode adds to the timeline."""
         self.commands: list[QAction] = []
-        self._closed, self._is_reading = threading.Event(), False
-        book.changed.connect(self._labels_changed)
-        page.modes.currentChanged.connect(self._mode_changed)
+        self._closed = threading.Event()
+        self._has_started_detector = False
+        label_store.changed.connect(self._on_labels_changed)
+        page.modes.currentChanged.connect(self._on_mode_changed)
         if phone := source.sources.phone:
-            self.run(
-                "shaking", lambda: AccelerationMagnitude.of(phone, self._go_on), self._keep_shaking
-            )
+            work = partial(AccelerationMagnitude.of, phone, self._raise_if_closed)
+            self.run("acceleration", work, self._set_acceleration)
 
     @property
     def labels(self) -> LabelSet:
-        """Those being edited."""
-        return self.book.of(CONSENSUS if self.page.mode is Mode.COMPARE else self.rater)
+        """The labels being edited: the rater's, or in Compare mode, the consensus."""
+        return self.label_store.of(CONSENSUS if self.page.mode is Mode.COMPARE else self.rater)
 
     @property
     def origin(self) -> Origin:
+        """How a label that is made now comes about."""
         if self.labels.rater == CONSENSUS:
             return Origin.CONSENSUS
         return Origin.ASSISTED if self.page.mode.shows_detector else Origin.BLIND
@@ -78,58 +91,74 @@ class AnnotationSession(QObject):
     @property
     def footage(self) -> list[Footage]:
         """What is on view. The first one's frames are stepped through and labelled."""
-        index, footage = max(self.page.camera.currentIndex(), 0), self.source.footage
-        return footage[index : index + 1] or footage
+        everything = self.source.footage
+        index = max(self.page.camera.currentIndex(), 0)
+        # After the last camera, the box offers "All together".
+        return [everything[index]] if index < len(everything) else everything
 
     @property
     def whole_s(self) -> Span:
-        first_s, last_s = self.source.span_s
-        return first_s, max(
-            last_s, float(self.acceleration.time_s[-1]) if self.acceleration else last_s
-        )
+        """The recording's start and end. The end may move on once the phone's signal is read."""
+        start_s, end_s = self.source.span_s
+        if self.acceleration:
+            end_s = max(end_s, float(self.acceleration.time_s[-1]))
+        return start_s, end_s
 
-    def on_frame(self, time_s: float) -> float:
-        """The start of the frame on view then, in the whole milliseconds that exports keep."""
+    def frame_index_at(self, time_s: float) -> int | None:
+        """Returns which frame of the first footage on view is shown then, if any is."""
+        footage = self.footage
+        return footage[0].index_at(time_s) if footage else None
+
+    def snap_to_frame(self, time_s: float) -> float:
+        """Returns the start of the frame shown then, rounded to milliseconds as exports are."""
         zero_s = self.source.timing.zero_s
-        if self.footage and (index := self.footage[0].index_at(time_s)) is not None:
+        index = self.frame_index_at(time_s)
+        if index is not None:
             time_s = float(self.footage[0].times_s[index])
         return round(zero_s + round(time_s - zero_s, 3), 6)
 
     def new_label(self, span_s: Span, tier: str, value: str, origin: Origin | None = None) -> Label:
+        """Returns a label whose edges are snapped to frames. It is not added to the labels."""
         on_video = bool(self.footage) and self.footage[0].is_outside
-        start_s, end_s = map(self.on_frame, span_s)
+        start_s, end_s = map(self.snap_to_frame, span_s)
         return Label(start_s, end_s, tier, value, origin or self.origin, on_video)
 
     def select(self, span_s: Span | None, label: Label | None = None) -> None:
-        self.span_s, self.chosen = span_s, label
+        self.selection_s = span_s
+        self.selected_label = label
         self.changed.emit()
 
     def go_to_label(self, label: Label) -> None:
         self.select((label.start_s, label.end_s), label)
         self.sought.emit(label.start_s)
 
-    def go_to_next_label(self, by: int) -> None:
-        order = self.labels.labels[::by]
-        if self.chosen:
-            ahead = list(order[order.index(self.chosen) + 1 :])
+    def go_to_next_label(self, direction: int) -> None:
+        """`direction` is 1 for a later label, and -1 for an earlier one."""
+        ordered = list(self.labels.labels)
+        if direction < 0:
+            ordered.reverse()
+        if self.selected_label:
+            ahead = ordered[ordered.index(self.selected_label) + 1 :]
         else:
-            ahead = [one for one in order if by * (one.start_s - self.shown_s) >= 0]
+            ahead = [label for label in ordered if direction * (label.start_s - self.shown_s) >= 0]
         if ahead:
             self.go_to_label(ahead[0])
 
-    def edit(self, text: str, labels: LabelSet, then: Label | None = None) -> None:
-        self.span_s, self.chosen = (then.start_s, then.end_s) if then else None, then
-        self.book.edit(text, labels)
+    def edit(self, text: str, labels: LabelSet, select: Label | None = None) -> None:
+        """Stores `labels` as an undo step called `text`, and leaves only `select` selected."""
+        self.selection_s = (select.start_s, select.end_s) if select else None
+        self.selected_label = select
+        self.label_store.edit(text, labels)
 
     def set_rater(self, rater: str) -> None:
         self._finish_labels()
         self.rater = rater
         self.select(None)
 
-    def command(
+    def add_command(
         self, text: str, keys: str, run: Callable[[], object], menu: QMenu | None = None
     ) -> QAction:
-        """One action serves the key, the menu and the shortcut sheet."""
+        """Returns one action that serves the key, the menu and the shortcut sheet."""
         action = QAction(text, self.page, shortcut=QKeySequence(keys))
         action.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
         action.triggered.connect(lambda: run())
@@ -143,56 +172,68 @@ class AnnotationSession(QObject):
         self,
         key: str,
         work: Callable[[], _Result],
-        done: Callable[[_Result], object],
-        failed: Callable[[str], object] | None = None,
+        on_done: Callable[[_Result], object],
+        on_error: Callable[[str], object] | None = None,
     ) -> None:
-        """In the background. Nobody is called back once the recording is closed."""
-        report = failed or self.workspace.tasks.failed.emit
-        self.workspace.tasks.run(
-            f"annotate {key}",
-            work,
-            lambda result: self._closed.is_set() or done(result),
-            lambda message: self._closed.is_set() or report(message),
-        )
+        """Runs `work` in the background. Nobody is called back once the recording is closed."""
+        report_error = on_error or self.workspace.tasks.failed.emit
+
+        def finish(result: _Result) -> None:
+            if not self._closed.is_set():
+                on_done(result)
+
+        def fail(message: str) -> None:
+            if not self._closed.is_set():
+                report_error(message)
+
+        self.workspace.tasks.run(f"annotate {key}", work, finish, fail)
 
     def close(self) -> None:
+        """Ends any unfinished labels, and abandons what is running in the background."""
         self._finish_labels()
         self._closed.set()
         self.blockSignals(True)
 
     def _finish_labels(self) -> None:
-        for labels in list(self.book.raters.values()):
-            self.book.edit("End the labels", labels.finished())
+        for labels in list(self.label_store.raters.values()):
+            self.label_store.edit("End the labels", labels.finished())
 
-    def _go_on(self, done_s: float) -> None:
+    def _raise_if_closed(self, done_s: float) -> None:
+        """Serves as the progress callback of slow work, so that closing cancels it."""
         if self._closed.is_set():
             raise InputError(self.source.folder, "it was closed", "Open it again")
 
-    def _keep_shaking(self, acceleration: AccelerationMagnitude) -> None:
+    def _set_acceleration(self, acceleration: AccelerationMagnitude) -> None:
         self.acceleration = acceleration
         self.changed.emit()
 
-    def _labels_changed(self) -> None:
-        if self.chosen and self.chosen not in self.labels.labels:
-            self.span_s = self.chosen = None
+    def _on_labels_changed(self) -> None:
+        if self.selected_label and self.selected_label not in self.labels.labels:
+            self.selection_s = None
+            self.selected_label = None
         self.changed.emit()
 
-    def _mode_changed(self) -> None:
+    def _on_mode_changed(self) -> None:
         self._finish_labels()
-        source, own = self.source, self.workspace.home
-        if self.page.mode.shows_detector and source.sources.phone and not self._is_reading:
-            self._is_reading = True
-            home = replace(
-                source.home, detector=own.detector, activity_examples=own.activity_examples
-            )
-            self.run(
-                "read",
-                lambda: run_detectors(source.sources, home, None, self._go_on),
-                self._keep_reading,
-            )
+        needs_detector = self.page.mode.shows_detector and self.source.sources.phone
+        if needs_detector and not self._has_started_detector:
+            self._start_detector()
         self.select(None)
         self.page.setFocus()
 
-    def _keep_reading(self, detector_run: DetectorRun) -> None:
-        self.detector_run, self.reading_note = detector_run, "The phone's signal is too short."
+    def _start_detector(self) -> None:
+        """Runs it in the recording's home, with the open home's detector and activity examples."""
+        self._has_started_detector = True
+        open_home = self.workspace.home
+        home = replace(
+            self.source.home,
+            detector=open_home.detector,
+            activity_examples=open_home.activity_examples,
+        )
+        work = partial(run_detectors, self.source.sources, home, None, self._raise_if_closed)
+        self.run("detector", work, self._set_detector_run)
+
+    def _set_detector_run(self, detector_run: DetectorRun) -> None:
+        self.detector_run = detector_run
+        self.reading_note = "The phone's signal is too short."  # shown only if it has no decisions
         self.changed.emit()

@@ -5,20 +5,21 @@ from dataclasses import replace
 from PySide6.QtCore import QObject
 
 from app.live.session import Session
+from app.presenters.styled_text import StyledText
 from app.workspace.workspace import Workspace
 from core.freezing.cueing import CueSettings
-from widgets.controls import show_text
 from widgets.monitor.cue_panel import CuePanel
 
 
 class CuePresenter(QObject):
+    """Edits the cue's settings, passes on Pause and Test, and says what the cue is doing."""
+
     def __init__(self, workspace: Workspace, panel: CuePanel) -> None:
         super().__init__(workspace)
-        self._workspace, self._panel = workspace, panel
+        self._workspace = workspace
+        self._panel = panel
         panel.edited.connect(self._edit)
-        panel.test.clicked.connect(
-            lambda: workspace.session.cue.test() if workspace.session else None
-        )
+        panel.test.clicked.connect(self._test)
         workspace.document.changed.connect(lambda: panel.show_settings(workspace.home.cue))
         workspace.ticked.connect(self._tick)
         panel.show_settings(workspace.home.cue)
@@ -26,26 +27,32 @@ class CuePresenter(QObject):
     def _edit(self, settings: CueSettings) -> None:
         self._workspace.document.edit("Change the cue", replace(self._workspace.home, cue=settings))
 
+    def _test(self) -> None:
+        if self._workspace.session:
+            self._workspace.session.cue.test()
+
     def _tick(self) -> None:
-        session, panel = self._workspace.session, self._panel
+        session = self._workspace.session
+        panel = self._panel
+        is_paused = panel.pause.isChecked()
         panel.test.setEnabled(session is not None)
-        panel.pause.setText("Resume" if panel.pause.isChecked() else "Pause")
+        panel.pause.setText("Resume" if is_paused else "Pause")
         if session:
-            session.cue.cueing.paused = panel.pause.isChecked()
-            show_text(panel.state, *_in_words(session, self._workspace.home.cue))
+            session.cue.cueing.paused = is_paused
+            _cue_state(session, self._workspace.home.cue).show_in(panel.state)
 
 
-def _in_words(session: Session, settings: CueSettings) -> tuple[str, str]:
+def _cue_state(session: Session, settings: CueSettings) -> StyledText:
     cueing = session.cue.cueing
     if not session.cue.can_be_heard:
         problem = session.cue.speaker.problem if settings.on_computer else ""
         why = problem or "of the phones, only Fogwatch's page can play a cue"
-        return f"Nobody would hear it: {why}.", "caution"
+        return StyledText(f"Nobody would hear it: {why}.", "caution")
     if cueing.beat:
-        return f"♪ Playing, at {cueing.beat.per_min:.0f} a minute", "good"
+        return StyledText(f"♪ Playing, at {cueing.beat.per_min:.0f} a minute", "good")
     if settings.enabled and cueing.paused:
-        return "Paused: no cue will play.", "caution"
+        return StyledText("Paused: no cue will play.", "caution")
     tempo = f"The beat would be {cueing.tempo_per_min(settings):.0f} a minute"
     if cueing.cadence_per_min is None:
-        return f"{tempo}, until the patient has walked a little.", "quiet"
-    return f"{tempo}; the patient takes {cueing.cadence_per_min:.0f} steps.", "quiet"
+        return StyledText(f"{tempo}, until the patient has walked a little.", "quiet")
+    return StyledText(f"{tempo}; the patient takes {cueing.cadence_per_min:.0f} steps.", "quiet")

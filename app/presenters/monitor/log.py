@@ -1,4 +1,4 @@
-"""Shows the event log, and takes the acknowledging of alerts."""
+"""Drives the Monitor's event log and its Acknowledge button."""
 
 from PySide6.QtCore import QObject
 
@@ -9,37 +9,49 @@ from widgets.monitor.tab import MonitorTab
 
 
 class LogPresenter(QObject):
+    """Lists the newest log entries, and offers to acknowledge the alerts among them."""
+
     def __init__(self, workspace: Workspace, tab: MonitorTab) -> None:
         super().__init__(workspace)
-        self._workspace, self._tab = workspace, tab
+        self._workspace = workspace
+        self._tab = tab
         self._shown: list[LogEntry] = []
-        tab.acknowledge.clicked.connect(
-            lambda: workspace.session.log_writer.acknowledge() if workspace.session else None
-        )
+        tab.acknowledge.clicked.connect(self._acknowledge)
         workspace.ticked.connect(self._tick)
 
+    def _acknowledge(self) -> None:
+        if self._workspace.session:
+            self._workspace.session.log_writer.acknowledge()
+
     def _tick(self) -> None:
-        session, tab = self._workspace.session, self._tab
-        count = session.log_writer.open_alerts if session else 0
-        tab.acknowledge.setVisible(count > 0)
-        text = f"Acknowledge\n{count} alert" + "s" * (count > 1)
-        if text != tab.acknowledge.text():
-            tab.acknowledge.setText(text)
-            tab.acknowledge.setShortcut("Ctrl+K")
-        if session and tab.log.isVisible() and session.log_writer.recent is not self._shown:
-            self._shown, zone = session.log_writer.recent, self._workspace.home.time_zone
-            tab.log.show_rows(
-                [(local_text(e.utc_s, zone, "%d %b %H:%M"), _in_words(e)) for e in self._shown]
-            )
+        session = self._workspace.session
+        self._show_open_alerts(session.log_writer.open_alerts if session else 0)
+        if session and self._tab.log.isVisible() and session.log_writer.recent is not self._shown:
+            self._shown = session.log_writer.recent
+            self._tab.log.show_rows([self._row(entry) for entry in self._shown])
+
+    def _show_open_alerts(self, count: int) -> None:
+        button = self._tab.acknowledge
+        button.setVisible(count > 0)
+        noun = "alerts" if count > 1 else "alert"
+        text = f"Acknowledge\n{count} {noun}"
+        if text != button.text():
+            button.setText(text)
+            button.setShortcut("Ctrl+K")  # setting the text clears it
+
+    def _row(self, entry: LogEntry) -> tuple[str, str]:
+        when = local_text(entry.utc_s, self._workspace.home.time_zone, "%d %b %H:%M")
+        return when, _entry_text(entry)
 
 
-def _in_words(event: LogEntry) -> str:
-    mark = "● " if event.needs_acknowledging else ""
-    if event.kind == "freezing":
-        length = f"for {event.end_utc_s - event.utc_s:.0f} s" if event.end_utc_s else ""
-        return " ".join(filter(None, (f"{mark}Freezing", length, event.detail)))
-    if event.kind == "sensor_back":
-        return f"{event.detail} is back"
-    if event.kind.startswith(("sensor_", "camera_")):
-        return mark + event.detail
-    return mark + ": ".join(filter(None, (event.kind.replace("_", " ").capitalize(), event.detail)))
+def _entry_text(entry: LogEntry) -> str:
+    mark = "● " if entry.needs_acknowledging else ""
+    if entry.kind == "freezing":
+        length = f"for {entry.end_utc_s - entry.utc_s:.0f} s" if entry.end_utc_s else ""
+        return " ".join(part for part in (f"{mark}Freezing", length, entry.detail) if part)
+    if entry.kind == "sensor_back":
+        return f"{entry.detail} is back"
+    if entry.kind.startswith(("sensor_", "camera_")):
+        return mark + entry.detail
+    title = entry.kind.replace("_", " ").capitalize()
+    return mark + ": ".join(part for part in (title, entry.detail) if part)

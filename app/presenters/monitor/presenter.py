@@ -1,6 +1,5 @@
 """Shows the live session."""
 
-import math
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
@@ -11,29 +10,32 @@ from app.presenters.monitor.display import MonitorDisplay
 from app.presenters.monitor.status import monitor_status
 from app.workspace.workspace import Workspace
 from core.freezing.detector import DetectorSettings
+from core.mobility.alarm_rules import AlarmSettings
 from core.outputs import Output
+from core.patient.person import Person
 from core.scene.zones import Point
 from widgets.controls import show_text
 from widgets.monitor.alert_banner import Level
 from widgets.monitor.tab import MonitorTab
 
-_PRESENT_S = 1.0
+_IN_VIEW_S = 1.0
+"""People are shown for this long, in real time, after their camera's last scene."""
 
 
 class MonitorPresenter(QObject):
+    """Shows the banner, cameras, map and episodes, and edits the detector and the alarms."""
+
     alarm_changed = Signal(bool)
 
     def __init__(self, workspace: Workspace, tab: MonitorTab) -> None:
         super().__init__(workspace)
         view = tab.live
-        self._workspace, self._tab, self._view = workspace, tab, view
+        self._workspace = workspace
+        self._tab = tab
+        self._view = view
         tab.confirm.clicked.connect(self._confirm)
         tab.detector.edited.connect(self._edit_detector)
-        tab.alarms.edited.connect(
-            lambda alarms: workspace.document.edit(
-                "Change the alarms", replace(workspace.home, alarms=alarms)
-            )
-        )
+        tab.alarms.edited.connect(self._edit_alarms)
         workspace.document.changed.connect(self._show_settings)
         self._show_settings()
         workspace.session_changed.connect(self._reset)
@@ -52,37 +54,54 @@ class MonitorPresenter(QObject):
         self._feeds = {name: CameraFeed(self._workspace, view) for name, view in views}
 
     def _tick(self, outputs: list[Output]) -> None:
-        display, session, banner = self._display, self._workspace.session, self._view.banner
-        display.add(outputs)
-        since_s = math.inf
-        if session and not session.finished:
-            since_s = session.clock.now_s() - _PRESENT_S * session.clock.speed
-        people = display.people(since_s)
-        was_alarm = banner.status.level is Level.ALARM
-        banner.show_status(monitor_status(self._workspace.home, session, display, people))
-        if (banner.status.level is Level.ALARM) != was_alarm:
-            self.alarm_changed.emit(not was_alarm)
+        self._display.add(outputs)
+        people = self._people_in_view()
+        self._show_status(people)
         if self._view.isVisible():
             self._show_file_note()
-            display.redraw(people, self._workspace.home.detector.moore_bachlin)
+            self._display.redraw(people, self._workspace.home.detector.moore_bachlin)
             self._tab.confirm.setEnabled(self._unconfirmed_place() is not None)
             for name, feed in self._feeds.items():
                 feed.refresh(name)
 
+    def _people_in_view(self) -> list[Person]:
+        session = self._workspace.session
+        if session is None or session.finished:
+            return []
+        since_s = session.clock.now_s() - _IN_VIEW_S * session.clock.speed
+        return self._display.recent.people(since_s)
+
+    def _show_status(self, people: list[Person]) -> None:
+        workspace = self._workspace
+        status = monitor_status(workspace.home, workspace.session, self._display.recent, people)
+        was_alarm = self._view.banner.status.level is Level.ALARM
+        is_alarm = status.level is Level.ALARM
+        self._view.banner.show_status(status)
+        if is_alarm != was_alarm:
+            self.alarm_changed.emit(is_alarm)
+
     def _show_file_note(self) -> None:
-        session, note = self._workspace.session, self._view.file_note
+        """Says how a phone file that is being played was read, with any warnings."""
+        session = self._workspace.session
+        note = self._view.file_note
         phone = session.played_phone if session else None
         note.setVisible(bool(phone and phone.description))
         if phone and phone.description:
-            doubts = [text.removeprefix(f"{phone.path}: ") for text in phone.warnings]
-            lines = [f"{phone.name} is read as {phone.description}.", *(f"⚠ {d}." for d in doubts)]
-            show_text(note, "\n".join(lines), "caution" if doubts else "quiet")
+            lines = [f"{phone.name} is read as {phone.description}."]
+            warnings = [text.removeprefix(f"{phone.path}: ") for text in phone.warnings]
+            lines += [f"⚠ {warning}." for warning in warnings]
+            show_text(note, "\n".join(lines), "caution" if warnings else "quiet")
 
     def _unconfirmed_place(self) -> Point | None:
-        """Of the selected episode, or else the newest."""
-        row, episodes = max(self._view.episodes.currentRow(), 0), self._display.episodes
-        x_m, y_m = (episodes[row].x_m, episodes[row].y_m) if row < len(episodes) else (None, None)
-        place = None if x_m is None or y_m is None else (round(x_m, 2), round(y_m, 2))
+        """Returns where the selected episode was, or else the newest, unless it is confirmed."""
+        row = max(self._view.episodes.currentRow(), 0)
+        episodes = self._display.recent.episodes
+        if row >= len(episodes):
+            return None
+        episode = episodes[row]
+        if episode.x_m is None or episode.y_m is None:
+            return None
+        place = (round(episode.x_m, 2), round(episode.y_m, 2))
         return None if place in self._workspace.home.detector.confirmed_places_m else place
 
     def _confirm(self) -> None:
@@ -93,11 +112,15 @@ class MonitorPresenter(QObject):
                 replace(settings, confirmed_places_m=places_m), "Confirm an episode"
             )
 
-    def _edit_detector(self, settings: DetectorSettings, verb: str = "Change the detector") -> None:
-        self._workspace.document.edit(verb, replace(self._workspace.home, detector=settings))
+    def _edit_detector(self, settings: DetectorSettings, text: str = "Change the detector") -> None:
+        self._workspace.document.edit(text, replace(self._workspace.home, detector=settings))
+
+    def _edit_alarms(self, settings: AlarmSettings) -> None:
+        home = replace(self._workspace.home, alarms=settings)
+        self._workspace.document.edit("Change the alarms", home)
 
     def _clock_text(self, time_s: float) -> str:
-        """The time of day, as in the log; but for played files, how far into them."""
+        """Returns the time of day, as in the log, or for played files, how far into them it is."""
         session = self._workspace.session
         if session and (session.clock.is_live or session.source == "simulated"):
             return local_text(session.clock.utc_s(time_s), self._workspace.home.time_zone)

@@ -11,11 +11,13 @@ from shiboken6 import isValid
 from app.live.camera_worker import Picture
 from app.local_time import duration_text, local_text
 from app.presenters.camera_feed import colour_or_depth, zones_in_image
-from app.presenters.monitor.display import TRAIL_S, MonitorDisplay
+from app.presenters.monitor.display import MonitorDisplay
+from app.presenters.monitor.recent_outputs import TRAIL_S
 from app.presenters.monitor.status import DECISION_STALE_S, decision_status
 from app.workspace.workspace import Workspace
 from core.freezing.episodes import Episode
 from core.outputs import ActivitySample, Decision, Output, Scene
+from core.patient.person import Person
 from core.sensors.camera import Intrinsics
 from core.storage.home import Home
 from core.storage.plan import Plan, draw_plan
@@ -27,123 +29,174 @@ from widgets.monitor.index_plot import SPAN_S
 from widgets.monitor.tab import MonitorTab, ReplayPage
 from widgets.monitor.transport import SPEEDS
 
+_LEAD_IN_S = 3
+"""A click on an episode goes to this long before its start."""
+_STILL_CURRENT_S = 1
+"""A scene or an activity is shown for this long after its time."""
+_JUST_AFTER_S = 5e-7
+"""Added to the time that was shown last, so that its outputs are not loaded twice."""
+_MS_PER_S = 1000
+
 
 @dataclass(frozen=True)
 class ReplayData:
+    """What is read once, before a replay starts. `home` is the one stored in the recording."""
+
     recording: Recording
     home: Home
     plan: Plan
     episodes: list[Episode]
-    lenses: dict[str, Intrinsics | None]
+    intrinsics: dict[str, Intrinsics | None]
 
 
 @dataclass(frozen=True)
 class _Moment:
     time_s: float
-    follows_on: bool
+    is_continuous: bool
+    """Whether its outputs carry on from those of the moment shown before it."""
     outputs: list[Output]
     pictures: dict[str, Picture]
 
 
-def prepare(recording: Recording) -> ReplayData:
+def load_replay_data(recording: Recording) -> ReplayData:
     home = recording.home.load()
-    lenses = {name: recording.intrinsics(name) for name in recording.description.cameras}
+    intrinsics = {name: recording.intrinsics(name) for name in recording.description.cameras}
     return ReplayData(
-        recording, home, draw_plan(home, recording.home), recording.outputs(Episode), lenses
+        recording, home, draw_plan(home, recording.home), recording.outputs(Episode), intrinsics
     )
 
 
 class ReplayPresenter(QObject):
-    def __init__(self, workspace: Workspace, tab: MonitorTab, prepared: ReplayData) -> None:
-        self.page = page = ReplayPage()
+    """Adds a replay page to the tab and plays it. Both are deleted when the page is left."""
+
+    def __init__(self, workspace: Workspace, tab: MonitorTab, data: ReplayData) -> None:
+        page = ReplayPage()
         super().__init__(page)
-        self._workspace, self._tab, self._prepared = workspace, tab, prepared
-        self._start_s, self._end_s = prepared.recording.span_s
-        self._time_s, self._shown_s = self._start_s, math.nan
-        self._playing, self._ticked_at = True, time.monotonic()
+        self.page = page
+        self._workspace = workspace
+        self._data = data
+        self._start_s, self._end_s = data.recording.span_s
+        self._time_s = self._start_s
+        """The playing position. What is on the screen, `_shown_s`, follows once it has loaded."""
+        self._shown_s = math.nan
+        self._is_playing = True
+        self._ticked_at_s = time.monotonic()
         self._display = MonitorDisplay(page.view, self._clock_text)
-        self._display.add(prepared.episodes)
-        page.view.set_cameras(list(prepared.lenses))
-        page.view.map.show_home(prepared.home, prepared.plan)
+        self._display.add(data.episodes)
+        page.view.set_cameras(list(data.intrinsics))
+        page.view.map.show_home(data.home, data.plan)
         page.view.episodes.cellClicked.connect(self._seek_episode)
         transport = page.transport
-        transport.position_ms.setMaximum(math.ceil(1000 * (self._end_s - self._start_s)))
-        transport.position_ms.valueChanged.connect(lambda ms: self._seek(self._start_s + ms / 1000))
-        transport.play.clicked.connect(self._toggle)
+        transport.position_ms.setMaximum(math.ceil(_MS_PER_S * (self._end_s - self._start_s)))
+        transport.position_ms.valueChanged.connect(self._seek_position)
+        transport.play.clicked.connect(self._toggle_playing)
         transport.leave.clicked.connect(lambda: tab.setCurrentWidget(tab.live))
         transport.leave.setVisible(bool(workspace.home.cameras or workspace.home.phone))
         workspace.ticked.connect(self._tick)
         tab.setCurrentIndex(tab.addWidget(page))
         tab.currentChanged.connect(page.deleteLater)
 
-    def _toggle(self) -> None:
-        self._playing = not self._playing
-        if self._playing and self._time_s >= self._end_s:
+    def _toggle_playing(self) -> None:
+        self._is_playing = not self._is_playing
+        if self._is_playing and self._time_s >= self._end_s:
             self._time_s = self._start_s
 
     def _seek(self, time_s: float) -> None:
         self._time_s = min(max(time_s, self._start_s), self._end_s)
 
+    def _seek_position(self, position_ms: int) -> None:
+        self._seek(self._start_s + position_ms / _MS_PER_S)
+
     def _seek_episode(self, row: int) -> None:
-        self._seek(self._display.episodes[row].start_s - 3)
+        self._seek(self._display.recent.episodes[row].start_s - _LEAD_IN_S)
 
     def _tick(self) -> None:
-        transport, now = self.page.transport, time.monotonic()
-        elapsed_s, self._ticked_at = now - self._ticked_at, now
-        if self._playing and self.page.isVisible() and not transport.position_ms.isSliderDown():
-            self._seek(self._time_s + elapsed_s * SPEEDS[transport.speed.currentIndex()])
-            self._playing = self._time_s < self._end_s
-        transport.play.setText("Pause" if self._playing else "Play")
-        with silenced(transport.position_ms):
-            transport.position_ms.setValue(round(1000 * (self._time_s - self._start_s)))
-        length = duration_text(self._end_s - self._start_s)
-        into = f"{duration_text(self._time_s - self._start_s)} of {length}"
-        transport.clock.setText(f"{into}  ·  {self._clock_text(self._time_s, '%d %b %H:%M:%S')}")
+        self._advance()
+        self._show_transport()
         if self._time_s != self._shown_s and not self._workspace.tasks.is_busy("replay"):
-            load = partial(_load, self._prepared, self._shown_s, self._time_s)
+            load = partial(_load_moment, self._data, self._shown_s, self._time_s)
             self._workspace.tasks.run("replay", load, self._show, self._fail)
 
+    def _advance(self) -> None:
+        transport = self.page.transport
+        now_s = time.monotonic()
+        elapsed_s = now_s - self._ticked_at_s
+        self._ticked_at_s = now_s
+        if self._is_playing and self.page.isVisible() and not transport.position_ms.isSliderDown():
+            self._seek(self._time_s + elapsed_s * SPEEDS[transport.speed.currentIndex()])
+            self._is_playing = self._time_s < self._end_s
+
+    def _show_transport(self) -> None:
+        transport = self.page.transport
+        position_s = self._time_s - self._start_s
+        transport.play.setText("Pause" if self._is_playing else "Play")
+        with silenced(transport.position_ms):
+            transport.position_ms.setValue(round(_MS_PER_S * position_s))
+        position = f"{duration_text(position_s)} of {duration_text(self._end_s - self._start_s)}"
+        time_of_day = self._clock_text(self._time_s, "%d %b %H:%M:%S")
+        transport.clock.setText(f"{position}  ·  {time_of_day}")
+
     def _fail(self, message: str) -> None:
-        self._playing, self._shown_s = False, self._time_s
+        self._is_playing = False
+        self._shown_s = self._time_s
         self._workspace.tasks.failed.emit(message)
 
     def _show(self, moment: _Moment) -> None:
-        if not isValid(self.page):
+        if not isValid(self.page):  # it was left while the moment was loading
             return
-        view, display, home = self.page.view, self._display, self._prepared.home
+        display = self._display
         self._shown_s = moment.time_s
-        if not moment.follows_on:
-            display.forget_recent()
+        if not moment.is_continuous:
+            display.recent.clear_for_seek()
         display.add(moment.outputs)
-        people, decision = display.people(moment.time_s - 1), display.decision
-        status = Status(Level.WAITING, "No decisions", "The phone gave no signal at this moment.")
-        if decision and moment.time_s - decision.time_s < DECISION_STALE_S:
-            status = decision_status(home, decision, display, people)
-        view.banner.show_status(replace(status, detail=f"Replay · {status.detail}"))
-        display.redraw(people, home.detector.moore_bachlin)
-        for name, camera in view.cameras.items():
-            picture, scene = moment.pictures.get(name), display.scenes.get(name)
+        people = display.recent.people(moment.time_s - _STILL_CURRENT_S)
+        status = self._status(moment.time_s, people)
+        self.page.view.banner.show_status(replace(status, detail=f"Replay · {status.detail}"))
+        display.redraw(people, self._data.home.detector.moore_bachlin)
+        self._show_pictures(moment.pictures)
+
+    def _status(self, time_s: float, people: list[Person]) -> Status:
+        recent = self._display.recent
+        if recent.decision and time_s - recent.decision.time_s < DECISION_STALE_S:
+            return decision_status(self._data.home, recent.decision, recent, people)
+        return Status(Level.WAITING, "No decisions", "The phone gave no signal at this moment.")
+
+    def _show_pictures(self, pictures: dict[str, Picture]) -> None:
+        for name, camera in self.page.view.cameras.items():
+            picture = pictures.get(name)
+            scene = self._display.recent.scenes.get(name)
             camera.people = scene.people if scene else ()
-            camera.zones = zones_in_image(home, picture) if picture else ()
+            camera.zones = zones_in_image(self._data.home, picture) if picture else ()
             camera.show_image(colour_or_depth(picture.frame) if picture else None)
             camera.show_notice("" if picture else "No picture was recorded.")
 
     def _clock_text(self, time_s: float, layout: str = "%H:%M:%S") -> str:
-        recording = self._prepared.recording
+        recording = self._data.recording
         return local_text(recording.utc_s(time_s), recording.description.time_zone, layout)
 
 
-def _load(prepared: ReplayData, shown_s: float, time_s: float) -> _Moment:
-    recording, follows_on = prepared.recording, 0 < time_s - shown_s < TRAIL_S
+def _load_moment(data: ReplayData, shown_s: float, time_s: float) -> _Moment:
+    """Loads what is new since `shown_s`, or after a jump, enough to fill the plot and trails."""
+    recording = data.recording
+    is_continuous = 0 < time_s - shown_s < TRAIL_S
+    decisions_from_s = shown_s + _JUST_AFTER_S if is_continuous else time_s - SPAN_S
+    scenes_from_s = shown_s + _JUST_AFTER_S if is_continuous else time_s - TRAIL_S
     outputs: list[Output] = [
-        *recording.outputs(Decision, shown_s + 5e-7 if follows_on else time_s - SPAN_S, time_s),
-        *recording.outputs(ActivitySample, time_s - 1, time_s),
-        *recording.outputs(Scene, shown_s + 5e-7 if follows_on else time_s - TRAIL_S, time_s),
+        *recording.outputs(Decision, decisions_from_s, time_s),
+        *recording.outputs(ActivitySample, time_s - _STILL_CURRENT_S, time_s),
+        *recording.outputs(Scene, scenes_from_s, time_s),
     ]
+    return _Moment(time_s, is_continuous, outputs, _load_pictures(data, time_s))
+
+
+def _load_pictures(data: ReplayData, time_s: float) -> dict[str, Picture]:
     pictures = {}
-    for name, lens in prepared.lenses.items():
-        if lens and (frame := recording.frame_at(name, time_s)):
-            camera = prepared.home.camera(name)
+    for name, intrinsics in data.intrinsics.items():
+        if intrinsics is None:
+            continue
+        if frame := data.recording.frame_at(name, time_s):
+            camera = data.home.camera(name)
             pose = camera.pose if camera else None
-            pictures[name] = Picture(frame, lens, Sighting(name, frame.time_s, ()), pose, None)
-    return _Moment(time_s, follows_on, outputs, pictures)
+            sighting = Sighting(name, frame.time_s, ())
+            pictures[name] = Picture(frame, intrinsics, sighting, pose, foreground=None)
+    return pictures

@@ -22,42 +22,51 @@ from widgets.controls import plain_action
 from widgets.setup.broker_dialog import BrokerDialog
 from widgets.setup.devices_tab import DevicesTab
 
-_PHYPHOX = (
+_PHYPHOX_INSTRUCTIONS = (
     "In phyphox, open “Acceleration with g”, choose “Allow remote access” from its menu and "
     "press play. Type the address that it shows."
 )
+_PAIRED_PHONES = {
+    "Fogwatch's page: no app needed": Device("web"),
+    "Sensor Logger on Android, or with Standardise on": Device("sensor-logger", "android"),
+    "Sensor Logger on an iPhone": Device("sensor-logger", "ios"),
+}
+_Discovered = list[tuple[str, Device | str]]
+"""Each camera's title, with its device, or else with the reason why it was not found."""
 
 
 class DeviceMenus(QObject):
+    """Fills the Devices tab's two menus, and puts a chosen device in the home once it opens."""
+
     camera_added = Signal(str)
 
     def __init__(self, workspace: Workspace, tab: DevicesTab) -> None:
         super().__init__(workspace)
-        self._workspace, self._document, self._tab = workspace, workspace.document, tab
-        self._found: list[tuple[str, Device | str]] | None = None
+        self._workspace = workspace
+        self._document = workspace.document
+        self._tab = tab
+        self._found: _Discovered | None = None
         self._fill_camera_menu()
+        self._fill_phone_menu()
         tab.add_menu.aboutToShow.connect(self._discover)
         tab.pair.clicked.connect(self._pair)
         tab.broker.clicked.connect(lambda: self._ask_broker(for_node=False))
-        for text, device in (
-            ("Fogwatch's page: no app needed", Device("web")),
-            (
-                "Sensor Logger on Android, or with Standardise on",
-                Device("sensor-logger", "android"),
-            ),
-            ("Sensor Logger on an iPhone", Device("sensor-logger", "ios")),
-        ):
-            tab.phone_menu.addAction(text, partial(self._choose_phone, device, self._pair))
-        tab.phone_menu.addAction("phyphox…", self._ask_phyphox)
-        tab.phone_menu.addSeparator()
-        tab.phone_menu.addAction("Recorded phone file…", self._ask_file)
-        tab.phone_menu.addAction("Simulator", partial(self._choose_phone, Device("simulator")))
-        tab.phone_menu.addAction("No phone", partial(self._choose_phone, None))
+
+    def _fill_phone_menu(self) -> None:
+        menu = self._tab.phone_menu
+        for text, device in _PAIRED_PHONES.items():
+            menu.addAction(text, partial(self._choose_phone, device, self._pair))
+        menu.addAction("phyphox…", self._ask_phyphox)
+        menu.addSeparator()
+        menu.addAction("Recorded phone file…", self._ask_phone_file)
+        menu.addAction("Simulator", partial(self._choose_phone, Device("simulator")))
+        menu.addAction("No phone", partial(self._choose_phone, None))
 
     def _discover(self) -> None:
         self._workspace.tasks.run("discover", discover_cameras, self._fill_camera_menu)
 
-    def _fill_camera_menu(self, found: list[tuple[str, Device | str]] | None = None) -> None:
+    def _fill_camera_menu(self, found: _Discovered | None = None) -> None:
+        """`found` is None until the first search for cameras has ended."""
         menu = self._tab.add_menu
         if found == self._found and not menu.isEmpty():
             return
@@ -67,15 +76,18 @@ class DeviceMenus(QObject):
         menu.addAction("ROS bag…", partial(self._ask_recording, dialogs.BAG_FILES))
         menu.addAction("On another computer…", partial(self._ask_broker, for_node=True))
         for name in SIMULATED_CAMERAS:
-            menu.addAction(
-                f"Simulator: {name.lower()}", partial(self._add, Device("simulator", name), name)
-            )
+            add = partial(self._open_and_add_camera, Device("simulator", name), name)
+            menu.addAction(f"Simulator: {name.lower()}", add)
         menu.addSeparator()  # what is found goes below, so that nothing moves under the pointer
-        for kind in CAMERA_KINDS.values() if found is None else ():  # a row each keeps its size
-            menu.addAction(f"{kind.title}: looking…").setEnabled(False)
-        for title, result in found or ():
+        if found is None:
+            for kind in CAMERA_KINDS.values():  # a row for each, so that the menu keeps its size
+                menu.addAction(f"{kind.title}: looking…").setEnabled(False)
+            return
+        for title, result in found:
             if isinstance(result, Device):
-                menu.addAction(plain_action(title), partial(self._add, result, title))
+                menu.addAction(
+                    plain_action(title), partial(self._open_and_add_camera, result, title)
+                )
             else:
                 menu.addAction(
                     f"{title}: not found. Why?", partial(dialogs.tell, self._tab, result, title)
@@ -84,65 +96,75 @@ class DeviceMenus(QObject):
     def _ask_recording(self, file_filter: str) -> None:
         title = "Choose a ROS bag" if file_filter else "Choose the folder that holds depth.txt"
         if path := dialogs.choose_path(self._tab, title, file_filter):
-            self._add(Device("folder", self._document.folder.address_of(path)), path.stem)
+            device = Device("folder", self._document.folder.address_of(path))
+            self._open_and_add_camera(device, path.stem)
 
-    def _add(self, device: Device, name: str) -> None:
-        """Only once it has opened, so that a wrong folder never enters the home."""
+    def _open_and_add_camera(self, device: Device, name: str) -> None:
+        """Adds it only once it has opened, so that a wrong folder never enters the home."""
 
-        def opened(hints: Hints) -> Device:
-            open_camera(hinted := replace(device, hints=hints), self._document.folder)
+        def try_opening(hints: Hints) -> Device:
+            hinted = replace(device, hints=hints)
+            open_camera(hinted, self._document.folder)
             return hinted
 
-        run_with_hint_prompt(self._workspace.tasks, self._tab, opened, partial(self._keep, name))
+        add = partial(self._add_camera, name)
+        run_with_hint_prompt(self._workspace.tasks, self._tab, try_opening, add)
 
-    def _keep(self, name: str, device: Device) -> None:
+    def _add_camera(self, name: str, device: Device) -> None:
         home = self._document.home
-        free = unused_name(name, [*(camera.name for camera in home.cameras), "Phone"])
-        self._document.edit("Add camera", home.adding_camera(free, device))
-        self.camera_added.emit(free)
+        free_name = unused_name(name, [*(camera.name for camera in home.cameras), "Phone"])
+        self._document.edit("Add camera", home.adding_camera(free_name, device))
+        self.camera_added.emit(free_name)
 
     def _ask_broker(self, *, for_node: bool) -> None:
-        folder, known = self._document.folder.path, None
+        folder = self._document.folder.path
+        stored = None
         with suppress(InputError):  # this is where a damaged one is entered again
-            known = load_broker(folder)
-        dialog = BrokerDialog(self._tab, known, for_node=for_node)
+            stored = load_broker(folder)
+        dialog = BrokerDialog(self._tab, stored, for_node=for_node)
 
         def save() -> None:
-            name, work = dialog.node.text().strip(), partial(save_broker, folder, dialog.broker)
-            then = (
-                partial(self._keep, name, Device(NODE, name))
-                if for_node
-                else self._workspace.restart
-            )
-            self._workspace.tasks.run("broker", work, lambda _: then())
+            name = dialog.node.text().strip()
+            work = partial(save_broker, folder, dialog.broker)
+            self._workspace.tasks.run("broker", work, lambda _: on_saved(name))
+
+        def on_saved(node_name: str) -> None:
+            if for_node:
+                self._add_camera(node_name, Device(NODE, node_name))
+            else:
+                self._workspace.restart()
 
         dialog.accepted.connect(save)
         dialog.open()
 
-    def _ask_file(self) -> None:
+    def _ask_phone_file(self) -> None:
         if path := dialogs.choose_path(self._tab, "Choose a phone file", dialogs.PHONE_FILES):
             self._choose_phone(Device("file", self._document.folder.address_of(path)))
 
     def _ask_phyphox(self) -> None:
         phone = self._document.home.phone
-        known = phone.address if phone and phone.kind == "phyphox" else ""
-        dialog = dialogs.TextDialog(self._tab, "phyphox", _PHYPHOX, known)
+        address = phone.address if phone and phone.kind == "phyphox" else ""
+        dialog = dialogs.TextDialog(self._tab, "phyphox", _PHYPHOX_INSTRUCTIONS, address)
         dialog.accepted.connect(
             lambda: self._choose_phone(Device("phyphox", dialog.text.text().strip()))
         )
         dialog.open()
 
     def _choose_phone(self, device: Device | None, then: Callable[[], None] = lambda: None) -> None:
-        def opened(hints: Hints) -> Device | None:
-            if hinted := device and replace(device, hints=hints):
-                open_phone(hinted, self._document.folder)
+        """Makes it the home's phone once it has opened, and then calls `then`."""
+
+        def try_opening(hints: Hints) -> Device | None:
+            if device is None:
+                return None
+            hinted = replace(device, hints=hints)
+            open_phone(hinted, self._document.folder)
             return hinted
 
-        def choose(device: Device | None) -> None:
-            self._document.edit("Choose phone", replace(self._document.home, phone=device))
+        def choose(phone: Device | None) -> None:
+            self._document.edit("Choose phone", replace(self._document.home, phone=phone))
             then()
 
-        run_with_hint_prompt(self._workspace.tasks, self._tab, opened, choose)
+        run_with_hint_prompt(self._workspace.tasks, self._tab, try_opening, choose)
 
     def _pair(self) -> None:
         PairingPresenter(self._workspace, self._tab)

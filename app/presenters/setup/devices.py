@@ -1,8 +1,10 @@
 """Drives the Devices tab."""
 
 import time
+from collections import deque
 from dataclasses import astuple, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject
@@ -11,7 +13,8 @@ from app.live.camera_worker import Picture
 from app.live.devices import NEEDS_PAIRING, describe
 from app.presenters.camera_feed import CameraFeed
 from app.presenters.setup.device_menus import DeviceMenus
-from app.workspace.homes import capture
+from app.presenters.styled_text import StyledText
+from app.workspace.homes import store_empty_room
 from app.workspace.workspace import Workspace
 from core.arrays import Array
 from core.scene.coverage import aiming_advice
@@ -25,20 +28,46 @@ from widgets.painting import depth_colours
 from widgets.setup.devices_tab import DevicesTab
 
 _AIM_EVERY_S = 0.7
+"""How often the floor is fitted to the selected camera's newest frame."""
+_POSES_SMOOTHED = 5
+"""The pose shown is the median of this many, since one frame is only good to a degree or so."""
+_JUST_CAPTURED_S = 5
+"""A capture is called "just now" for this long."""
+_DEPTH_PREVIEW_STRIDE_PX = 2
+_BACKGROUND_RGB = (24, 28, 34)
+_FOREGROUND_RGB = (120, 180, 255)
+
+
+class _Aim(NamedTuple):
+    pose: CameraPose | None
+    """None where no floor was found."""
+    advice: str | None
+    """None where the camera is well aimed."""
 
 
 class DevicesPresenter(QObject):
+    """Edits the patient and the cameras, helps to aim a camera, and captures its empty room."""
+
     def __init__(self, workspace: Workspace, tab: DevicesTab) -> None:
         super().__init__(workspace)
-        self._workspace, self._document, self._tab = workspace, workspace.document, tab
+        self._workspace = workspace
+        self._document = workspace.document
+        self._tab = tab
         self._selected: str | None = None
         self._capturing: str | None = None
-        self._next_aim_at = self._captured_at = 0.0
+        """The camera that is waiting for its room to empty."""
+        self._captured_at_s = 0.0
+        self._next_aim_at_s = 0.0
+        self._recent_poses: deque[CameraPose] = deque(maxlen=_POSES_SMOOTHED)
         feed = partial(CameraFeed, workspace, overlays=False)
         self._feeds = (
             feed(tab.colour, lambda picture: picture.frame.colour, "This camera gives no colour."),
-            feed(tab.distances, lambda picture: depth_colours(picture.frame.depth_mm[::2, ::2])),
-            feed(tab.foreground, _foreground, "Shown while the camera is running and has a floor."),
+            feed(tab.distances, _depth_image),
+            feed(
+                tab.foreground,
+                _foreground_image,
+                "Shown while the camera is running and has a floor.",
+            ),
         )
         DeviceMenus(workspace, tab).camera_added.connect(self._select_named)
         tab.patient.edited.connect(self._edit_patient)
@@ -54,7 +83,7 @@ class DevicesPresenter(QObject):
     def _edit_patient(self, field: str) -> None:
         home = self._tab.patient.applied_to(self._document.home)
         home = replace(home, patient_code=home.patient_code or self._document.home.patient_code)
-        self._document.edit(f"Change {field}", home, run=field)
+        self._document.edit(f"Change {field}", home, merge_key=field)
         self._tab.patient.show_home(home)
 
     def _select_named(self, name: str) -> None:
@@ -66,7 +95,9 @@ class DevicesPresenter(QObject):
         self._show_selected()
 
     def _rename(self) -> None:
-        home, old, typed = self._document.home, self._selected, self._tab.name.text().strip()
+        home = self._document.home
+        old = self._selected
+        typed = self._tab.name.text().strip()
         if old and typed and typed != old:
             taken = [camera.name for camera in home.cameras if camera.name != old]
             self._selected = unused_name(typed, [*taken, "Phone"])
@@ -79,8 +110,9 @@ class DevicesPresenter(QObject):
 
     def _ask_for_capture(self) -> None:
         """A second click, while it waits for the room to empty, captures regardless."""
-        insists, self._capturing = self._capturing == self._selected, self._selected
-        self._try_capture(even_with_people=insists)
+        is_second_click = self._capturing == self._selected
+        self._capturing = self._selected
+        self._try_capture(even_with_people=is_second_click)
 
     def _stop_waiting(self) -> None:
         self._capturing = None
@@ -89,27 +121,30 @@ class DevicesPresenter(QObject):
         worker = self._workspace.camera(self._capturing)
         room = worker.recent_room(even_with_people=even_with_people) if worker else None
         if worker and room:
-            self._capturing, self._captured_at = None, time.monotonic()
+            self._capturing = None
+            self._captured_at_s = time.monotonic()
             self._workspace.tasks.run(
                 f"capture {worker.name}",
-                lambda: capture(self._document.folder, room),
-                lambda changes: self._document.edit(
-                    "Capture the empty room",
-                    self._document.home.with_camera(worker.name, **changes),
-                ),
+                partial(store_empty_room, self._document.folder, room),
+                partial(self._use_capture, worker.name),
             )
 
+    def _use_capture(self, name: str, changes: dict[str, object]) -> None:
+        home = self._document.home.with_camera(name, **changes)
+        self._document.edit("Capture the empty room", home)
+
+    def _camera_line(self, camera: HomeCamera) -> str:
+        mark = "✓" if self._workspace.plan.has_capture(camera) else "○"
+        return f"{mark}  {camera.name}  ·  {describe(camera.device)}"
+
     def _show_home(self) -> None:
-        home, tab = self._document.home, self._tab
+        home = self._document.home
+        tab = self._tab
         names = [camera.name for camera in home.cameras]
         if self._selected not in names:
             self._selected = names[-1] if names else None
         tab.patient.show_home(home)
-        marks = ("✓" if self._workspace.plan.has_capture(one) else "○" for one in home.cameras)
-        lines = [
-            f"{mark}  {c.name}  ·  {describe(c.device)}"
-            for mark, c in zip(marks, home.cameras, strict=True)
-        ]
+        lines = [self._camera_line(camera) for camera in home.cameras]
         tab.show_cameras(lines, names.index(self._selected) if self._selected else -1)
         tab.add.setEnabled(len(names) < MAX_CAMERAS)
         tab.phone.setText(describe(home.phone) if home.phone else "None yet")
@@ -124,64 +159,78 @@ class DevicesPresenter(QObject):
         tab.remove.setEnabled(self._selected is not None)
         tab.pose.show_pose(None)
         tab.advice.clear()
-        self._aims: list[tuple[float, ...]] = []
-        self._next_aim_at = 0.0
+        self._recent_poses.clear()
+        self._next_aim_at_s = 0.0
 
     def _tick(self) -> None:
         self._try_capture()
-        session, is_visible = self._workspace.session, self._tab.isVisible()
-        for worker in session.cameras.values() if session else ():
-            worker.wants_foreground = is_visible and worker.name == self._selected
+        is_visible = self._tab.isVisible()
+        if session := self._workspace.session:
+            for worker in session.cameras.values():
+                worker.wants_foreground = is_visible and worker.name == self._selected
         if is_visible:
             for feed in self._feeds:
                 feed.refresh(self._selected)
-            self._show_capture(self._document.home.camera(self._selected))
-            self._measure_aim()
+            selected_worker = self._workspace.camera(self._selected)
+            picture = selected_worker.picture if selected_worker else None
+            self._show_capture(picture)
+            if selected_worker and picture:
+                self._measure_aim(selected_worker.name, picture)
 
-    def _show_capture(self, camera: HomeCamera | None) -> None:
-        worker = self._workspace.camera(self._selected)
-        picture = worker.picture if worker else None
-        saving = self._workspace.tasks.is_busy(f"capture {self._selected}")
-        waiting = camera is not None and self._capturing == camera.name
-        text, role = "Step out of view first.", "quiet"
-        if saving or waiting:
-            text, role = (
-                "Finding the floor…" if saving else "Waiting for the room to empty…",
-                "caution",
-            )
+    def _show_capture(self, picture: Picture | None) -> None:
+        camera = self._document.home.camera(self._selected)
+        is_saving = self._workspace.tasks.is_busy(f"capture {self._selected}")
+        is_waiting = camera is not None and self._capturing == camera.name
+        if is_saving:
+            state = StyledText("Finding the floor…", "caution")
+        elif is_waiting:
+            state = StyledText("Waiting for the room to empty…", "caution")
         elif picture and picture.sighting.camera_moved:
-            text, role = "The camera has moved since. Capture again.", "alert"
+            state = StyledText("The camera has moved since. Capture again.", "alert")
         elif camera and self._workspace.plan.has_capture(camera):
-            text, role = (
-                "✓ Captured" + " just now" * (time.monotonic() - self._captured_at < 5),
-                "good",
-            )
-        show_text(self._tab.capture_state, text, role)
-        self._tab.capture.setText("Capture anyway" if waiting else "Capture the empty room")
-        self._tab.cancel.setVisible(waiting)
-        self._tab.capture.setEnabled(picture is not None and not saving)
+            is_recent = time.monotonic() - self._captured_at_s < _JUST_CAPTURED_S
+            state = StyledText("✓ Captured just now" if is_recent else "✓ Captured", "good")
+        else:
+            state = StyledText("Step out of view first.", "quiet")
+        state.show_in(self._tab.capture_state)
+        self._tab.capture.setText("Capture anyway" if is_waiting else "Capture the empty room")
+        self._tab.cancel.setVisible(is_waiting)
+        self._tab.capture.setEnabled(picture is not None and not is_saving)
 
-    def _measure_aim(self) -> None:
-        worker = self._workspace.camera(self._selected)
-        if worker and worker.picture and time.monotonic() >= self._next_aim_at:
-            self._next_aim_at = time.monotonic() + _AIM_EVERY_S
-            work = partial(_aim, worker.picture.frame.depth_mm, worker.picture.intrinsics)
-            self._workspace.tasks.run("aim", work, lambda aim: self._show_aim(worker.name, *aim))
+    def _measure_aim(self, name: str, picture: Picture) -> None:
+        if time.monotonic() >= self._next_aim_at_s:
+            self._next_aim_at_s = time.monotonic() + _AIM_EVERY_S
+            work = partial(_find_aim, picture.frame.depth_mm, picture.intrinsics)
+            self._workspace.tasks.run("aim", work, partial(self._show_aim, name))
 
-    def _show_aim(self, name: str, pose: CameraPose | None, advice: str | None) -> None:
-        if name == self._selected:
-            # One frame of a real camera is good to a degree or so; the eye wants it steadier.
-            self._aims = [*self._aims[-4:], astuple(pose)] if pose else []
-            self._tab.pose.show_pose(CameraPose(*np.median(self._aims, axis=0)) if pose else None)
-            show_text(self._tab.advice, advice or "✓ Well aimed", "caution" if advice else "good")
+    def _show_aim(self, name: str, aim: _Aim) -> None:
+        if name != self._selected:
+            return
+        if aim.pose:
+            self._recent_poses.append(aim.pose)
+            median = np.median([astuple(pose) for pose in self._recent_poses], axis=0)
+            self._tab.pose.show_pose(CameraPose(*median))
+        else:
+            self._recent_poses.clear()
+            self._tab.pose.show_pose(None)
+        if aim.advice:
+            show_text(self._tab.advice, aim.advice, "caution")
+        else:
+            show_text(self._tab.advice, "✓ Well aimed", "good")
 
 
-def _aim(depth_mm: Array, intrinsics: Intrinsics) -> tuple[CameraPose | None, str | None]:
+def _find_aim(depth_mm: Array, intrinsics: Intrinsics) -> _Aim:
     floor = find_floor(depth_mm, intrinsics)
-    return floor.pose if floor else None, aiming_advice(floor, intrinsics)
+    return _Aim(floor.pose if floor else None, aiming_advice(floor, intrinsics))
 
 
-def _foreground(picture: Picture) -> Array | None:
+def _depth_image(picture: Picture) -> Array:
+    stride = _DEPTH_PREVIEW_STRIDE_PX
+    return depth_colours(picture.frame.depth_mm[::stride, ::stride])
+
+
+def _foreground_image(picture: Picture) -> Array | None:
     if picture.foreground is None:
         return None
-    return np.array([(24, 28, 34), (120, 180, 255)], np.uint8)[picture.foreground.view(np.uint8)]
+    palette = np.array([_BACKGROUND_RGB, _FOREGROUND_RGB], np.uint8)
+    return palette[picture.foreground.view(np.uint8)]

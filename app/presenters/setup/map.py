@@ -4,11 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject
 
+from app.presenters.styled_text import StyledText
 from app.workspace.workspace import Workspace
+from core.arrays import Array
 from core.scene.alignment import MAX_RESIDUAL_M, MIN_WALK_M, Alignment, align
 from core.scene.home_map import Stroke
 from core.scene.occupancy import MapSettings, OccupancyMap
@@ -16,21 +19,37 @@ from core.scene.pose import Placement
 from core.scene.zones import Zone
 from core.storage.home import HomeCamera
 from core.storage.map_export import export_png, export_ros_map
-from widgets.controls import set_choices, show_text
+from widgets.controls import set_choices
 from widgets.dialogs import choose_new_file
 from widgets.setup.map_tab import MapTab
 
+_PARKING_GAP_M = 0.4
+"""The gap between the home's map and that of a camera which has not been placed."""
+_CM_PER_M = 100
+
+
+class _Rank(NamedTuple):
+    """Orders alignments: any that is trustworthy beats any that is not, then the longer walk."""
+
+    is_trustworthy: bool
+    walk_m: float
+
 
 class MapPresenter(QObject):
+    """Edits and exports the map, and places each further camera by hand or from a walk."""
+
     def __init__(self, workspace: Workspace, tab: MapTab) -> None:
         super().__init__(workspace)
-        self._workspace, self._document, self._tab = workspace, workspace.document, tab
+        self._workspace = workspace
+        self._document = workspace.document
+        self._tab = tab
         self._walk_since_s: float | None = None
+        """When the aligning walk began, on the session's clock. None while not aligning."""
         self._alignment: Alignment | None = None
         tab.stroked.connect(self._add_stroke)
         tab.ignored.connect(self._ignore)
         tab.dragged.connect(self._place)
-        tab.typed.connect(lambda typed: self._place(self._first().placing(typed), run="typed"))
+        tab.typed.connect(self._place_as_typed)
         tab.settings_edited.connect(self._change_settings)
         tab.camera.currentIndexChanged.connect(lambda: self._stop_aligning())
         tab.align.clicked.connect(self._toggle_aligning)
@@ -44,17 +63,17 @@ class MapPresenter(QObject):
         workspace.ticked.connect(self._tick)
         self._show()
 
-    def _camera(self) -> HomeCamera | None:
+    def _selected_camera(self) -> HomeCamera | None:
         return self._document.home.camera(self._tab.camera.currentText())
 
-    def _first(self) -> Placement:
-        """What is typed counts from here. It is the home's origin unless a camera was removed."""
+    def _first_placement(self) -> Placement:
+        """Typed placements count from this one. It is the origin unless a camera was removed."""
         return next(iter(self._document.home.placements.values()), Placement())
 
     def _add_stroke(self, stroke: Stroke) -> None:
         home = self._document.home
-        verb = "Paint the map" if stroke.occupied else "Erase from the map"
-        self._document.edit(verb, replace(home, strokes=(*home.strokes, stroke)))
+        text = "Paint the map" if stroke.occupied else "Erase from the map"
+        self._document.edit(text, replace(home, strokes=(*home.strokes, stroke)))
 
     def _ignore(self, zone: Zone) -> None:
         self._document.edit("Ignore an area", self._document.home.adding_zone(zone))
@@ -62,22 +81,26 @@ class MapPresenter(QObject):
 
     def _change_settings(self, settings: MapSettings) -> None:
         home = replace(self._document.home, map_settings=settings)
-        self._document.edit("Change the map's limits", home, run="map settings")
+        self._document.edit("Change the map's limits", home, merge_key="map settings")
+
+    def _place_as_typed(self, typed: Placement) -> None:
+        self._place(self._first_placement().placing(typed), is_typed=True)
 
     def _place(
-        self, placement: Placement, residual_m: float | None = None, run: str | None = None
+        self, placement: Placement, residual_m: float | None = None, *, is_typed: bool = False
     ) -> None:
-        if camera := self._camera():
+        if camera := self._selected_camera():
             home = self._document.home.with_camera(
                 camera.name, placement=placement, residual_m=residual_m
             )
-            self._document.edit("Place camera", home, run and (run, camera.name))
+            merge_key = ("typed", camera.name) if is_typed else None
+            self._document.edit("Place camera", home, merge_key)
 
     def _export(self, write: Callable[[OccupancyMap, Path], None], suffix: str) -> None:
         grid = self._workspace.plan.grid
-        if grid and (
-            path := choose_new_file(self._tab, "Export the map", Path.home() / f"map{suffix}")
-        ):
+        if grid is None:
+            return
+        if path := choose_new_file(self._tab, "Export the map", Path.home() / f"map{suffix}"):
             self._workspace.tasks.run(
                 f"export {path}",
                 partial(write, grid, path),
@@ -89,11 +112,13 @@ class MapPresenter(QObject):
         if self._walk_since_s is not None or session is None:
             self._stop_aligning()
             return
+        # Recordings that have ended are aligned on all that they showed.
         self._walk_since_s = -np.inf if session.finished else session.clock.now_s()
         self._show()
 
     def _stop_aligning(self) -> None:
-        self._walk_since_s = self._alignment = None
+        self._walk_since_s = None
+        self._alignment = None
         self._show()
 
     def _use_alignment(self) -> None:
@@ -117,66 +142,99 @@ class MapPresenter(QObject):
             self._show()
 
     def _show(self) -> None:
-        home, plan, tab = self._document.home, self._workspace.plan, self._tab
+        home = self._document.home
+        plan = self._workspace.plan
+        tab = self._tab
         anchor = next(iter(home.placements), None)
         set_choices(tab.camera, [camera.name for camera in home.cameras if camera.name != anchor])
-        camera, alignment = self._camera(), self._alignment
-        own = plan.cameras.get(camera.name) if camera else None
-        placement = Placement()
-        tab.mover.shown, tab.canvas.also_fit_m = None, np.empty((0, 2))
-        if camera and own:
-            trusted = alignment.placement if alignment and alignment.is_trustworthy else None
-            placement = trusted or camera.placement or _parked(own.grid, plan.grid)
-            tab.mover.shown = camera.name, own.grid, placement
-            tab.canvas.also_fit_m = placement.to_home(
-                np.reshape([*own.grid.bounds_m, 0, 0], (3, 2))
-            )
+        camera = self._selected_camera()
         tab.camera.setEnabled(camera is not None)
-        tab.show_placement(
-            placement.seen_from(self._first()) if own else placement, movable=own is not None
-        )
+        self._show_placement(camera)
         tab.show_settings(home.map_settings)
         tab.export.setEnabled(plan.grid is not None)
         tab.align.setText("Align from a walk" if self._walk_since_s is None else "Cancel")
-        tab.use_alignment.setVisible(alignment is not None and alignment.is_trustworthy)
-        show_text(tab.alignment, *self._placement_words(camera))
+        tab.use_alignment.setVisible(self._trusted_alignment() is not None)
+        self._placement_state(camera).show_in(tab.alignment)
         tab.canvas.show_home(home, plan)
 
-    def _placement_words(self, camera: HomeCamera | None) -> tuple[str, str]:
-        found = self._alignment
+    def _trusted_alignment(self) -> Alignment | None:
+        return self._alignment if self._alignment and self._alignment.is_trustworthy else None
+
+    def _show_placement(self, camera: HomeCamera | None) -> None:
+        """Shows the camera's own map where it is, or where a trustworthy walk would put it."""
+        plan = self._workspace.plan
+        tab = self._tab
+        if camera is None or camera.name not in plan.cameras:
+            tab.mover.shown = None
+            tab.canvas.also_fit_m = np.empty((0, 2))
+            tab.show_placement(Placement(), movable=False)
+            return
+        grid = plan.cameras[camera.name].grid
+        if alignment := self._trusted_alignment():
+            placement = alignment.placement
+        else:
+            placement = camera.placement or _parked(grid, plan.grid)
+        tab.mover.shown = (camera.name, grid, placement)
+        tab.canvas.also_fit_m = placement.to_home(_extent_m(grid))
+        tab.show_placement(placement.seen_from(self._first_placement()), movable=True)
+
+    def _placement_state(self, camera: HomeCamera | None) -> StyledText:
+        alignment = self._alignment
         if camera is None:
-            return "The first camera fixes the map. Further cameras are placed here.", "quiet"
-        if found and found.is_trustworthy:
-            return (
-                f"{found.walk_m:.1f} m in both views, within {100 * found.residual_m:.1f} cm.",
-                "good",
-            )
-        if found and found.residual_m > MAX_RESIDUAL_M:
-            return "The cameras disagree. Was more than one person in view? Start again.", "caution"
+            text = "The first camera fixes the map. Further cameras are placed here."
+            return StyledText(text, "quiet")
+        if alignment and alignment.is_trustworthy:
+            residual_cm = _CM_PER_M * alignment.residual_m
+            text = f"{alignment.walk_m:.1f} m in both views, within {residual_cm:.1f} cm."
+            return StyledText(text, "good")
+        if alignment and alignment.residual_m > MAX_RESIDUAL_M:
+            text = "The cameras disagree. Was more than one person in view? Start again."
+            return StyledText(text, "caution")
         if self._walk_since_s is not None:
-            seen = f"{found.walk_m if found else 0:.1f} of {MIN_WALK_M} m so far"
-            return f"Have one person walk where both cameras see them: {seen}.", "caution"
+            walk_m = alignment.walk_m if alignment else 0
+            progress = f"{walk_m:.1f} of {MIN_WALK_M} m so far"
+            text = f"Have one person walk where both cameras see them: {progress}."
+            return StyledText(text, "caution")
         if camera.residual_m is not None:
-            return f"✓ Aligned from a walk, within {100 * camera.residual_m:.1f} cm.", "good"
-        return ("✓ Placed by hand.", "good") if camera.placement else ("Not placed yet.", "caution")
+            residual_cm = _CM_PER_M * camera.residual_m
+            return StyledText(f"✓ Aligned from a walk, within {residual_cm:.1f} cm.", "good")
+        if camera.placement:
+            return StyledText("✓ Placed by hand.", "good")
+        return StyledText("Not placed yet.", "caution")
 
 
-def _parked(own: OccupancyMap, home: OccupancyMap | None) -> Placement:
-    """Beside the rest, until it is placed."""
-    return Placement((home.bounds_m[2] if home else 0) - own.bounds_m[0] + 0.4, 0.0, 0.0)
+def _extent_m(grid: OccupancyMap) -> Array:
+    """Returns two opposite corners of a camera's map, and the camera, in its floor frame."""
+    min_x_m, min_y_m, max_x_m, max_y_m = grid.bounds_m
+    return np.array([(min_x_m, min_y_m), (max_x_m, max_y_m), (0, 0)])
+
+
+def _parked(camera_grid: OccupancyMap, home_grid: OccupancyMap | None) -> Placement:
+    """Returns a placement to the right of the home's map, for a camera that has none."""
+    camera_left_m, _, _, _ = camera_grid.bounds_m
+    home_right_m = 0.0
+    if home_grid:
+        _, _, home_right_m, _ = home_grid.bounds_m
+    return Placement(home_right_m - camera_left_m + _PARKING_GAP_M, 0.0, 0.0)
 
 
 def _best_alignment(workspace: Workspace, name: str, since_s: float) -> Alignment | None:
-    """Against whichever placed camera shared the longest walk with this one."""
-    own, found = workspace.camera(name), []
-    for other_name, placement in workspace.home.placements.items():
-        other = workspace.camera(other_name)
-        if own and other and other is not own:
-            path = other.lone_path(since_s)
-            path[:, 1:] = placement.to_home(path[:, 1:])
-            found.append(align(path, own.lone_path(since_s)))
-    return max(found, key=_rank, default=None)
+    """Aligns the named camera with each placed camera, and returns the best result."""
+    camera = workspace.camera(name)
+    if camera is None:
+        return None
+    path = camera.lone_path(since_s)
+    alignments = []
+    for placed_name, placement in workspace.home.placements.items():
+        placed = workspace.camera(placed_name)
+        if placed and placed is not camera:
+            reference = placed.lone_path(since_s)  # its columns are time, x and y
+            reference[:, 1:] = placement.to_home(reference[:, 1:])
+            alignments.append(align(reference, path))
+    return max(alignments, key=_rank, default=None)
 
 
-def _rank(alignment: Alignment | None) -> tuple[bool, float]:
-    return (alignment.is_trustworthy, alignment.walk_m) if alignment else (False, -1.0)
+def _rank(alignment: Alignment | None) -> _Rank:
+    if alignment is None:
+        return _Rank(is_trustworthy=False, walk_m=-1.0)
+    return _Rank(alignment.is_trustworthy, alignment.walk_m)

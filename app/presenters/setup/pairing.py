@@ -15,23 +15,27 @@ from widgets.setup.pairing_dialog import PairingDialog
 
 
 class PairingPresenter(QObject):
+    """Opens the dialog, stores changes to the pairing, and shows whether the phone connects."""
+
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         phone = workspace.home.phone
         self._scheme = "https" if phone and phone.kind == "web" else "http"
-        self._dialog = dialog = PairingDialog(parent, self._scheme)
+        dialog = PairingDialog(parent, self._scheme)
         super().__init__(dialog)
+        self._dialog = dialog
         self._workspace = workspace
         self._pairing: Pairing | None = None
-        dialog.allow.clicked.connect(lambda on: self._change(lambda old: old.opened(on)))
+        dialog.allow.clicked.connect(lambda is_on: self._change(lambda old: old.opened(is_on)))
         dialog.revoke.clicked.connect(lambda: self._change(Pairing.revoked))
         workspace.ticked.connect(self._tick)
         dialog.open()
-        self._change(lambda old: old)
+        self._change(lambda stored: stored)  # only loads and shows it
 
     def _change(self, change: Callable[[Pairing], Pairing]) -> None:
         home = self._workspace.document.folder.path
         try:
-            pairing = change(stored := load_pairing(home))
+            stored = load_pairing(home)
+            pairing = change(stored)
             if pairing != stored:
                 save_pairing(home, pairing)
         except InputError as error:
@@ -49,6 +53,5 @@ class PairingPresenter(QObject):
         if health and health.is_delivering and not health.problem:
             show_text(self._dialog.state, f"✓ Connected, at {health.rate_hz:.0f} Hz", "good")
         else:
-            show_text(
-                self._dialog.state, f"Phone: {health.problem if health else 'starting'}", "caution"
-            )
+            problem = health.problem if health else "starting"
+            show_text(self._dialog.state, f"Phone: {problem}", "caution")

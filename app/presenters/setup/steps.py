@@ -9,11 +9,14 @@ from core.storage.home import Home, HomeCamera
 from core.storage.plan import Plan
 from widgets.setup.step_bar import Step
 
+_MIN_TRACKING_AREA_M2 = 1
+"""A camera that could track people over less than this may have the wrong surface for a floor."""
+
 
 def devices_step(home: Home, plan: Plan) -> Step:
     if not home.cameras:
         return Step(False, "Add a camera. Mount it about 2.3 m high, tilted 25° down.")
-    if names := _lacking(home, plan.has_capture):
+    if names := _names_lacking(home, plan.has_capture):
         return Step(False, f"Aim {names}, step out of view, and capture the empty room.")
     if not home.phone:
         return Step(False, "Choose a phone. Without one, people are tracked but freezing is not.")
@@ -21,25 +24,15 @@ def devices_step(home: Home, plan: Plan) -> Step:
 
 
 def floor_step(home: Home, plan: Plan) -> Step:
-    if not home.cameras:
-        return Step(False, "First add a camera and capture its empty room, in Devices.")
-    if names := _lacking(home, plan.has_capture):
-        return Step(False, f"First capture the empty room of {names}, in Devices.")
-    if names := _lacking(home, lambda camera: camera.pose):
-        return Step(
-            False, f"No floor was found for {names}. Click on it, or aim and capture again."
-        )
-    blind = [name for name, own in plan.cameras.items() if area_m2(own.tracking_area_m) < 1]
-    if names := _lacking(home, lambda camera: camera.name not in blind):
-        return Step(False, f"Above this surface, {names} could see nobody. Is it really the floor?")
-    return Step(True, "Every camera has a floor. Check that the green patch really is the floor.")
+    return _missing_capture_step(home, plan) or _captured_floor_step(home, plan)
 
 
 def map_step(home: Home, plan: Plan) -> Step:
-    if not (floor := floor_step(home, plan)).done:
-        is_captured = home.cameras and not _lacking(home, plan.has_capture)
-        return Step(False, "First give each camera its floor, in Floor.") if is_captured else floor
-    if names := _lacking(home, lambda camera: camera.placement):
+    if step := _missing_capture_step(home, plan):
+        return step
+    if not _captured_floor_step(home, plan).done:
+        return Step(False, "First give each camera its floor, in Floor.")
+    if names := _names_lacking(home, lambda camera: camera.placement):
         return Step(
             False, f"Place {names}: drag its map, type where it is, or align it from a walk."
         )
@@ -67,8 +60,37 @@ def people_step(home: Home, plan: Plan) -> Step:
     )
 
 
-STEPS = (devices_step, floor_step, map_step, zones_step, people_step)
+REQUIRED_STEPS = (devices_step, floor_step, map_step)
+"""A home opens on the first of these that is not done."""
+STEPS = (*REQUIRED_STEPS, zones_step, people_step)
+"""In the order of the tabs."""
 
 
-def _lacking(home: Home, has: Callable[[HomeCamera], object]) -> str:
+def _missing_capture_step(home: Home, plan: Plan) -> Step | None:
+    """Sends the researcher back to Devices, unless every camera has its empty room."""
+    if not home.cameras:
+        return Step(False, "First add a camera and capture its empty room, in Devices.")
+    if names := _names_lacking(home, plan.has_capture):
+        return Step(False, f"First capture the empty room of {names}, in Devices.")
+    return None
+
+
+def _captured_floor_step(home: Home, plan: Plan) -> Step:
+    """Judges the floors of cameras that all have their empty room."""
+    if names := _names_lacking(home, lambda camera: camera.pose):
+        return Step(
+            False, f"No floor was found for {names}. Click on it, or aim and capture again."
+        )
+    blind = [
+        name
+        for name, camera_plan in plan.cameras.items()
+        if area_m2(camera_plan.tracking_area_m) < _MIN_TRACKING_AREA_M2
+    ]
+    if names := _names_lacking(home, lambda camera: camera.name not in blind):
+        return Step(False, f"Above this surface, {names} could see nobody. Is it really the floor?")
+    return Step(True, "Every camera has a floor. Check that the green patch really is the floor.")
+
+
+def _names_lacking(home: Home, has: Callable[[HomeCamera], object]) -> str:
+    """Returns the quoted names of the cameras that fail `has`, or an empty string."""
     return " and ".join(f"“{camera.name}”" for camera in home.cameras if not has(camera))
