@@ -11,16 +11,18 @@ import numpy as np
 from core.arrays import Array
 from core.kernels import kernel
 
-NEARER, DOUBTFUL, UNCOVERED = 1, 2, 3
-"""How a pixel differs from the background: clearly in front of it; doubtfully; behind it.
-
-Only the first proves that something arrived. The second is barely in front, or has no known
-background, so it may be a person or flicker. The third is what was behind someone in the first
-frame, or behind furniture that has gone.
-"""
+# The three ways in which a pixel can differ from the background.
+NEARER = 1
+"""Clearly in front of it. Only this proves that something arrived."""
+DOUBTFUL = 2
+"""Barely in front, or with no known background, so it may be a person or flicker."""
+UNCOVERED = 3
+"""Behind it: what someone hid in the first frame, or what furniture hid until it was moved."""
 
 
 class BackgroundSettings(NamedTuple):
+    """When a pixel differs from the background, and how soon the background adopts it."""
+
     tolerance_m: float = 0.04
     tolerance_per_m: float = 0.006
     """Times depth squared: four times a Kinect v1's noise."""
@@ -32,7 +34,7 @@ class BackgroundSettings(NamedTuple):
     min_brightness: float = 60.0
     """Summed likewise. Darker colour is mostly noise."""
     hole_after_s: float = 2.0
-    """A pixel without depth for this long no longer vouches for what is behind it."""
+    """A pixel without depth for this long is treated as having no known background."""
     learn_nearer_s: float = 20.0
     learn_doubtful_s: float = 1.5
     learn_uncovered_s: float = 0.5
@@ -43,7 +45,9 @@ class Background(NamedTuple):
 
     depth_m: Array
     spread_m: Array
+    """The depth's mean deviation."""
     hole_s: Array
+    """For how long the pixel has given no depth."""
     colour: Array
     candidate_m: Array
     """The depth that may replace the background, and when it was first seen."""
@@ -51,6 +55,7 @@ class Background(NamedTuple):
 
     @classmethod
     def starting_from(cls, depth_mm: Array) -> "Background":
+        """A background that is this depth image, with no colour known yet."""
         depth_m = depth_mm.astype(np.float32) * np.float32(0.001)
         return cls(
             depth_m=depth_m,
@@ -68,6 +73,7 @@ class Foreground(NamedTuple):
     pixel: Array
     """Row and column at the working resolution."""
     change: Array
+    """NEARER, DOUBTFUL or UNCOVERED."""
     depth_m: Array
     position_m: Array
     """In the floor frame."""
@@ -75,7 +81,8 @@ class Foreground(NamedTuple):
     """The surface that the pixel covers; 0 for one that can be no part of a person."""
 
     @classmethod
-    def room_for(cls, count: int) -> "Foreground":
+    def allocate(cls, count: int) -> "Foreground":
+        """Zeroed buffers for `count` pixels."""
         return cls(
             pixel=np.zeros((count, 2), np.int32),
             change=np.zeros(count, np.uint8),
@@ -85,6 +92,7 @@ class Foreground(NamedTuple):
         )
 
     def first(self, count: int) -> "Foreground":
+        """The first `count` rows, sharing their memory."""
         return Foreground(*(column[:count] for column in self))
 
 
@@ -98,21 +106,28 @@ def learn(
 ) -> None:
     """Adopts pixels that have held a new depth for long enough, unless a person is there.
 
-    A row of `people` is x, y and the radius to keep, in metres.
+    A row of `people` is x, y and the radius within which a person is taken to be, in metres.
     """
     for index in range(len(foreground.depth_m)):
-        row, column = foreground.pixel[index, 0], foreground.pixel[index, 1]
-        x_m, y_m = foreground.position_m[index, 0], foreground.position_m[index, 1]
-        depth_m, change = foreground.depth_m[index], foreground.change[index]
-        kept = False
+        row = foreground.pixel[index, 0]
+        column = foreground.pixel[index, 1]
+        x_m = foreground.position_m[index, 0]
+        y_m = foreground.position_m[index, 1]
+        depth_m = foreground.depth_m[index]
+        change = foreground.change[index]
+        near_person = False
         for person in range(len(people)):
             squared_m2 = (x_m - people[person, 0]) ** 2 + (y_m - people[person, 1]) ** 2
-            kept |= squared_m2 < people[person, 2] ** 2
+            radius_m = people[person, 2]
+            near_person |= squared_m2 < radius_m * radius_m
         tolerance_m = settings.tolerance_m + settings.tolerance_per_m * depth_m**2
-        wait_s = settings.learn_nearer_s
-        if change != NEARER:
-            wait_s = settings.learn_doubtful_s if change == DOUBTFUL else settings.learn_uncovered_s
-        if kept and change != UNCOVERED:
+        if change == NEARER:
+            wait_s = settings.learn_nearer_s
+        elif change == DOUBTFUL:
+            wait_s = settings.learn_doubtful_s
+        else:
+            wait_s = settings.learn_uncovered_s
+        if near_person and change != UNCOVERED:
             background.candidate_m[row, column] = 0
         elif abs(depth_m - background.candidate_m[row, column]) > tolerance_m:
             background.candidate_m[row, column] = depth_m

@@ -2,68 +2,84 @@
 
 import math
 
-from core.tracking.detection import Detection
+from core.tracking.detection import HEAD_HALF_THICKNESS_M, Detection
 from core.tracking.slices import FEET, HEAD, LEGS, SHOES, SHOULDERS, TORSO, UPPER, Slice
-from core.tracking.track import Body, Colour
+from core.tracking.track import OUTLINE_PARTS, Body, Colour, SliceMoments
 
-OUTLINE_VALUES = 30
+OUTLINE_VALUES = len(OUTLINE_PARTS) * len(SliceMoments._fields)
+"""The length of `Body.outline`."""
+
+_SLICE_OF_PART = {"head": HEAD, "shoulders": SHOULDERS, "torso": TORSO, "legs": LEGS, "feet": FEET}
 _MIN_SLICE_M2 = 0.004
+"""A slice with less visible surface counts as hidden."""
 _MIN_FEET_M2 = 0.003
+"""Feet with less visible surface count as hidden."""
 _MIN_CLOTH_M2 = 0.05
+"""A garment with less visible surface is given no colour."""
 _MIN_BRIGHTNESS = 10.0
-"""Below this the room is dark, or the camera gives no colour."""
+"""Out of 255. Below this the room is dark, or the camera gives no colour."""
+_MIN_VARIANCE_M2 = 1e-6
+"""Keeps a flat slice's slant finite."""
 
 
 def describe_body(detection: Detection) -> Body:
-    slices, (x_m, y_m) = detection.slices, detection.position_m.tolist()
-    view = math.atan2(y_m, x_m)
-    parts = (HEAD, SHOULDERS, TORSO, LEGS, FEET)
-    outline = [value for part in parts for value in _moments(slices[part], x_m, y_m, view)]
+    """The shape and clothes in one detection, in the camera's floor frame, rounded for storage."""
+    slices = detection.slices
+    x_m, y_m = detection.position_m.tolist()
+    view_rad = math.atan2(y_m, x_m)
+    moments = [_moments(slices[_SLICE_OF_PART[part]], x_m, y_m, view_rad) for part in OUTLINE_PARTS]
+    head_m = slices[HEAD].centroid_pushed_back_m(HEAD_HALF_THICKNESS_M)
     # One dark garment is no proof of darkness; two, or a lone one, are.
     is_lit = max(_brightness(slices[TORSO]), _brightness(slices[LEGS])) > _MIN_BRIGHTNESS
-    is_clear = is_lit and not detection.top_cut
-    shirt = _colour(slices[TORSO]) if is_clear else None
-    torso = slices[TORSO]
-    spread = torso.brightness_squared / torso.area - _brightness(torso) ** 2 if shirt else 0.0
+    shows_clothes = is_lit and not detection.top_cut
+    shirt = _colour(slices[TORSO]) if shows_clothes else None
     return Body(
         top_m=None if detection.top_cut else round(detection.height_m, 4),
         length_m=round(slices[UPPER].greatest_width_m(), 3),
-        lean_m=round(math.dist(slices[HEAD].behind(0.07), (x_m, y_m)), 3),
-        view_deg=round(math.degrees(view), 2),
-        outline=tuple(round(value, 4) for value in outline),
+        lean_m=round(math.dist(head_m, (x_m, y_m)), 3),
+        view_deg=round(math.degrees(view_rad), 2),
+        outline=tuple(round(value, 4) for part in moments for value in part),
         shirt=shirt,
-        shirt_contrast=round(math.sqrt(max(spread, 0)), 1) if shirt else None,
-        trousers=_colour(slices[LEGS]) if is_clear else None,
-        feet_m2=_feet(slices[SHOES]),
+        shirt_contrast=_contrast(slices[TORSO]) if shirt else None,
+        trousers=_colour(slices[LEGS]) if shows_clothes else None,
+        feet_m2=_feet_covariance_m2(slices[SHOES]),
     )
 
 
-def _moments(part: Slice, x_m: float, y_m: float, view: float) -> tuple[float, ...]:
-    """Its area, its offset along and across the view, and its spread and slant."""
+def _moments(part: Slice, x_m: float, y_m: float, view_rad: float) -> SliceMoments:
+    """The slice's moments about the torso's centre, which is at `x_m`, `y_m`."""
     if part.area < _MIN_SLICE_M2:
-        return (0.0,) * 6
-    dx_m, dy_m = part.x / part.area - x_m, part.y / part.area - y_m
-    cos, sin = math.cos(view), math.sin(view)
-    along, between, across = part.covariance_in_view()
-    along_m, across_m = math.sqrt(max(along, 1e-6)), math.sqrt(max(across, 1e-6))
-    return (
-        part.area,
-        dx_m * cos + dy_m * sin,
-        dy_m * cos - dx_m * sin,
-        along_m,
-        across_m,
-        between / across_m,
+        return SliceMoments()
+    dx_m = part.x / part.area - x_m
+    dy_m = part.y / part.area - y_m
+    cos = math.cos(view_rad)
+    sin = math.sin(view_rad)
+    covariance = part.covariance_in_view()
+    sd_across_m = math.sqrt(max(covariance.across_m2, _MIN_VARIANCE_M2))
+    return SliceMoments(
+        area_m2=part.area,
+        along_m=dx_m * cos + dy_m * sin,
+        across_m=dy_m * cos - dx_m * sin,
+        sd_along_m=math.sqrt(max(covariance.along_m2, _MIN_VARIANCE_M2)),
+        sd_across_m=sd_across_m,
+        slant_m=covariance.between_m2 / sd_across_m,
     )
 
 
-def _feet(part: Slice) -> tuple[float, ...] | None:
-    if part.area < _MIN_FEET_M2:
+def _feet_covariance_m2(shoes: Slice) -> tuple[float, ...] | None:
+    if shoes.area < _MIN_FEET_M2:
         return None
-    return tuple(round(value, 5) for value in part.covariance_in_view())
+    return tuple(round(value, 5) for value in shoes.covariance_in_view())
 
 
 def _brightness(part: Slice) -> float:
     return (part.red + part.green + part.blue) / (3 * part.area) if part.area else 0.0
+
+
+def _contrast(part: Slice) -> float:
+    """The standard deviation of the brightness."""
+    variance = part.brightness_squared / part.area - _brightness(part) ** 2
+    return round(math.sqrt(max(variance, 0)), 1)
 
 
 def _colour(part: Slice) -> Colour | None:

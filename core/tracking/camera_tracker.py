@@ -17,15 +17,18 @@ from core.tracking.plan_view import PlanViewProjector
 from core.tracking.segmentation import SegmentationSettings, segment
 from core.tracking.track import Track
 from core.tracking.tracker import Tracker, TrackerSettings
-from core.tracking.visibility import look_at
+from core.tracking.visibility import visibility_at
 
 _FLOOR_RETRY_S = 1.0
+"""How often a camera without a pose looks for the floor."""
 _IDLE_EVERY_S = 0.09
 """An empty room is looked at only this often, which nobody can cross unseen."""
 
 
 @dataclass(frozen=True)
 class TrackingSettings:
+    """The settings of each stage between a frame and its tracks."""
+
     background: BackgroundSettings = field(default_factory=BackgroundSettings)
     segmentation: SegmentationSettings = field(default_factory=SegmentationSettings)
     tracker: TrackerSettings = field(default_factory=TrackerSettings)
@@ -49,41 +52,47 @@ class CameraTracker:
         self.intrinsics = intrinsics
         self.pose = pose
         self.moved = False
+        """The camera has been knocked out of its pose."""
         self._finds_pose = pose is None
         self._background_mm = background_mm
         self._settings = settings or TrackingSettings()
         self._tracker = Tracker(self._settings.tracker)
         self._projector: PlanViewProjector | None = None
-        self._watch: BumpDetector | None = None
-        self._foreground = Foreground.room_for(0)
-        self._ignored: Sequence[Array] = ()
+        self._bump_detector: BumpDetector | None = None
+        self._foreground = Foreground.allocate(0)
+        self._ignored_outlines_m: Sequence[Array] = ()
         self._latest_s: float | None = None
         self._next_floor_search_s = -float("inf")
 
     def ignore(self, outlines_m: Sequence[Array]) -> None:
-        """Tracks nothing within these outlines on the floor."""
-        self._ignored = outlines_m
+        """Tracks nothing within these outlines, each (n, 2) in the camera's floor frame."""
+        self._ignored_outlines_m = outlines_m
         if self._projector:
             self._projector.ignore(outlines_m)
 
     def process(self, frame: Frame) -> tuple[Track, ...]:
+        """The people in this frame, in the camera's floor frame. Frames must come in order."""
         elapsed_s = 0.0 if self._latest_s is None else frame.time_s - self._latest_s
         if self._projector and elapsed_s < _IDLE_EVERY_S and self._tracker.is_idle(frame.time_s):
             return ()
         self._latest_s = frame.time_s
-        self.moved = self._watch is not None and self._watch.update(frame)
+        self.moved = self._bump_detector is not None and self._bump_detector.update(frame)
         if self.moved:
             self._forget_view()
-        elif pose := self.pose or self._search_floor(frame):
-            return self._track(frame, elapsed_s, pose, self._projector or self._start(frame, pose))
-        return ()
+            return ()
+        pose = self.pose or self._search_floor(frame)
+        if pose is None:
+            return ()
+        projector = self._projector or self._start(frame, pose)
+        return self._track(frame, elapsed_s, pose, projector)
 
     def foreground_mask(self) -> Array | None:
         """Which pixels of the last frame may belong to a person, at the working resolution."""
         if self._projector is None:
             return None
         mask = np.zeros(self._projector.background.depth_m.shape, bool)
-        mask[*self._foreground.pixel[self._foreground.area_m2 > 0].T] = True
+        rows, columns = self._foreground.pixel[self._foreground.area_m2 > 0].T
+        mask[rows, columns] = True
         return mask
 
     def _track(
@@ -93,16 +102,16 @@ class CameraTracker:
         foreground, maps = projector.project(frame, elapsed_s)
         labels, count = segment(maps, self._settings.segmentation)
         detections = detect(foreground, maps, labels, count, projector.working_colour(frame))
-        look = partial(
-            look_at,
+        visibility = partial(
+            visibility_at,
             depth_mm=frame.depth_mm,
             background_m=background.depth_m,
             stride=projector.stride,
             intrinsics=self.intrinsics,
             pose=pose,
         )
-        tracks = self._tracker.step(detections, frame.time_s, elapsed_s, look)
-        people = self._tracker.occupied()
+        tracks = self._tracker.step(detections, frame.time_s, elapsed_s, visibility)
+        people = self._tracker.occupied_circles_m()
         learn(background, foreground, people, float(frame.time_s), self._settings.background)
         self._foreground = foreground
         return tracks
@@ -116,15 +125,17 @@ class CameraTracker:
 
     def _start(self, frame: Frame, pose: CameraPose) -> PlanViewProjector:
         background_mm = frame.depth_mm if self._background_mm is None else self._background_mm
-        self._watch = self._watch or BumpDetector(self.intrinsics, background_mm)
+        self._bump_detector = self._bump_detector or BumpDetector(self.intrinsics, background_mm)
         self._projector = PlanViewProjector(
             self.intrinsics, pose, background_mm, self._settings.background
         )
-        self._projector.ignore(self._ignored)
+        self._projector.ignore(self._ignored_outlines_m)
         return self._projector
 
     def _forget_view(self) -> None:
         self._projector = None
         self._tracker.forget()
         if self._finds_pose:
-            self.pose = self._watch = self._background_mm = None
+            self.pose = None
+            self._bump_detector = None
+            self._background_mm = None

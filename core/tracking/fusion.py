@@ -11,62 +11,87 @@ from core.scene.pose import Placement
 from core.tracking.track import Sighting, Track
 
 _SAME_PERSON_M = 0.5
+"""Two cameras' tracks that are closer than this are one person."""
 _DIFFERENT_PEOPLE_M = 1.0
+"""Two cameras' tracks that share a number and are further apart than this are two people."""
+_GATE_GROWTH_PER_S = 0.5
+"""Both distances grow by this share for each second that a track is extrapolated."""
 _HANDOVER_S = 1.5
 """A person may cross a blind spot between two cameras for this long."""
-_RETHINK_S = 0.6
+_RENUMBER_AFTER_S = 0.6
 """Two cameras must agree or disagree for this long to join or part established tracks."""
 _PRESENT_S = 0.5
+"""A camera that has not reported a track for longer than this has lost sight of it."""
 _REMEMBER_S = 30.0
+"""A camera's track keeps its shared number through a silence shorter than this."""
 
 
 @dataclass
 class _View:
-    """One camera's track of a person."""
+    """One camera's track of a person, in the home's frame and under the shared number."""
 
     camera: str
     track: Track
     time_s: float
-    born_s: float
-    doubted_since_s: float | None = None
+    numbered_s: float
+    """When it first appeared, or last changed its number."""
+    conflict_since_s: float | None = None
+    """Since when the other cameras have contradicted its number."""
     hidden_s: float = -math.inf
     """When it was last out of sight, which is when a tracker may swap two people."""
 
     @property
     def rank(self) -> tuple[float, float, str]:
-        return self.hidden_s, self.born_s, self.camera
+        """Of two views that dispute a number, the lower rank keeps it."""
+        return self.hidden_s, self.numbered_s, self.camera
 
     def distance_m(self, track: Track, time_s: float) -> float:
+        """From where this view would be at `time_s` to `track`, discounted for extrapolating."""
         ahead_s = time_s - self.time_s
         x_m = self.track.x_m + ahead_s * self.track.vx_m_s
         y_m = self.track.y_m + ahead_s * self.track.vy_m_s
-        return math.hypot(track.x_m - x_m, track.y_m - y_m) / (1 + 0.5 * abs(ahead_s))
+        distance_m = math.hypot(track.x_m - x_m, track.y_m - y_m)
+        return distance_m / (1 + _GATE_GROWTH_PER_S * abs(ahead_s))
 
 
 class TrackFusion:
-    """A camera without a placement stays in its own frame and shares nobody with the others."""
+    """Gives a person the same track number whichever camera sees them.
+
+    A camera without a placement stays in its own frame and shares nobody with the others.
+    """
 
     def __init__(self, placements: Mapping[str, Placement]) -> None:
         self.placements = placements
         self._views: dict[tuple[str, int], _View] = {}
+        """By camera, and that camera's number for the track."""
         self._ids = itertools.count(1)
 
     def add(self, sighting: Sighting) -> Sighting:
-        camera, time_s = sighting.camera, sighting.time_s
-        self._views = {k: v for k, v in self._views.items() if time_s - v.time_s < _REMEMBER_S}
+        """The same sighting in the home's frame, with the numbers that all cameras share."""
+        camera = sighting.camera
+        time_s = sighting.time_s
+        self._views = {
+            key: view for key, view in self._views.items() if time_s - view.time_s < _REMEMBER_S
+        }
         keys = [(camera, track.track_id) for track in sighting.tracks]
-        for key, local in zip(keys, sighting.tracks, strict=True):
-            track = _in_home(local, self.placements.get(camera, Placement()))
-            taken = {self._views[k].track.track_id for k in keys if k in self._views and k != key}
+        for key, local_track in zip(keys, sighting.tracks, strict=True):
+            track = _in_home(local_track, self.placements.get(camera, Placement()))
+            taken = {
+                self._views[other_key].track.track_id
+                for other_key in keys
+                if other_key != key and other_key in self._views
+            }
             view = self._views.get(key)
             if view is None or view.track.track_id in taken:
-                view = self._views[key] = _View(camera, track, time_s, time_s)
+                view = _View(camera, track, time_s, numbered_s=time_s)
+                self._views[key] = view
                 number = self._match(view, taken, _HANDOVER_S) or next(self._ids)
             else:
                 if not track.is_seen or time_s - view.time_s > _PRESENT_S:
                     view.hidden_s = time_s
-                view.track, view.time_s = replace(track, track_id=view.track.track_id), time_s
-                number = self._reconsider(view, taken)
+                view.track = replace(track, track_id=view.track.track_id)
+                view.time_s = time_s
+                number = self._review_number(view, taken)
             view.track = replace(track, track_id=number)
         return replace(sighting, tracks=tuple(self._views[key].track for key in keys))
 
@@ -83,40 +108,49 @@ class TrackFusion:
         ]
 
     def _match(self, view: _View, taken: set[int], within_s: float) -> int | None:
-        """A view that began earlier has first claim to a number."""
-        distance_m, number = min(
-            (
-                (other.distance_m(view.track, view.time_s), other.track.track_id)
-                for other in self._others(view, within_s)
-                if other.track.track_id not in taken
-                and (other.born_s, other.camera) < (view.born_s, view.camera)
-            ),
-            default=(math.inf, None),
-        )
+        """The number of the same person in another camera, if that view was numbered earlier."""
+        candidates = [
+            (other.distance_m(view.track, view.time_s), other.track.track_id)
+            for other in self._others(view, within_s)
+            if other.track.track_id not in taken
+            and (other.numbered_s, other.camera) < (view.numbered_s, view.camera)
+        ]
+        if not candidates:
+            return None
+        distance_m, number = min(candidates)
         return number if distance_m < _SAME_PERSON_M else None
 
-    def _reconsider(self, view: _View, taken: set[int]) -> int:
-        """Where two views of one number drift apart, the one last out of sight gives it up."""
-        number = view.track.track_id
-        apart_m = [
+    def _review_number(self, view: _View, taken: set[int]) -> int:
+        """The number that an established view should have, which changes only after a delay."""
+        if not self._is_contradicted(view, taken):
+            view.conflict_since_s = None
+        elif view.conflict_since_s is None:
+            view.conflict_since_s = view.time_s
+        elif view.time_s - view.conflict_since_s >= _RENUMBER_AFTER_S:
+            view.conflict_since_s = None
+            view.numbered_s = view.time_s
+            return self._match(view, taken, _PRESENT_S) or next(self._ids)
+        return view.track.track_id
+
+    def _is_contradicted(self, view: _View, taken: set[int]) -> bool:
+        """Whether it has drifted from the views that share its number, or met another's view.
+
+        Where two views of one number drift apart, the one last out of sight gives it up.
+        """
+        distances_m = [
             other.distance_m(view.track, view.time_s)
             for other in self._others(view, _PRESENT_S)
-            if other.track.track_id == number and other.rank < view.rank
+            if other.track.track_id == view.track.track_id and other.rank < view.rank
         ]
-        match = self._match(view, taken, _PRESENT_S)
-        in_doubt = min(apart_m) > _DIFFERENT_PEOPLE_M if apart_m else match is not None
-        if not in_doubt:
-            view.doubted_since_s = None
-        elif view.doubted_since_s is None:
-            view.doubted_since_s = view.time_s
-        elif view.time_s - view.doubted_since_s >= _RETHINK_S:
-            view.doubted_since_s, view.born_s = None, view.time_s
-            return self._match(view, taken, _PRESENT_S) or next(self._ids)
-        return number
+        if distances_m:
+            return min(distances_m) > _DIFFERENT_PEOPLE_M
+        return self._match(view, taken, _PRESENT_S) is not None
 
 
 def _in_home(track: Track, placement: Placement) -> Track:
     x_m, y_m = placement.to_home(np.array([track.x_m, track.y_m])).tolist()
     vx_m_s, vy_m_s = (placement.rotation @ (track.vx_m_s, track.vy_m_s)).tolist()
-    body = track.body and replace(track.body, view_deg=track.body.view_deg + placement.yaw_deg)
+    body = track.body
+    if body:
+        body = replace(body, view_deg=body.view_deg + placement.yaw_deg)
     return replace(track, x_m=x_m, y_m=y_m, vx_m_s=vx_m_s, vy_m_s=vy_m_s, body=body)

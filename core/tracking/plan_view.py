@@ -23,17 +23,41 @@ from core.tracking.background import (
 )
 
 CELL_M = 0.05
+"""The side of a cell in the maps."""
 RANGE_M = 7.5
-LEFT_M, NEAR_M = -RANGE_M, -2.0
-"""The corner of the maps in the floor frame."""
+"""Nothing is tracked further than this from the camera, across the floor."""
+LEFT_M = -RANGE_M
+"""The maps' least x, in the floor frame."""
+NEAR_M = -2.0
+"""The maps' least y: a camera that points steeply down also sees the floor behind itself."""
 SHAPE = (round((RANGE_M - NEAR_M) / CELL_M), round(2 * RANGE_M / CELL_M))
-LOWEST_M, HIGHEST_M = 0.07, 2.25
-"""The band in which a point can belong to a person."""
+"""The maps' rows and columns."""
+LOWEST_M = 0.07
+"""A lower point cannot belong to a person."""
+HIGHEST_M = 2.25
+"""A higher point cannot belong to a person."""
 
+_RANGE_SQUARED_M2 = RANGE_M**2
 _WORKING_FOCAL_PX = 280
 """About 2 cm a pixel at the far end of the range: finer adds cost and no accuracy."""
-_CLOTHES_M = (0.75, 1.45)
+_SHIRT_BOTTOM_M = 0.75
+"""The colour map sums the points above this height."""
+_SHIRT_TOP_M = 1.45
+"""The colour map sums the points below this height."""
 _COLOUR_REFRESH_S = 0.5
+"""How often the background's colour is copied from the frame."""
+_MAX_LEARNING_RATE = 0.2
+"""The most that one frame weighs in the background, however long after the last it comes."""
+_COLOUR_DECIDES_TOLERANCES = 0.6
+"""A pixel this many depth tolerances in front is foreground if its colour changed too."""
+_CLEARLY_NEARER_TOLERANCES = 2
+"""A pixel this many depth tolerances in front is NEARER, and no longer DOUBTFUL."""
+_NEIGHBOUR_CHANGED_NOISE_SHARE = 0.6
+"""A neighbour counts as foreground where it differs by this share of the depth noise."""
+_EDGE_NOISE_SHARE = 0.4
+"""A pixel within this share of the depth noise of a neighbour's background is a jittering edge."""
+_MIN_AGREEING_NEIGHBOURS = 3
+"""Of four. A pixel with fewer foreground neighbours at its depth is speckle."""
 _NO_COLOUR = np.zeros((0, 0, 3), np.uint8)
 
 
@@ -41,7 +65,9 @@ class PlanView(NamedTuple):
     """The foreground seen from above. Rows run along y and columns along x."""
 
     height_m: Array
+    """The highest point in each cell."""
     occupancy_m2: Array
+    """The visible surface above each cell."""
     colour: Array
     """Area-weighted sums of R, G and B at the height of a shirt, and that area."""
 
@@ -71,30 +97,37 @@ class PlanViewProjector:
         self.background = Background.starting_from(background_mm[:: self.stride, :: self.stride])
         self._settings = settings
         self._geometry = _Geometry(
-            (intrinsics.rays(self.stride) @ pose.rotation.T).astype(np.float32),
-            float(pose.height_m),
-            self.stride,
-            self.stride**2 / (intrinsics.fx * intrinsics.fy),
-            np.zeros(SHAPE, np.uint8),
+            rays=(intrinsics.rays(self.stride) @ pose.rotation.T).astype(np.float32),
+            height_m=float(pose.height_m),
+            stride=self.stride,
+            pixel_area_m2=self.stride**2 / (intrinsics.fx * intrinsics.fy),
+            ignored=np.zeros(SHAPE, np.uint8),
         )
-        self._foreground = Foreground.room_for(self.background.depth_m.size)
-        self._maps = PlanView(*(np.zeros(s, np.float32) for s in (SHAPE, SHAPE, (*SHAPE, 4))))
+        self._foreground = Foreground.allocate(self.background.depth_m.size)
+        self._maps = PlanView(
+            height_m=np.zeros(SHAPE, np.float32),
+            occupancy_m2=np.zeros(SHAPE, np.float32),
+            colour=np.zeros((*SHAPE, 4), np.float32),
+        )
         self._colour_refreshed_s = -np.inf
+        # Not contiguous, like a strided frame, so that one compiled kernel serves both.
         self._black = np.zeros((*self.background.depth_m.shape, 4), np.uint8)[..., :3]
 
     def ignore(self, outlines_m: Sequence[Array]) -> None:
+        """Leaves these outlines, each (n, 2) in the floor frame, out of the maps."""
         self._geometry.ignored.fill(0)
         for outline_m in outlines_m:
             cells = np.floor((outline_m - (LEFT_M, NEAR_M)) / CELL_M).astype(np.int32)
             cv2.fillPoly(self._geometry.ignored, [cells], 1)
 
     def working_colour(self, frame: Frame) -> Array:
-        """At the working resolution, and black where the frame has none."""
+        """The frame's colour at the working resolution, or black if it has none."""
         if frame.colour is None:
             return self._black
         return frame.colour[:: self.stride, :: self.stride]
 
     def project(self, frame: Frame, elapsed_s: float) -> tuple[Foreground, PlanView]:
+        """The frame's foreground and its maps. The other pixels refine the background."""
         for image in self._maps:
             image.fill(0)
         refresh_colour = frame.time_s - self._colour_refreshed_s >= _COLOUR_REFRESH_S
@@ -126,16 +159,20 @@ def _project(
     out: Foreground,
     maps: PlanView,
 ) -> int:
-    # One long function on purpose: a call for each pixel would cost more than the work in it.
+    """Fills `out` and `maps`, and returns the number of foreground pixels.
+
+    One long function on purpose: a call for each pixel would cost more than the work in it.
+    """
     known_m, spread_m, hole_s, known_colour, candidate_m, _ = background
     rays, camera_height_m, stride, pixel_area_m2, ignored = geometry
     rows, columns = known_m.shape
     has_colour = len(colour) > 0
-    rate = min(0.2, elapsed_s / settings.smoothing_s)
+    rate = min(_MAX_LEARNING_RATE, elapsed_s / settings.smoothing_s)
     count = 0
     for row in range(rows):
         for column in range(columns):
-            v, u = row * stride, column * stride
+            v = row * stride
+            u = column * stride
             depth_m = depth_mm[v, u] * 0.001
             if depth_m == 0:
                 hole_s[row, column] += elapsed_s
@@ -146,14 +183,18 @@ def _project(
             differs = abs(nearer_m) > tolerance_m
 
             # Colour settles the doubtful cases, such as a body lying flat on the floor.
-            if has_colour and not differs and nearer_m > 0.6 * tolerance_m:
-                now, before, apart = 0.0, 0.0, 0.0
+            if has_colour and not differs and nearer_m > _COLOUR_DECIDES_TOLERANCES * tolerance_m:
+                brightness = 0.0
+                known_brightness = 0.0
+                colour_change = 0.0
                 for channel in range(3):
-                    now += colour[v, u, channel]
-                    before += known_colour[row, column, channel]
-                    apart += abs(1.0 * colour[v, u, channel] - known_colour[row, column, channel])
-                lit = min(now, before) > settings.min_brightness
-                differs = lit and apart > settings.colour_change
+                    value = np.float64(colour[v, u, channel])
+                    known_value = known_colour[row, column, channel]
+                    brightness += value
+                    known_brightness += known_value
+                    colour_change += abs(value - known_value)
+                is_lit = min(brightness, known_brightness) > settings.min_brightness
+                differs = is_lit and colour_change > settings.colour_change
 
             if not differs:
                 known_m[row, column] -= rate * nearer_m
@@ -165,42 +206,53 @@ def _project(
                         known_colour[row, column, channel] = colour[v, u, channel]
                 continue
 
-            change = NEARER if nearer_m > 2 * tolerance_m else DOUBTFUL
-            no_backing = known_m[row, column] == 0 or hole_s[row, column] > settings.hole_after_s
-            if nearer_m < 0 and not no_backing:
+            change = NEARER if nearer_m > _CLEARLY_NEARER_TOLERANCES * tolerance_m else DOUBTFUL
+            is_unknown = known_m[row, column] == 0 or hole_s[row, column] > settings.hole_after_s
+            if nearer_m < 0 and not is_unknown:
                 change = UNCOVERED
-            x_m, y_m = rays[row, column, 0] * depth_m, rays[row, column, 1] * depth_m
+            x_m = rays[row, column, 0] * depth_m
+            y_m = rays[row, column, 1] * depth_m
             z_m = rays[row, column, 2] * depth_m + camera_height_m
-            out.pixel[count, 0], out.pixel[count, 1] = row, column
-            out.change[count], out.depth_m[count], out.area_m2[count] = change, depth_m, 0
-            out.position_m[count, 0], out.position_m[count, 1] = x_m, y_m
+            out.pixel[count, 0] = row
+            out.pixel[count, 1] = column
+            out.change[count] = change
+            out.depth_m[count] = depth_m
+            out.area_m2[count] = 0
+            out.position_m[count, 0] = x_m
+            out.position_m[count, 1] = y_m
             out.position_m[count, 2] = z_m
             count += 1
-            in_reach = LOWEST_M < z_m < HIGHEST_M and y_m > NEAR_M and x_m**2 + y_m**2 < RANGE_M**2
-            if change == UNCOVERED or not in_reach:
+            squared_m2 = x_m**2 + y_m**2
+            on_map = LOWEST_M < z_m < HIGHEST_M and y_m > NEAR_M and squared_m2 < _RANGE_SQUARED_M2
+            if change == UNCOVERED or not on_map:
                 continue
 
             # Speckle and flying pixels lack foreground neighbours at their own depth, and an edge
             # that jitters or a hole that flickers shut matches the background next to it.
-            agreeing, on_edge = 0, False
+            agreeing = 0
+            on_edge = False
             for down, right in ((-1, 0), (1, 0), (0, -1), (0, 1)):
-                r, c = min(max(row + down, 0), rows - 1), min(max(column + right, 0), columns - 1)
-                beside_m = depth_mm[r * stride, c * stride] * 0.001
-                changed = abs(known_m[r, c] - beside_m) > 0.6 * noise_m
-                agreeing += changed and abs(beside_m - depth_m) < noise_m
-                on_edge |= abs(known_m[r, c] - depth_m) < 0.4 * noise_m
-            if on_edge or agreeing < 3:
+                beside_row = min(max(row + down, 0), rows - 1)
+                beside_column = min(max(column + right, 0), columns - 1)
+                beside_m = depth_mm[beside_row * stride, beside_column * stride] * 0.001
+                known_beside_m = known_m[beside_row, beside_column]
+                changed = abs(known_beside_m - beside_m) > _NEIGHBOUR_CHANGED_NOISE_SHARE * noise_m
+                if changed and abs(beside_m - depth_m) < noise_m:
+                    agreeing += 1
+                on_edge |= abs(known_beside_m - depth_m) < _EDGE_NOISE_SHARE * noise_m
+            if on_edge or agreeing < _MIN_AGREEING_NEIGHBOURS:
                 continue
 
-            r, c = int((y_m - NEAR_M) / CELL_M), int((x_m - LEFT_M) / CELL_M)
-            if ignored[r, c]:
+            map_row = int((y_m - NEAR_M) / CELL_M)
+            map_column = int((x_m - LEFT_M) / CELL_M)
+            if ignored[map_row, map_column]:
                 continue
             area_m2 = pixel_area_m2 * depth_m * depth_m
             out.area_m2[count - 1] = area_m2
-            maps.height_m[r, c] = max(maps.height_m[r, c], z_m)
-            maps.occupancy_m2[r, c] += area_m2
-            if has_colour and _CLOTHES_M[0] < z_m < _CLOTHES_M[1]:
+            maps.height_m[map_row, map_column] = max(maps.height_m[map_row, map_column], z_m)
+            maps.occupancy_m2[map_row, map_column] += area_m2
+            if has_colour and _SHIRT_BOTTOM_M < z_m < _SHIRT_TOP_M:
                 for channel in range(3):
-                    maps.colour[r, c, channel] += area_m2 * colour[v, u, channel]
-                maps.colour[r, c, 3] += area_m2
+                    maps.colour[map_row, map_column, channel] += area_m2 * colour[v, u, channel]
+                maps.colour[map_row, map_column, 3] += area_m2
     return count

@@ -3,8 +3,30 @@
 import cmath
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 Colour = tuple[float, float, float]
+"""Red, green and blue, from 0 to 255."""
+
+_ALIGNMENT_SIDE_MARGIN = 0.03
+"""A share of the image's width. Nearer to its side, part of the body may be cut off."""
+
+
+class SliceMoments(NamedTuple):
+    """One horizontal slice of a body, along and across the camera's line of sight."""
+
+    area_m2: float = 0.0
+    along_m: float = 0.0
+    """Like `across_m`, from the torso's centre to the slice's centroid."""
+    across_m: float = 0.0
+    sd_along_m: float = 0.0
+    sd_across_m: float = 0.0
+    slant_m: float = 0.0
+    """The covariance between the two directions, divided by `sd_across_m`."""
+
+
+OUTLINE_PARTS = ("head", "shoulders", "torso", "legs", "feet")
+"""The slices in `Body.outline`, in their stored order."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +42,7 @@ class Body:
     view_deg: float
     """The direction from the camera to the person."""
     outline: tuple[float, ...]
-    """Moments of five slices from head to feet, along and across that direction."""
+    """The `SliceMoments` of each of `OUTLINE_PARTS`, end to end. Zeros for a hidden part."""
     shirt: Colour | None = None
     shirt_contrast: float | None = None
     trousers: Colour | None = None
@@ -29,14 +51,19 @@ class Body:
 
     @property
     def torso_m2(self) -> float:
-        """As much of it as is in view."""
-        return self.outline[12]
+        """The torso's surface, as much of it as is in view."""
+        return self._moments("torso").area_m2
 
     @property
     def legs_m(self) -> complex:
         """From the torso's centre to the legs, as x + iy. Zero if they are hidden."""
-        along_m, across_m = self.outline[19:21]
-        return complex(along_m, across_m) * cmath.rect(1, math.radians(self.view_deg))
+        legs = self._moments("legs")
+        return complex(legs.along_m, legs.across_m) * cmath.rect(1, math.radians(self.view_deg))
+
+    def _moments(self, part: str) -> SliceMoments:
+        size = len(SliceMoments._fields)
+        start = OUTLINE_PARTS.index(part) * size
+        return SliceMoments(*self.outline[start : start + size])
 
 
 @dataclass(frozen=True)
@@ -66,6 +93,16 @@ class Track:
     def speed_m_s(self) -> float:
         return math.hypot(self.vx_m_s, self.vy_m_s)
 
+    def touches_image_side(self, margin: float) -> bool:
+        """Whether the box comes within `margin`, a share of the image's width, of either side.
+
+        False without a box, since no picture then cuts the person off.
+        """
+        if self.box is None:
+            return False
+        left, _, right, _ = self.box
+        return left <= margin or right >= 1 - margin
+
 
 @dataclass(frozen=True)
 class Sighting:
@@ -80,7 +117,9 @@ class Sighting:
 
 def path_point(time_s: float, tracks: tuple[Track, ...]) -> tuple[float, float, float] | None:
     """Time, x and y of a lone person in full view: what two cameras can be aligned on."""
-    if len(tracks) != 1 or tracks[0].box is None:
+    if len(tracks) != 1:
         return None
-    left, _, right, _ = tracks[0].box
-    return (time_s, tracks[0].x_m, tracks[0].y_m) if left > 0.03 and right < 0.97 else None
+    (track,) = tracks
+    if not track.is_seen or track.touches_image_side(_ALIGNMENT_SIDE_MARGIN):
+        return None
+    return time_s, track.x_m, track.y_m

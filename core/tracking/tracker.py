@@ -18,9 +18,28 @@ from core.tracking.target import NO_MATCH, Target
 from core.tracking.track import Track
 from core.tracking.visibility import Visibility
 
+_BESIDE_PERSON_M = 0.9
+"""What appears this near to a person may be something that they put down."""
+_NEW_TARGET_S = 1.0
+"""Until it is this old, a target that is not yet a person has twice the handicap."""
+_REMEMBER_THING_S = 0.4
+"""A target that is not a person is dropped once it has been unseen for this long."""
+_LONGEST_BODY_M = 2.2
+"""A detection whose top is longer than a lying body cannot be a person."""
+_MIN_NEARER_SHARE = 0.5
+"""Of `min_area_m2`. With less clearly in front of a background, a target needs longer proof."""
+_UPRIGHT_ABOVE_M = 1.35
+"""A lower person may be seated or lying, and takes up more of the floor."""
+_UPRIGHT_RADIUS_M = 0.65
+"""The background does not learn this near to an upright person."""
+_LOW_RADIUS_M = 1.2
+"""The background does not learn this near to a seated or lying person."""
+
 
 @dataclass(frozen=True)
 class TrackerSettings:
+    """When a target counts as a person, and for how long one who is not seen is kept."""
+
     min_height_m: float = 1.05
     """To start a track. Once started, it follows the person down to the floor."""
     min_area_m2: float = 0.12
@@ -44,6 +63,8 @@ class TrackerSettings:
 
 
 class Tracker:
+    """Follows every blob as a target, and numbers and reports those that prove to be people."""
+
     def __init__(self, settings: TrackerSettings) -> None:
         self._settings = settings
         self._targets: list[Target] = []
@@ -54,23 +75,23 @@ class Tracker:
         detections: list[Detection],
         time_s: float,
         elapsed_s: float,
-        look: Callable[[Array, float], Visibility],
+        visibility_at: Callable[[Array, float], Visibility],
     ) -> tuple[Track, ...]:
-        """`look(position, height)` says what the frame shows where a missing person should be."""
+        """The people in the frame at `time_s`, which comes `elapsed_s` after the last.
+
+        `visibility_at(position_m, height_m)` says what the frame shows where a missing person
+        should be.
+        """
         for target in self._targets:
             target.predict(time_s, elapsed_s)
         unmatched = self._match(detections, time_s)
-        missing = {
-            target: Visibility.OUTSIDE
-            if target.was_leaving
-            else look(target.filter.position_m, target.height_m)
-            for target in self._people()
-            if target.seen_s < time_s
-        }
-        self._targets = [t for t in self._targets if self._lives_on(t, missing.get(t), time_s)]
+        missing = self._explain_missing(time_s, visibility_at)
+        self._targets = [
+            target for target in self._targets if self._is_kept(target, missing.get(target), time_s)
+        ]
         for detection in unmatched:
-            beside = self._distance_to_people_m(detection.position_m) < 0.9
-            self._targets.append(Target(detection, time_s, beside_person=beside))
+            beside_person = self._distance_to_people_m(detection.position_m) < _BESIDE_PERSON_M
+            self._targets.append(Target(detection, time_s, beside_person=beside_person))
         for target in self._targets:
             if self._proved_a_thing(target, time_s):
                 target.track_id = None
@@ -84,21 +105,27 @@ class Tracker:
 
     def is_idle(self, time_s: float) -> bool:
         """There is nobody, and nothing that has just appeared or moved."""
-        return all(t.track_id is None and time_s - t.stirred_s > 1.0 for t in self._targets)
+        return all(
+            target.track_id is None and target.is_still_at(time_s) for target in self._targets
+        )
 
     def forget(self) -> None:
+        """Drops every target. Their numbers are not used again."""
         self._targets = []
 
-    def occupied(self) -> Array:
+    def occupied_circles_m(self) -> Array:
         """For each person, x, y and a radius within which the background must not learn."""
-        rows = [(*t.filter.position_m, 0.65 if t.height_m > 1.35 else 1.2) for t in self._people()]
-        return np.array(rows, float).reshape(-1, 3)
+        circles_m = []
+        for person in self._people():
+            radius_m = _UPRIGHT_RADIUS_M if person.height_m > _UPRIGHT_ABOVE_M else _LOW_RADIUS_M
+            circles_m.append((*person.filter.position_m, radius_m))
+        return np.array(circles_m, float).reshape(-1, 3)
 
     def _people(self) -> list[Target]:
         return [target for target in self._targets if target.track_id is not None]
 
     def _distance_to_people_m(self, position_m: Array) -> float:
-        distances_m = (math.dist(position_m, t.filter.position_m) for t in self._people())
+        distances_m = (math.dist(position_m, person.filter.position_m) for person in self._people())
         return min(distances_m, default=math.inf)
 
     def _match(self, detections: list[Detection], time_s: float) -> list[Detection]:
@@ -106,7 +133,12 @@ class Tracker:
         if not detections or not self._targets:
             return detections
         limit = self._settings.max_match_cost
-        costs = np.array([[self._cost(t, d, time_s) for d in detections] for t in self._targets])
+        costs = np.array(
+            [
+                [self._cost(target, detection, time_s) for detection in detections]
+                for target in self._targets
+            ]
+        )
         taken = set()
         for row, column in zip(*linear_sum_assignment(np.minimum(costs, limit)), strict=True):
             if costs[row, column] < limit:
@@ -116,50 +148,69 @@ class Tracker:
 
     def _cost(self, target: Target, detection: Detection, time_s: float) -> float:
         if target.track_id is None:
-            newcomer = time_s - target.born_s < 1.0
-            return target.cost(detection, time_s) + self._settings.thing_handicap * (1 + newcomer)
-        if detection.top_width_m > 2.2:  # longer than a lying body
+            handicap = self._settings.thing_handicap
+            if time_s - target.first_seen_s < _NEW_TARGET_S:
+                handicap *= 2
+            return target.cost(detection, time_s) + handicap
+        if detection.top_width_m > _LONGEST_BODY_M:
             return NO_MATCH
         return target.cost(detection, time_s)
 
+    def _explain_missing(
+        self, time_s: float, visibility_at: Callable[[Array, float], Visibility]
+    ) -> dict[Target, Visibility]:
+        """Why each person who matched no detection was not seen."""
+        missing = {}
+        for person in self._people():
+            if person.last_seen_s >= time_s:
+                continue
+            if person.was_leaving:
+                missing[person] = Visibility.OUTSIDE
+            else:
+                missing[person] = visibility_at(person.filter.position_m, person.height_m)
+        return missing
+
     def _is_person(self, target: Target, time_s: float) -> bool:
-        settings, detection = self._settings, target.detection
+        settings = self._settings
+        detection = target.detection
         if (
-            target.seen_s < time_s
-            or time_s - target.born_s < settings.confirm_s
+            target.last_seen_s < time_s
+            or time_s - target.first_seen_s < settings.confirm_s
             or target.peak_height_m < settings.min_height_m
             or detection.area_m2 < settings.min_area_m2
             or detection.is_slab
         ):
             return False
-        if detection.nearer_m2 < settings.min_area_m2 / 2:
+        if detection.nearer_m2 < _MIN_NEARER_SHARE * settings.min_area_m2:
             return detection.has_head and target.travelled_m >= settings.proof_without_backing_m
-        travelled = target.travelled_m >= settings.proof_of_travel_m
+        has_travelled = target.travelled_m >= settings.proof_of_travel_m
         if detection.height_m < settings.min_height_m:  # fell before there was time to be sure
-            return travelled and not target.beside_person
-        solid = detection.nearer_m2 >= settings.min_area_m2
-        return travelled or (detection.has_head and solid and not target.beside_person)
+            return has_travelled and not target.beside_person
+        is_solid = detection.nearer_m2 >= settings.min_area_m2
+        return has_travelled or (detection.has_head and is_solid and not target.beside_person)
 
     def _proved_a_thing(self, target: Target, time_s: float) -> bool:
+        """Whether it has been motionless, or shaped like a door, for too long to be a person."""
         settings = self._settings
         never_walked = target.travelled_m < settings.proof_of_travel_m
-        lifeless = never_walked and time_s - target.stirred_s > settings.lifeless_after_s
-        return lifeless or target.seen_s - target.shapely_s > settings.slab_for_s
+        is_lifeless = never_walked and time_s - target.last_moved_s > settings.lifeless_after_s
+        return is_lifeless or target.last_seen_s - target.last_person_shaped_s > settings.slab_for_s
 
-    def _lives_on(self, target: Target, missing: Visibility | None, time_s: float) -> bool:
+    def _is_kept(self, target: Target, missing: Visibility | None, time_s: float) -> bool:
+        """Whether to go on following it. A person's time starts afresh while they are covered."""
         if target.track_id is None:
-            return time_s - target.seen_s < 0.4
+            return time_s - target.last_seen_s < _REMEMBER_THING_S
         if missing is Visibility.COVERED:
-            target.accounted_s = time_s
-        patience_s = self._settings.remember_s
+            target.last_explained_s = time_s
+        timeout_s = self._settings.remember_s
         if missing is Visibility.OUTSIDE:
-            patience_s = self._settings.remember_outside_s
-        return time_s - target.accounted_s <= patience_s
+            timeout_s = self._settings.remember_outside_s
+        return time_s - target.last_explained_s <= timeout_s
 
     def _is_reported(self, target: Target, missing: Visibility | None, time_s: float) -> bool:
         if missing is None:
             return True
         if missing is Visibility.COVERED and target.was_still:
             return True
-        briefly = time_s - target.seen_s <= self._settings.report_hidden_s
-        return briefly and missing in (Visibility.COVERED, Visibility.BEHIND_FURNITURE)
+        is_brief = time_s - target.last_seen_s <= self._settings.report_hidden_s
+        return is_brief and missing in (Visibility.COVERED, Visibility.BEHIND_FURNITURE)

@@ -35,9 +35,9 @@ def test_two_alike_people_keep_their_numbers_when_they_pass_in_the_dark(rate_hz)
     right = Script(2.6, 3.2, 180, seed=1).wait(0.1).walk_to(-1.2, 3.2)
     scenario = scenario_of(left, right, boxes=(FLOOR,), dark_s=(0, 99))
     owners = {
-        (one.track_id, min((0, 1), key=lambda i: error_m(one, scenario.people[i], time_s)))
+        (found.track_id, min((0, 1), key=lambda i: error_m(found, scenario.people[i], time_s)))
         for time_s, tracks in track(scenario, rate_hz).items()
-        for one in tracks
+        for found in tracks
     }
     assert len(owners) == len(dict(owners)) == len({owner for _, owner in owners}) == 2
 

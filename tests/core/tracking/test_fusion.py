@@ -49,3 +49,24 @@ def test_when_one_camera_swaps_two_people_the_other_cameras_numbers_stand(muddle
             fused = fusion.add(Sighting(camera, step / 10, tuple(tracks)))
             numbers[camera] = {track.x_m: track.track_id for track in fused.tracks}
     assert numbers["a"] == numbers["b"] == {0: 1, 2: 2}
+
+
+@pytest.mark.parametrize(("apart_m", "expected_id"), [(0.49, 1), (0.51, 2)])
+def test_a_track_seen_without_a_box_joins_a_cameras_within_half_a_metre(apart_m, expected_id):
+    fusion = TrackFusion({"camera": Placement(), "tag": Placement(x_m=apart_m)})
+    fusion.add(Sighting("camera", 0.0, (Track(5, 0, 3, 0, 0, 1.7, 1.7, (0, 0, 1, 1)),)))
+    tagged = Track(9, 0, 3, 0, 0, 1.7, 1.7, None, seen_without_box=True)
+    (fused,) = fusion.add(Sighting("tag", 0.0, (tagged,))).tracks
+    assert fused.track_id == expected_id
+    assert fused.is_seen
+
+
+def test_a_track_seen_without_a_box_keeps_its_number_when_a_camera_slips_onto_someone_else():
+    fusion = TrackFusion({"camera": Placement(), "tag": Placement()})
+    tagged = Track(1, 0, 3, 0, 0, 1.7, 1.7, None, seen_without_box=True)
+    for step in range(20):
+        box = None if step == 5 else (0, 0, 1, 1)
+        pictured = Track(1, 2 if step > 5 else 0, 3, 0, 0, 1.7, 1.7, box)
+        (by_camera,) = fusion.add(Sighting("camera", step / 10, (pictured,))).tracks
+        (by_tag,) = fusion.add(Sighting("tag", step / 10, (tagged,))).tracks
+    assert (by_tag.track_id, by_camera.track_id) == (1, 2)
