@@ -11,13 +11,26 @@ from core.scene.pose import Placement
 MIN_WALK_M = 1.5
 """Seen by both. A shorter walk leaves the angle uncertain by more than 2°."""
 MAX_RESIDUAL_M = 0.15
+"""A fit that leaves the two paths further apart is not trusted."""
 
 _MIN_PAIRS = 8
+"""Of simultaneous positions, before a fit is tried."""
 _MAX_FRAME_GAP_S = 0.4
+"""A path is not interpolated across a longer gap."""
+_PLACE_M = 0.25
+"""Each square of this side weighs the same, or standing still would outweigh the walk."""
+_REWEIGHTING_ROUNDS = 6
+"""Each round fits again, with less weight on the pairs that fitted badly."""
+_MIN_ERROR_SCALE_M = 0.02
+"""Errors well under this never lose weight, however close the fit."""
+_INLIER_SHARE = 0.9
+"""The residual and the walk's extent are taken from this best share of the pairs."""
 
 
 @dataclass(frozen=True)
 class Alignment:
+    """Where a camera stands in the home, and how far to trust that."""
+
     placement: Placement
     residual_m: float
     """Root mean square distance between the two cameras' positions, once aligned."""
@@ -30,38 +43,53 @@ class Alignment:
 
 
 def align(in_home: Array, in_camera: Array) -> Alignment | None:
-    """Each path has rows of time, x and y. None until they share enough moments."""
+    """The placement that lays a path in a camera's floor frame on the same path in the home's.
+
+    Each path has rows of time, x and y. None until they share enough moments.
+    """
     home_m, camera_m = _simultaneous(in_home, in_camera)
     if len(home_m) < _MIN_PAIRS:
         return None
-    # Standing still would otherwise outvote the walk.
-    _, places, counts = np.unique(home_m // 0.25, axis=0, return_inverse=True, return_counts=True)
-    weights = even = 1 / counts[places.ravel()]
-    for _ in range(6):
+    squares = home_m // _PLACE_M
+    _, places, counts = np.unique(squares, axis=0, return_inverse=True, return_counts=True)
+    place_weights = 1 / counts[places.ravel()]
+    weights = place_weights
+    for _ in range(_REWEIGHTING_ROUNDS):
         placement = _rigid_fit(home_m, camera_m, weights)
         errors_m = np.linalg.norm(placement.to_home(camera_m) - home_m, axis=1)
-        weights = even / (1 + (errors_m / max(np.median(errors_m), 0.02)) ** 2)
-    kept = errors_m <= np.quantile(errors_m, 0.9, weights=even, method="inverted_cdf")
-    residual_m = float(np.sqrt(np.average(errors_m[kept] ** 2, weights=even[kept])))
-    return Alignment(placement, residual_m, float(np.hypot(*np.ptp(home_m[kept], axis=0))))
+        scale_m = max(np.median(errors_m), _MIN_ERROR_SCALE_M)
+        weights = place_weights / (1 + (errors_m / scale_m) ** 2)
+    limit_m = np.quantile(errors_m, _INLIER_SHARE, weights=place_weights, method="inverted_cdf")
+    inliers = errors_m <= limit_m
+    residual_m = float(np.sqrt(np.average(errors_m[inliers] ** 2, weights=place_weights[inliers])))
+    walk_m = float(np.hypot(*np.ptp(home_m[inliers], axis=0)))
+    return Alignment(placement, residual_m, walk_m)
 
 
 def _simultaneous(in_home: Array, in_camera: Array) -> tuple[Array, Array]:
-    if len(in_home) < 2 or not len(in_camera):
+    """Both paths' x and y, at those of the camera's times that the home's path covers."""
+    if len(in_home) <= 1 or not len(in_camera):
         return np.empty((0, 2)), np.empty((0, 2))
-    times_s = in_home[:, 0]
-    after = np.clip(np.searchsorted(times_s, in_camera[:, 0]), 1, len(times_s) - 1)
-    before_s, after_s = times_s[after - 1], times_s[after]
-    shared = (before_s <= in_camera[:, 0]) & (in_camera[:, 0] <= after_s)
+    home_s, home_x_m, home_y_m = in_home.T
+    camera_s = in_camera[:, 0]
+    camera_m = in_camera[:, 1:]
+    after = np.clip(np.searchsorted(home_s, camera_s), 1, len(home_s) - 1)
+    before_s = home_s[after - 1]
+    after_s = home_s[after]
+    shared = (before_s <= camera_s) & (camera_s <= after_s)
     shared &= after_s - before_s <= _MAX_FRAME_GAP_S
-    home_m = [np.interp(in_camera[shared, 0], times_s, in_home[:, axis]) for axis in (1, 2)]
-    return np.column_stack(home_m), in_camera[shared, 1:]
+    home_m = [np.interp(camera_s[shared], home_s, values_m) for values_m in (home_x_m, home_y_m)]
+    return np.column_stack(home_m), camera_m[shared]
 
 
 def _rigid_fit(home_m: Array, camera_m: Array, weights: Array) -> Placement:
     """Least squares, with points as complex numbers so that a turn is a product."""
-    home, camera = home_m @ (1, 1j), camera_m @ (1, 1j)
-    home_mean, camera_mean = np.average(home, weights=weights), np.average(camera, weights=weights)
-    yaw = float(np.angle(np.sum(weights * (home - home_mean) * np.conj(camera - camera_mean))))
-    shift = complex(home_mean - np.exp(1j * yaw) * camera_mean)
-    return Placement(round(shift.real, 3), round(shift.imag, 3), round(math.degrees(yaw), 2))
+    home = home_m @ (1, 1j)
+    camera = camera_m @ (1, 1j)
+    home_mean = np.average(home, weights=weights)
+    camera_mean = np.average(camera, weights=weights)
+    yaw_rad = float(np.angle(np.sum(weights * (home - home_mean) * np.conj(camera - camera_mean))))
+    shift_m = complex(home_mean - np.exp(1j * yaw_rad) * camera_mean)
+    return Placement(
+        round(shift_m.real, 3), round(shift_m.imag, 3), round(math.degrees(yaw_rad), 2)
+    )

@@ -9,7 +9,28 @@ from core.scene.pose import CameraPose
 from core.sensors.camera import Intrinsics
 
 RELIABLE_RANGE_M = 6.0
+"""The tracking area ends this far from the camera, across the floor."""
+
 _HEAD_AND_CHEST_M = (1.7, 1.2)
+"""The heights that must both be in view for a place to be covered."""
+_GRID_M = 0.05
+"""The spacing of the places that are tried."""
+_BEHIND_CAMERA_M = 2.0
+"""Places are tried up to this far behind the camera."""
+_MIN_DEPTH_M = 0.6
+"""A point that is nearer to the lens counts as out of view."""
+_MIN_POLYGON_CORNERS = 3
+
+_MIN_FLOOR_VIEW_SHARE = 0.08
+"""With less of the view on the floor, the advice is to tilt down."""
+_MAX_ROLL_DEG = 8
+"""With more roll, the advice is to level the camera."""
+_MIN_HEIGHT_M = 1.9
+"""Under a lower camera, people hide each other."""
+_MIN_REACH_M = 4.5
+"""Where heads are cut off nearer than this, the advice is to tilt up."""
+_MIN_PITCH_DEG = 15
+"""A camera that is nearer to level misses people close to it."""
 
 
 def tracking_area(intrinsics: Intrinsics, pose: CameraPose) -> Array:
@@ -17,24 +38,32 @@ def tracking_area(intrinsics: Intrinsics, pose: CameraPose) -> Array:
 
     It takes no account of walls and furniture.
     """
-    steps_m = np.arange(-RELIABLE_RANGE_M, RELIABLE_RANGE_M, 0.05)
-    places = np.stack(np.meshgrid(steps_m, steps_m[steps_m > -2]), axis=-1).reshape(-1, 2)
-    places = places[np.hypot(*places.T) < RELIABLE_RANGE_M]
+    x_m = np.arange(-RELIABLE_RANGE_M, RELIABLE_RANGE_M, _GRID_M)
+    y_m = x_m[x_m > -_BEHIND_CAMERA_M]
+    places_m = np.stack(np.meshgrid(x_m, y_m), axis=-1).reshape(-1, 2)
+    places_m = places_m[np.hypot(*places_m.T) < RELIABLE_RANGE_M]
     for level_m in _HEAD_AND_CHEST_M:
-        points = pose.to_camera(np.column_stack([places, np.full(len(places), level_m)]))
-        places, points = places[points[:, 2] > 0.6], points[points[:, 2] > 0.6]
-        pixels = intrinsics.project(points)
-        places = places[((pixels >= 0) & (pixels < (intrinsics.width, intrinsics.height))).all(1)]
-    return cv2.convexHull(places.astype(np.float32))[:, 0] if len(places) > 2 else places[:0]
+        points = pose.to_camera(np.column_stack([places_m, np.full(len(places_m), level_m)]))
+        in_front = points[:, 2] > _MIN_DEPTH_M
+        pixels = intrinsics.project(points[in_front])
+        in_image = ((pixels >= 0) & (pixels < (intrinsics.width, intrinsics.height))).all(axis=1)
+        places_m = places_m[in_front][in_image]
+    if len(places_m) < _MIN_POLYGON_CORNERS:
+        return np.empty((0, 2))
+    return cv2.convexHull(places_m.astype(np.float32)).reshape(-1, 2)
 
 
 def area_m2(outline_m: Array) -> float:
-    return float(cv2.contourArea(outline_m.astype(np.float32))) if len(outline_m) > 2 else 0.0
+    """The area within an (n, 2) outline, or 0 for one with too few corners."""
+    if len(outline_m) < _MIN_POLYGON_CORNERS:
+        return 0.0
+    return float(cv2.contourArea(outline_m.astype(np.float32)))
 
 
 def frustum(intrinsics: Intrinsics, pose: CameraPose, depth_m: float) -> Array:
-    """The image's four corners at `depth_m`, in the floor frame."""
-    corners = intrinsics.rays()[[0, 0, -1, -1], [0, -1, -1, 0]]
+    """The image's four corners at `depth_m`, clockwise from the top left, in the floor frame."""
+    rays = intrinsics.rays()
+    corners = np.array([rays[0, 0], rays[0, -1], rays[-1, -1], rays[-1, 0]])
     return pose.to_floor(corners * depth_m)
 
 
@@ -43,16 +72,16 @@ def aiming_advice(floor: Plane | None, intrinsics: Intrinsics) -> str | None:
     if floor is None:
         return "No floor in view. Tilt the camera down, or clear a patch of floor."
     pose = floor.pose
-    if floor.view_share < 0.08:
+    if floor.view_share < _MIN_FLOOR_VIEW_SHARE:
         return f"Tilt the camera down: only {floor.view_share:.0%} of the view is floor."
-    if abs(pose.roll_deg) > 8:
+    if abs(pose.roll_deg) > _MAX_ROLL_DEG:
         side = "right" if pose.roll_deg > 0 else "left"
         return f"Level the camera: its {side} side is too low."
-    if pose.height_m < 1.9:
+    if pose.height_m < _MIN_HEIGHT_M:
         return "Raise the camera to about 2.3 m, so that people do not hide each other."
     reach_m = tracking_area(intrinsics, pose)[:, 1].max(initial=0.0)
-    if reach_m < 4.5:
+    if reach_m < _MIN_REACH_M:
         return f"Tilt the camera up: heads are cut off beyond {reach_m:.1f} m."
-    if pose.pitch_deg < 15:
+    if pose.pitch_deg < _MIN_PITCH_DEG:
         return "Tilt the camera down to about 25°: it misses people who are near it."
     return None

@@ -11,6 +11,9 @@ from core.arrays import Array
 from core.scene.occupancy import CELL_M, Cell, OccupancyMap
 from core.scene.pose import Placement, require_in_home
 
+_MAX_STROKE_WIDTH_M = 2
+"""A wider stroke is refused."""
+
 
 @dataclass(frozen=True)
 class Stroke:
@@ -22,36 +25,49 @@ class Stroke:
 
     def __post_init__(self) -> None:
         require_in_home(*(value for point in self.points_m for value in point))
-        if not self.points_m or not 0 < self.width_m <= 2:
-            raise ValueError("a stroke needs a point, and a width of up to 2 m")
+        if not self.points_m or not 0 < self.width_m <= _MAX_STROKE_WIDTH_M:
+            raise ValueError(
+                f"a stroke needs a point, and a width of up to {_MAX_STROKE_WIDTH_M} m"
+            )
 
 
 def merge_maps(
     maps: Sequence[tuple[OccupancyMap, Placement]], strokes: Sequence[Stroke] = ()
 ) -> OccupancyMap | None:
-    """Occupied outranks free, free outranks unknown, and a stroke outranks the cameras."""
-    extents = [placement.to_home(_corners(grid)) for grid, placement in maps]
-    extents += [np.array(s.points_m) + side * s.width_m for s in strokes for side in (-1, 1)]
-    if not extents:
-        return None
-    low, high = np.vstack(extents).min(axis=0), np.vstack(extents).max(axis=0)
-    origin_m = np.floor(low / CELL_M + 1e-6) * CELL_M
-    size = tuple(math.ceil(length / CELL_M) for length in high - origin_m)
-    cells, top_m = np.zeros(size[::-1], np.uint8), np.zeros(size[::-1], np.float32)
-    for grid, placement in maps:
-        first_m = placement.to_home(np.add(grid.origin_m, CELL_M / 2))
-        warp = np.column_stack([placement.rotation, (first_m - origin_m) / CELL_M - 0.5])
-        for merged, layer in ((cells, grid.cells), (top_m, grid.top_m)):
-            np.maximum(
-                merged, cv2.warpAffine(layer, warp, size, flags=cv2.INTER_NEAREST), out=merged
-            )
+    """One map in the home's frame, or None where there is nothing to merge.
+
+    Occupied outranks free, free outranks unknown, and a stroke outranks the cameras.
+    """
+    extremes_m = [placement.to_home(_corners(grid)) for grid, placement in maps]
     for stroke in strokes:
-        path = np.floor((np.array(stroke.points_m) - origin_m) / CELL_M).astype(np.int32)
-        cell = Cell.OCCUPIED if stroke.occupied else Cell.FREE
-        thickness = max(1, round(stroke.width_m / CELL_M) - 1)
-        cv2.polylines(cells, [np.vstack([path[:1], path])], False, int(cell), thickness)
+        points_m = np.array(stroke.points_m)
+        extremes_m += [points_m - stroke.width_m, points_m + stroke.width_m]
+    if not extremes_m:
+        return None
+    low_m = np.vstack(extremes_m).min(axis=0)
+    high_m = np.vstack(extremes_m).max(axis=0)
+    origin_m = np.floor(low_m / CELL_M + 1e-6) * CELL_M
+    columns, rows = (math.ceil(length_m / CELL_M) for length_m in high_m - origin_m)
+    cells = np.zeros((rows, columns), np.uint8)
+    top_m = np.zeros((rows, columns), np.float32)
+    for grid, placement in maps:
+        first_centre_m = placement.to_home(np.add(grid.origin_m, CELL_M / 2))
+        warp = np.column_stack([placement.rotation, (first_centre_m - origin_m) / CELL_M - 0.5])
+        for merged, layer in ((cells, grid.cells), (top_m, grid.top_m)):
+            placed = cv2.warpAffine(layer, warp, (columns, rows), flags=cv2.INTER_NEAREST)
+            np.maximum(merged, placed, out=merged)
+    for stroke in strokes:
+        _paint(stroke, cells, origin_m)
     top_m[cells != Cell.OCCUPIED] = 0
     return OccupancyMap(cells, top_m, (float(origin_m[0]), float(origin_m[1]))).cropped()
+
+
+def _paint(stroke: Stroke, cells: Array, origin_m: Array) -> None:
+    path = np.floor((np.array(stroke.points_m) - origin_m) / CELL_M).astype(np.int32)
+    path = np.vstack([path[0], path])  # so that a lone point is a line too, and is drawn
+    cell = Cell.OCCUPIED if stroke.occupied else Cell.FREE
+    thickness = max(1, round(stroke.width_m / CELL_M) - 1)
+    cv2.polylines(cells, [path], False, int(cell), thickness)
 
 
 def _corners(grid: OccupancyMap) -> Array:

@@ -12,11 +12,24 @@ import numpy as np
 from core.arrays import Array
 from core.scene.pose import Placement, require_in_home
 
-MIN_SIZE_M = 0.1
 Point = tuple[float, float]
+
+MIN_SIZE_M = 0.1
+"""A zone that is drawn or resized is at least this wide and deep."""
+_MIN_POLYGON_CORNERS = 3
+_ELLIPSE_CORNERS = 48
+"""An ellipse's outline is a polygon with this many corners."""
+_ENTER_S = 0.3
+"""A person must be inside a zone for this long to have entered it."""
+_LEAVE_S = 0.5
+"""A person must be outside a zone for this long to have left it."""
+_LEAVE_M = 0.1
+"""Someone who has entered a zone is still inside up to this far beyond its outline."""
 
 
 class ZoneKind(StrEnum):
+    """What a zone marks."""
+
     ENTRY = "entry"
     DOORWAY = "doorway"
     NARROW_PASSAGE = "narrow_passage"
@@ -30,10 +43,13 @@ class ZoneKind(StrEnum):
 
     @property
     def label(self) -> str:
+        """Its name in the window."""
         return "Ignored area" if self is ZoneKind.IGNORED else self.replace("_", " ").capitalize()
 
 
 class Shape(StrEnum):
+    """How a zone fills its box."""
+
     RECTANGLE = "rectangle"
     ELLIPSE = "ellipse"
     POLYGON = "polygon"
@@ -60,32 +76,35 @@ class Zone:
         require_in_home(self.x_m, self.y_m, self.width_m, self.depth_m)
         if min(self.width_m, self.depth_m) <= 0:
             raise ValueError("a zone needs a width and a depth")
-        if self.shape is Shape.POLYGON and len(self.corners) < 3:
+        if self.shape is Shape.POLYGON and len(self.corners) < _MIN_POLYGON_CORNERS:
             raise ValueError("a polygon needs three corners")
 
     @cached_property
     def frame(self) -> Placement:
+        """The box's frame: its origin at the centre, x along the width, y along the depth."""
         return Placement(self.x_m, self.y_m, self.angle_deg)
 
     @cached_property
     def outline_m(self) -> Array:
-        turn = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-        unit = {
-            Shape.RECTANGLE: np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]),
-            Shape.ELLIPSE: np.column_stack([np.cos(turn), np.sin(turn)]) / 2,
-            Shape.POLYGON: np.array(self.corners),
-        }[self.shape]
-        return self.frame.to_home(unit * (self.width_m, self.depth_m))
+        """(n, 2) corners in the home's frame."""
+        if self.shape == Shape.RECTANGLE:
+            in_box = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+        elif self.shape == Shape.ELLIPSE:
+            angles_rad = np.linspace(0, 2 * np.pi, _ELLIPSE_CORNERS, endpoint=False)
+            in_box = np.column_stack([np.cos(angles_rad), np.sin(angles_rad)]) / 2
+        else:
+            in_box = np.array(self.corners)
+        return self.frame.to_home(in_box * (self.width_m, self.depth_m))
 
     def distance_m(self, x_m: float, y_m: float) -> float:
-        """To the outline; negative inside."""
+        """From a point in the home's frame to the outline; negative inside."""
         return -cv2.pointPolygonTest(self.outline_m.astype(np.float32), (x_m, y_m), True)
 
     def moved(self, dx_m: float, dy_m: float) -> "Zone":
         return replace(self, x_m=round(self.x_m + dx_m, 3), y_m=round(self.y_m + dy_m, 3))
 
     def turned_to(self, angle_deg: float) -> "Zone":
-        """Its direction turns with it."""
+        """The zone at this angle. Its direction turns with it."""
         direction_deg = self.direction_deg
         if direction_deg is not None:
             direction_deg = wrap_deg(direction_deg + angle_deg - self.angle_deg)
@@ -114,31 +133,36 @@ def draw_zone(name: str, kind: ZoneKind, shape: Shape, points_m: Sequence[Point]
 
 
 def wrap_deg(angle_deg: float) -> float:
+    """The same angle from -180 to 180, rounded to a hundredth of a degree."""
     return round(math.remainder(angle_deg, 360), 2)
 
 
 class ZoneMembership:
     """Which zone one person is in, steady against a position that jitters on an edge."""
 
-    _ENTER_S = 0.3
-    _LEAVE_S = 0.5
-    _LEAVE_M = 0.1
-
     def __init__(self) -> None:
         self._inside: set[str] = set()
         self._crossed_s: dict[str, float] = {}
+        """By zone name, when a crossing began that has not yet lasted long enough to count."""
 
     def update(self, zones: Sequence[Zone], time_s: float, x_m: float, y_m: float) -> Zone | None:
         """The smallest of the zones that the person is in."""
         for zone in zones:
             was_inside = zone.name in self._inside
-            is_inside = zone.distance_m(x_m, y_m) <= (self._LEAVE_M if was_inside else 0)
+            is_inside = zone.distance_m(x_m, y_m) <= (_LEAVE_M if was_inside else 0)
             if is_inside == was_inside:
                 self._crossed_s.pop(zone.name, None)
                 continue
             waited_s = time_s - self._crossed_s.setdefault(zone.name, time_s)
-            if waited_s >= (self._LEAVE_S if was_inside else self._ENTER_S):
-                self._inside ^= {zone.name}
+            if waited_s >= (_LEAVE_S if was_inside else _ENTER_S):
                 del self._crossed_s[zone.name]
-        current = [z for z in zones if z.name in self._inside and z.kind is not ZoneKind.IGNORED]
-        return min(current, key=lambda zone: zone.width_m * zone.depth_m, default=None)
+                if is_inside:
+                    self._inside.add(zone.name)
+                else:
+                    self._inside.remove(zone.name)
+        entered = [
+            zone
+            for zone in zones
+            if zone.name in self._inside and zone.kind is not ZoneKind.IGNORED
+        ]
+        return min(entered, key=lambda zone: zone.width_m * zone.depth_m, default=None)

@@ -36,3 +36,34 @@ def test_of_two_zones_the_smaller_names_the_place():
 def test_a_zone_far_outside_any_home_is_refused():
     with pytest.raises(ValueError, match="50 m"):
         DOOR.moved(1e6, 0)
+
+
+def zone_after(*visits, zone=DOOR):
+    """Each visit is a time, and a distance beyond the door's edge."""
+    membership = ZoneMembership()
+    return [membership.update([zone], time_s, 0.0, 0.5 + out_m) for time_s, out_m in visits][-1]
+
+
+@pytest.mark.parametrize(
+    ("out_m", "duration_s", "expected"),
+    [(-0.01, 0.31, DOOR), (-0.01, 0.29, None), (0.01, 0.31, None)],
+)
+def test_entering_takes_three_tenths_of_a_second_inside(out_m, duration_s, expected):
+    assert zone_after((0, out_m), (duration_s, out_m)) is expected
+
+
+@pytest.mark.parametrize(
+    ("out_m", "duration_s", "expected"),
+    [(0.11, 0.51, None), (0.11, 0.49, DOOR), (0.09, 0.51, DOOR)],
+)
+def test_leaving_takes_half_a_second_more_than_10_cm_outside(out_m, duration_s, expected):
+    assert zone_after((0, -0.2), (1, -0.2), (2, out_m), (2 + duration_s, out_m)) is expected
+
+
+def test_stepping_back_out_starts_the_wait_to_enter_afresh():
+    assert zone_after((0, -0.2), (0.1, 0.2), (0.2, -0.2), (0.4, -0.2)) is None
+
+
+def test_an_ignored_area_never_names_the_place():
+    mirror = Zone("Mirror", ZoneKind.IGNORED, Shape.RECTANGLE, 0, 0, 2, 1)
+    assert zone_after((0, -0.2), (1, -0.2), zone=mirror) is None
