@@ -6,6 +6,7 @@ they do not depend on how the phone is worn. Without a phone, vision's heading s
 
 import math
 from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,25 @@ from core.patient.posture import Posture, height_share
 from core.patient.track_history import velocity_m_s
 
 WINDOW_S = 0.5
+"""The features describe this much of the past."""
+
+# The shipped model was trained on features made with these values. Retrain it after a change.
+_PHONE_DELAY_S = 0.07
+"""The phone's features end this long before the decision, because its samples lag."""
+_MIN_ELAPSED_S = 0.2
+"""A change in height is divided by at least this time."""
+_TYPICAL_LENGTH_M = 0.45
+"""Stands in for the body's length where no body is measured."""
+_MAX_SPEED_M_S = 0.7
+"""This and the next three cap their features."""
+_MAX_TURN_RAD_S = 1.6
+_MAX_TILT_RAD_S = 1.2
+_MAX_ACCELERATION_SD_M_S2 = 1.0
 
 
 class Activity(StrEnum):
+    """What the patient is doing. Non-forward is stepping backwards or sideways."""
+
     STAND = "stand"
     FORWARD_WALK = "forward_walk"
     NON_FORWARD = "non_forward"
@@ -35,7 +52,16 @@ NODES: dict[str, tuple[Activity | None, ...]] = {
     "turn": (None, Activity.WIDE_TURN, Activity.SPOT_TURN),
     "move": (Activity.STAND, Activity.FORWARD_WALK, Activity.NON_FORWARD),
 }
-"""In order, with each one's answers. None passes the question on."""
+"""The classifiers in order, with each one's answers. None passes on to the next classifier."""
+
+
+class _TurningFeatures(NamedTuple):
+    """The last four features. Without a gyroscope only the first is known."""
+
+    turn_rad_s: float
+    tilt_rad_s: float = 0.0
+    acceleration_sd_m_s2: float = 0.0
+    has_gyroscope: bool = False
 
 
 def activity_features(
@@ -45,52 +71,75 @@ def activity_features(
     time_s: float,
     height_m: float | None,
 ) -> Array:
-    """`views` cover the last second or so, and `time_s` is the moment of the decision."""
-    now = views[-1]
-    recent = [view for view in views[:-1] if view.time_s >= now.time_s - WINDOW_S] or views[-2:-1]
-    recent = [*recent, now]
+    """The classifier's input: nine features of the track, then four of turning.
+
+    `views` cover the last second or so, and `time_s` is the moment of the decision. `height_m` is
+    the standing height to assume until the camera has measured it.
+    """
+    *earlier, now = views
+    in_window = [view for view in earlier if view.time_s >= now.time_s - WINDOW_S]
+    if earlier and not in_window:
+        in_window = [earlier[-1]]
+    recent = [*in_window, now]
     vx, vy = np.add(velocity_m_s(recent), (now.track.vx_m_s, now.track.vy_m_s)) / 2
-    heading = math.atan2(vy, vx) if heading_deg is None else math.radians(heading_deg)
-    body, elapsed_s = now.track.body, max(now.time_s - recent[0].time_s, 0.2)
-    camera = [
-        vx * math.cos(heading) + vy * math.sin(heading),
-        abs(vy * math.cos(heading) - vx * math.sin(heading)),
-        min(math.hypot(vx, vy), 0.7),
+    heading_rad = math.atan2(vy, vx) if heading_deg is None else math.radians(heading_deg)
+    forward_m_s = vx * math.cos(heading_rad) + vy * math.sin(heading_rad)
+    sideways_m_s = abs(vy * math.cos(heading_rad) - vx * math.sin(heading_rad))
+    elapsed_s = max(now.time_s - recent[0].time_s, _MIN_ELAPSED_S)
+    rise_m_s = (now.track.height_m - recent[0].track.height_m) / elapsed_s
+    body = now.track.body
+    track_features = [
+        forward_m_s,
+        sideways_m_s,
+        min(math.hypot(vx, vy), _MAX_SPEED_M_S),
         height_share(now.track, height_m),
-        (now.track.height_m - recent[0].track.height_m) / elapsed_s,
+        rise_m_s,
         body.lean_m if body else 0.0,
-        body.length_m if body else 0.45,
+        body.length_m if body else _TYPICAL_LENGTH_M,
         now.posture is Posture.SITTING,
         now.posture in (Posture.SITTING_DOWN, Posture.STANDING_UP),
     ]
-    return np.array([*camera, *_turning(recent, phone, time_s - 0.07)], float)
+    turning = _turning_by_phone(phone, time_s - _PHONE_DELAY_S) if phone else None
+    return np.array([*track_features, *(turning or _turning_by_camera(recent))], float)
 
 
-def _turning(recent: list[Person], phone: PhoneMotion | None, end_s: float) -> list[float]:
-    """The turning rate, the tilting rate, the shaking, and whether a gyroscope gave them."""
-    if phone:
-        before, after = phone.yaw_deg(end_s - WINDOW_S + 0.07), phone.yaw_deg(end_s)
-        if before is not None and after is not None:
-            rate = math.radians(abs(after - before)) / (WINDOW_S - 0.07)
-            shaking = float(phone.lift(end_s - WINDOW_S, end_s)[1].std())
-            return [
-                min(rate, 1.6),
-                min(phone.tilt_rate_rad_s(end_s - WINDOW_S, end_s), 1.2),
-                min(shaking, 1.0),
-                1,
-            ]
-    first, last = recent[0].heading_deg, recent[-1].heading_deg
-    turned_deg = 0.0 if first is None or last is None else math.remainder(last - first, 180)
-    return [min(math.radians(abs(turned_deg)) / WINDOW_S, 1.6), 0.0, 0.0, 0]
+def _turning_by_phone(phone: PhoneMotion, end_s: float) -> _TurningFeatures | None:
+    """Over the window that ends at `end_s`. None without a gyroscope."""
+    start_s = end_s - WINDOW_S
+    before_deg = phone.yaw_deg(start_s + _PHONE_DELAY_S)
+    after_deg = phone.yaw_deg(end_s)
+    if before_deg is None or after_deg is None:
+        return None
+    turn_rad_s = math.radians(abs(after_deg - before_deg)) / (WINDOW_S - _PHONE_DELAY_S)
+    sd_m_s2 = float(phone.acceleration(start_s, end_s).magnitude_m_s2.std())
+    return _TurningFeatures(
+        turn_rad_s=min(turn_rad_s, _MAX_TURN_RAD_S),
+        tilt_rad_s=min(phone.tilt_rate_rad_s(start_s, end_s), _MAX_TILT_RAD_S),
+        acceleration_sd_m_s2=min(sd_m_s2, _MAX_ACCELERATION_SD_M_S2),
+        has_gyroscope=True,
+    )
+
+
+def _turning_by_camera(recent: list[Person]) -> _TurningFeatures:
+    first_deg = recent[0].heading_deg
+    last_deg = recent[-1].heading_deg
+    if first_deg is None or last_deg is None:
+        return _TurningFeatures(turn_rad_s=0.0)
+    # Modulo half a turn, since vision may mistake front for back.
+    turned_deg = math.remainder(last_deg - first_deg, 180)
+    return _TurningFeatures(min(math.radians(abs(turned_deg)) / WINDOW_S, _MAX_TURN_RAD_S))
 
 
 def classify_activity(features: Array, posture: Posture, model: Model | None = None) -> Activity:
+    """The first answer that one of `NODES` gives, by `model` or else by the shipped one."""
     if posture is Posture.LYING:
         return Activity.LIE
     model = model or load_model("activity")
     for node, answers in NODES.items():
-        apart = features * model[f"{node}_scale"] - model[f"{node}_support"]
-        scores = np.exp(-(apart**2).sum(axis=1)) @ model[f"{node}_weights"] + model[f"{node}_bias"]
-        if answer := answers[scores.argmax()]:
+        offsets = features * model[f"{node}_scale"] - model[f"{node}_support"]
+        rbf_kernel = np.exp(-(offsets**2).sum(axis=1))
+        scores = rbf_kernel @ model[f"{node}_weights"] + model[f"{node}_bias"]
+        answer: Activity | None = answers[scores.argmax()]
+        if answer is not None:
             return answer
     raise AssertionError("the last node always answers")

@@ -1,4 +1,4 @@
-"""Weighs movement, appearance and the researcher's word into a name for each track."""
+"""Weighs movement, appearance and the researcher's corrections into a name for each track."""
 
 import math
 from collections import Counter, deque
@@ -10,108 +10,173 @@ from core.patient.person import PATIENT
 
 STRANGER = ""
 """For a correction: none of the household."""
-_BECOME, _REMAIN, _LEAD = 3.0, 1.0, 2.0
-"""Log odds to be named the patient, to stay so, and to be ahead of anyone else in view."""
-_LIMITS = (-5.0, 9.0)
-"""So that a few seconds of contrary movement can always overturn the past."""
-_ALONE = 1.0
-_LOOKS_THE_SAME, _LOOKS_ANOTHER = 4.0, -1.0
+
+_BECOME_LOG_ODDS = 3.0
+"""A track needs this much to be named the patient."""
+_REMAIN_LOG_ODDS = 1.0
+"""The patient's track needs this much to keep the name."""
+_LEAD_LOG_ODDS = 2.0
+"""To be named the patient, a track must also be this far ahead of anyone else in view."""
+_MIN_MOVEMENT_LOG_ODDS = -5.0
+"""With the next, bounds the sum, so that a few seconds of contrary movement can overturn it."""
+_MAX_MOVEMENT_LOG_ODDS = 9.0
+_ALONE_LOG_ODDS = 1.0
+"""Added for the only person in view."""
+_LOOKS_LIKE_PATIENT_LOG_ODDS = 4.0
+"""Added for a track that resembles the patient."""
+_LOOKS_LIKE_ANOTHER_LOG_ODDS = -1.0
 """Little against, because the patient may have changed clothes."""
-_TEACH_ABOVE = 4.5
-_VOTES = 3.0
+_ASSIGNED_LOG_ODDS = 100.0
+"""For or against a track that the researcher has named, which outweighs all else."""
+_LEARN_LOOKS_ABOVE_LOG_ODDS = 4.5
+"""The patient's looks are learned only while movement alone gives more than this."""
+_REFIT_EVERY_LOOKS = 2 * MIN_LOOKS
+"""After the first fit, the patient's appearance is fitted again after this many new looks."""
+_MIN_VOTES = 3.0
+"""A track resembles nobody until one name has this many votes. A look casts one vote."""
+_MIN_VOTE_SHARE = 0.6
+"""That name must also hold more than this share of the track's votes."""
+_VOTE_DECAY = 0.95
+"""Each new look multiplies the earlier votes by this."""
 
 
 @dataclass
-class _Case:
-    movement: float = 0.0
+class _Evidence:
+    """What is known about who one track is."""
+
+    movement_log_odds: float = 0.0
     votes: Counter[str] = field(default_factory=Counter)
-    """In sights, fading; for a stranger too."""
-    told: str | None = None
+    """By appearance, for each name and for a stranger."""
+    assigned_name: str | None = None
+    """The researcher's correction."""
 
     def resembles(self) -> str | None:
-        name, votes = next(iter(self.votes.most_common(1)), (None, 0))
-        return name if votes >= _VOTES and votes > 0.6 * self.votes.total() else None
+        """The name that clearly leads the votes, if any does."""
+        if not self.votes:
+            return None
+        [(name, votes)] = self.votes.most_common(1)
+        is_clear = votes >= _MIN_VOTES and votes > _MIN_VOTE_SHARE * self.votes.total()
+        return name if is_clear else None
+
+    def patient_log_odds(self) -> float:
+        if self.assigned_name is not None:
+            return _ASSIGNED_LOG_ODDS if self.assigned_name == PATIENT else -_ASSIGNED_LOG_ODDS
+        name = self.resembles()
+        if name is None:
+            return self.movement_log_odds
+        if name == PATIENT:
+            return self.movement_log_odds + _LOOKS_LIKE_PATIENT_LOG_ODDS
+        return self.movement_log_odds + _LOOKS_LIKE_ANOTHER_LOG_ODDS
 
 
 class Identity:
+    """Decides which track is the patient, and which members of the household the others are."""
+
     def __init__(self) -> None:
         self.patient_id: int | None = None
-        self._cases: dict[int, _Case] = {}
+        """The patient's track as of the last `decide`, or None while no track surely is."""
+        self._evidence: dict[int, _Evidence] = {}
         self._appearance = Appearance()
         self._enrolled: Mapping[str, Sequence[Look]] = {}
         self._household: Sequence[Member] = ()
-        self._today: deque[Look] = deque(maxlen=MAX_LOOKS)
-        """The patient's looks, gathered while movement left no doubt."""
-        self._taught = 0
+        self._learned_looks: deque[Look] = deque(maxlen=MAX_LOOKS)
+        """The patient's latest looks, gathered while there was no doubt who they were."""
+        self._learned_count = 0
 
     def set_household(self, household: Sequence[Member]) -> None:
-        if household is not self._household:
-            forgotten = {*self._enrolled} - {one.name for one in household}
-            self._household, self._enrolled = household, {one.name: one.looks for one in household}
-            for case in self._cases.values() if forgotten else ():
-                case.votes.clear()
-                case.told = None if case.told in forgotten else case.told
-            self._refit()
+        """Replaces the enrolled people. Removing one clears all votes, and their name."""
+        if household is self._household:
+            return
+        removed = set(self._enrolled) - {member.name for member in household}
+        self._household = household
+        self._enrolled = {member.name: member.looks for member in household}
+        if removed:
+            for evidence in self._evidence.values():
+                evidence.votes.clear()
+                if evidence.assigned_name in removed:
+                    evidence.assigned_name = None
+        self._refit()
 
     def keep_only(self, track_ids: Collection[int]) -> None:
-        self._cases = {number: case for number, case in self._cases.items() if number in track_ids}
+        """Forgets every other track."""
+        self._evidence = {
+            track_id: evidence
+            for track_id, evidence in self._evidence.items()
+            if track_id in track_ids
+        }
 
     def tell(self, track_id: int, name: str) -> None:
-        for case in self._cases.values():
-            if name and case.told == name:
-                case.told = None
-        self._case(track_id).told = name
+        """Takes the researcher's correction. No two tracks keep one name, except STRANGER."""
+        for evidence in self._evidence.values():
+            if name != STRANGER and evidence.assigned_name == name:
+                evidence.assigned_name = None
+        self._evidence_for(track_id).assigned_name = name
 
-    def saw(self, track_id: int, look: Look) -> None:
-        """Four times a second at most, since closer frames say nothing new."""
-        case, chances = self._case(track_id), self._appearance.resemblance(look)
-        for name in case.votes:
-            case.votes[name] *= 0.95  # type: ignore[assignment]
+    def add_look(self, track_id: int, look: Look) -> None:
+        """Votes on who this is. Call it four times a second at most: closer frames add nothing."""
+        evidence = self._evidence_for(track_id)
+        chances = self._appearance.resemblance(look)
+        for name in evidence.votes:
+            evidence.votes[name] *= _VOTE_DECAY  # type: ignore[assignment]
         if chances:
-            case.votes.update(chances | {STRANGER: 1 - sum(chances.values())})
-        if track_id == self.patient_id and (case.told == PATIENT or case.movement > _TEACH_ABOVE):
-            self._today.append(look)
-            self._taught += 1
-            if self._taught % (2 * MIN_LOOKS) == MIN_LOOKS:
+            evidence.votes.update(chances | {STRANGER: 1 - sum(chances.values())})
+        is_certain = (
+            evidence.assigned_name == PATIENT
+            or evidence.movement_log_odds > _LEARN_LOOKS_ABOVE_LOG_ODDS
+        )
+        if track_id == self.patient_id and is_certain:
+            self._learned_looks.append(look)
+            self._learned_count += 1
+            if self._learned_count % _REFIT_EVERY_LOOKS == MIN_LOOKS:
                 self._refit()
 
-    def moved(self, track_id: int, evidence: float) -> None:
-        case = self._case(track_id)
-        case.movement = min(max(case.movement + evidence, _LIMITS[0]), _LIMITS[1])
+    def add_movement(self, track_id: int, log_odds: float) -> None:
+        """Adds the log odds, from its latest movement, that this track wears the phone."""
+        evidence = self._evidence_for(track_id)
+        total = evidence.movement_log_odds + log_odds
+        evidence.movement_log_odds = min(max(total, _MIN_MOVEMENT_LOG_ODDS), _MAX_MOVEMENT_LOG_ODDS)
 
     def decide(self, present: Collection[int], *, has_phone: bool) -> None:
-        """With no phone and no enrolment to go by, someone alone is taken for the patient."""
-        odds = {
-            number: self._odds(self._case(number)) + _ALONE * (len(present) == 1)
-            for number in present
+        """Sets `patient_id` to one of the tracks that are present, or to None.
+
+        With no phone and no enrolment to go by, someone alone is taken for the patient.
+        """
+        if not present:
+            self.patient_id = None
+            return
+        log_odds = {
+            track_id: self._evidence_for(track_id).patient_log_odds() for track_id in present
         }
-        if not has_phone and not self._enrolled and not self._today and len(present) == 1:
-            odds = {number: value + _BECOME for number, value in odds.items()}
-        best = max(odds, key=odds.__getitem__, default=0)
-        rival = max((value for number, value in odds.items() if number != best), default=-math.inf)
-        needed = _REMAIN if best == self.patient_id else max(_BECOME, rival + _LEAD)
-        self.patient_id = best if odds.get(best, -math.inf) >= needed else None
+        best_id = max(log_odds, key=log_odds.__getitem__)
+        best = log_odds.pop(best_id)
+        if len(present) == 1:
+            best += _ALONE_LOG_ODDS
+            if not (has_phone or self._enrolled or self._learned_looks):
+                best += _BECOME_LOG_ODDS
+        if best_id == self.patient_id:
+            needed = _REMAIN_LOG_ODDS
+        else:
+            runner_up = max(log_odds.values(), default=-math.inf)
+            needed = max(_BECOME_LOG_ODDS, runner_up + _LEAD_LOG_ODDS)
+        self.patient_id = best_id if best >= needed else None
 
     def name_of(self, track_id: int) -> str | None:
+        """PATIENT, a member's name, or None for a stranger and for someone not recognised."""
         if track_id == self.patient_id:
             return PATIENT
-        case = self._case(track_id)
-        name = case.resembles() if case.told is None else case.told
-        told_elsewhere = case.told is None and any(one.told == name for one in self._cases.values())
-        return None if name in (PATIENT, STRANGER) or told_elsewhere else name
+        evidence = self._evidence_for(track_id)
+        name = evidence.assigned_name
+        if name is None:
+            name = evidence.resembles()
+            if any(other.assigned_name == name for other in self._evidence.values()):
+                return None
+        return None if name in (PATIENT, STRANGER) else name
 
-    def _case(self, track_id: int) -> _Case:
-        return self._cases.setdefault(track_id, _Case())
-
-    @staticmethod
-    def _odds(case: _Case) -> float:
-        if case.told is not None:
-            return 100.0 if case.told == PATIENT else -100.0
-        name = case.resembles()
-        return case.movement + (
-            0.0 if name is None else _LOOKS_THE_SAME if name == PATIENT else _LOOKS_ANOTHER
-        )
+    def _evidence_for(self, track_id: int) -> _Evidence:
+        return self._evidence.setdefault(track_id, _Evidence())
 
     def _refit(self) -> None:
-        today = {PATIENT: tuple(self._today)} if len(self._today) >= MIN_LOOKS else {}
-        self._appearance.know({**self._enrolled, **today})
+        looks = dict(self._enrolled)
+        if len(self._learned_looks) >= MIN_LOOKS:
+            looks[PATIENT] = tuple(self._learned_looks)
+        self._appearance.know(looks)

@@ -14,20 +14,38 @@ from core.patient.identity import Identity
 from core.patient.movement_match import movement_evidence
 from core.patient.person import PATIENT, Person
 from core.patient.phone_motion import Mounting, PhoneMotion
-from core.patient.track_history import HISTORY_S, TrackHistory, sure
+from core.patient.track_history import HISTORY_S, Heading, TrackHistory, reportable_heading
 from core.scene.zones import Zone
-from core.tracking.track import Sighting
+from core.tracking.track import Sighting, Track
 
 IN_FLIGHT_S = 0.1
 """Live, frames this new may still be in the tracker. Leaving them out makes replay agree."""
 _STALE_S = 0.6
 """With no view newer than this, the person is out of view."""
 _RECENT_S = 3.0
+"""The length of `Patient.recent`."""
+_TURNING_OVER_S = 1.0
+"""The patient's rate of turning is measured over this long."""
+_LOOK_EVERY_S = 0.24
+"""A track's appearance is compared no more often than this."""
+_INHERITED_OFFSET_SHARE = 0.9
+"""A new track's belief about the gyroscope's offset takes this much from the last patient's."""
+_UNIFORM_OFFSET_SHARE = 0.1
+"""The rest of that belief is uniform."""
+_MAX_BEARING_HEADING_SD_DEG = 20
+"""Only a heading that is surer than this is compared with the compass."""
+_MIN_BEARING_COUNT = 20
+"""It takes this many comparisons, or five seconds of walking, to measure the bearing."""
+_MIN_BEARING_AGREEMENT = 0.95
+"""Their mean resultant length must exceed this. It is 1 where they all agree."""
 
 
 @dataclass(frozen=True)
 class PatientSettings:
+    """What the researcher has entered about the patient, their household and their phone."""
+
     height_m: float | None = None
+    """The standing height to assume until a camera has measured it."""
     household: tuple[Member, ...] = ()
     mounting: Mounting | None = None
     """Given with a bearing, heading is by the thesis' method 1: the compass alone."""
@@ -45,68 +63,84 @@ class Patient:
     recent: list[Person]
     """The last three seconds."""
     others: list[Person]
+    """The latest view of everyone else who is present."""
     trace: TrackHistory
     turning_deg_s: float
     """Over the last second, by the gyroscope. Zero without one."""
 
 
 class People:
+    """Keeps a history for each fused track, and picks the patient out among them."""
+
     def __init__(self) -> None:
         self.settings = PatientSettings()
-        self.identity, self.phone = Identity(), PhoneMotion()
+        self.identity = Identity()
+        self.phone = PhoneMotion()
         self.on_features: Callable[[float, Array], object] = lambda time_s, features: None
-        """Told what the activity classifier saw, for retraining it."""
+        """Called with the time and the activity classifier's input, for retraining it."""
         self._activity_model: Model | None = None
-        self._traces: dict[int, TrackHistory] = {}
-        self._looked_s: dict[int, float] = {}
+        self._histories: dict[int, TrackHistory] = {}
+        self._last_look_s: dict[int, float] = {}
         self._last_patient: TrackHistory | None = None
-        self._bearing, self._bearing_count = 0j, 0
+        self._bearing_sum = 0j
+        """Of the measured bearings, each as a complex number of length 1."""
+        self._bearing_count = 0
 
     def configure(self, settings: PatientSettings) -> None:
+        """Applies new settings. A change of activity examples retrains the classifier."""
         if settings.activity_examples != self.settings.activity_examples:
             self._activity_model = retrained(settings.activity_examples)
         if settings.mounting != self.settings.mounting:
-            self._bearing, self._bearing_count = 0j, 0
-        self.settings, self.phone.mounting = settings, settings.mounting or Mounting.LEFT_HIP
+            self._bearing_sum = 0j
+            self._bearing_count = 0
+        self.settings = settings
+        self.phone.mounting = settings.mounting or Mounting.LEFT_HIP
         self.identity.set_household(settings.household)
 
     @property
     def measured_bearing_deg(self) -> float | None:
-        """For method 1, once five seconds of walking agree on it."""
-        agree = self._bearing_count >= 20 and abs(self._bearing) > 0.95 * self._bearing_count
-        return round(math.degrees(cmath.phase(self._bearing)), 1) if agree else None
+        """A value for `PatientSettings.bearing_deg`, once five seconds of walking agree on it."""
+        if self._bearing_count < _MIN_BEARING_COUNT:
+            return None
+        if abs(self._bearing_sum) > _MIN_BEARING_AGREEMENT * self._bearing_count:
+            return round(math.degrees(cmath.phase(self._bearing_sum)), 1)
+        return None
 
     def describe(self, sighting: Sighting, zones: Sequence[Zone]) -> tuple[Person, ...]:
-        time_s, people = sighting.time_s, []
+        """Takes in a fused sighting, and gives each track a name, posture, zone and heading."""
+        time_s = sighting.time_s
+        people = []
         for track in sighting.tracks:
-            number = track.track_id
-            trace = self._traces.get(number) or self._start_trace(number)
-            known_m = (
-                self.settings.height_m if self.identity.name_of(number) in (None, PATIENT) else None
-            )
-            person = trace.add(time_s, sighting.camera, track, known_m, zones)
-            if time_s - self._looked_s.get(number, -math.inf) >= 0.24 and (look := look_of(track)):
-                self._looked_s[number] = time_s
-                self.identity.saw(number, look)
-            people.append(self._named(person, trace, time_s))
+            history = self._histories.get(track.track_id) or self._start_history(track.track_id)
+            may_be_patient = self.identity.name_of(track.track_id) in (None, PATIENT)
+            height_m = self.settings.height_m if may_be_patient else None
+            person = history.add(time_s, sighting.camera, track, height_m, zones)
+            self._sample_look(track, time_s)
+            people.append(self._identified(person, history, time_s))
         self._forget_before(time_s - HISTORY_S)
         return tuple(people)
 
     def patient_at(
         self, time_s: float, *, has_phone: bool, expects_phone: bool = True
     ) -> Patient | None:
-        """Call it four times a second. None while no track is surely the patient."""
+        """The patient at this moment, or None while no track surely is. Call it 4 times a second.
+
+        `has_phone` says that the phone's samples reach this moment, and `expects_phone` that the
+        patient is meant to be wearing one.
+        """
         end_s = time_s - IN_FLIGHT_S
-        present = {n: t for n, t in self._traces.items() if t.between(end_s - _STALE_S, end_s)}
-        for number, trace in present.items() if has_phone else ():
-            trace.follow_phone(end_s, self.phone)
-            self.identity.moved(number, movement_evidence(trace, self.phone, end_s))
-        self.identity.decide(present, has_phone=expects_phone)
-        own = present.pop(self.identity.patient_id or 0, None)
-        if own is None:
+        latest = self._latest_views(end_s)
+        if has_phone:
+            for track_id in latest:
+                self._compare_with_phone(track_id, end_s)
+        self.identity.decide(latest, has_phone=expects_phone)
+        patient_id = self.identity.patient_id
+        if patient_id is None:
             return None
-        self._last_patient, recent = own, own.between(end_s - _RECENT_S, end_s)
-        person = self._named(recent[-1], own, end_s)
+        history = self._histories[patient_id]
+        self._last_patient = history
+        recent = history.clearest_during(end_s - _RECENT_S, end_s)
+        person = self._identified(recent[-1], history, end_s)
         phone = self.phone if has_phone else None
         features = activity_features(
             recent, person.heading_deg, phone, time_s, self.settings.height_m
@@ -114,53 +148,96 @@ class People:
         self.on_features(time_s, features)
         activity = classify_activity(features, person.posture, self._activity_model)
         if activity is Activity.FORWARD_WALK:
-            self._compare_with_compass(own, end_s)
-        others = [trace.between(end_s - _STALE_S, end_s)[-1] for trace in present.values()]
-        before, now = (self.phone.yaw_deg(end_s - ago_s) for ago_s in (1.0, 0.0))
-        turning_deg_s = 0.0 if before is None or now is None else abs(now - before)
-        return Patient(person, activity, recent, others, own, turning_deg_s)
+            self._compare_with_compass(history, end_s)
+        others = [view for track_id, view in latest.items() if track_id != patient_id]
+        return Patient(person, activity, recent, others, history, self._turning_deg_s(end_s))
 
-    def _start_trace(self, number: int) -> TrackHistory:
+    def _start_history(self, track_id: int) -> TrackHistory:
         """If this is the patient again, the phone's offset is much as it was."""
-        trace = self._traces[number] = TrackHistory()
+        history = TrackHistory()
         if self._last_patient:
-            trace.offset.mass = 0.9 * self._last_patient.offset.mass + 0.1 * trace.offset.mass
-        return trace
+            history.gyroscope_offset.mass = (
+                _INHERITED_OFFSET_SHARE * self._last_patient.gyroscope_offset.mass
+                + _UNIFORM_OFFSET_SHARE * history.gyroscope_offset.mass
+            )
+        self._histories[track_id] = history
+        return history
 
-    def _named(self, person: Person, trace: TrackHistory, time_s: float) -> Person:
+    def _sample_look(self, track: Track, time_s: float) -> None:
+        if time_s - self._last_look_s.get(track.track_id, -math.inf) < _LOOK_EVERY_S:
+            return
+        look = look_of(track)
+        if look:
+            self._last_look_s[track.track_id] = time_s
+            self.identity.add_look(track.track_id, look)
+
+    def _latest_views(self, end_s: float) -> dict[int, Person]:
+        """By track number, the latest view of everyone who is present at `end_s`."""
+        latest = {}
+        for track_id, history in self._histories.items():
+            views = history.clearest_during(end_s - _STALE_S, end_s)
+            if views:
+                latest[track_id] = views[-1]
+        return latest
+
+    def _compare_with_phone(self, track_id: int, end_s: float) -> None:
+        history = self._histories[track_id]
+        history.update_gyroscope_offset(end_s, self.phone)
+        self.identity.add_movement(track_id, movement_evidence(history, self.phone, end_s))
+
+    def _identified(self, person: Person, history: TrackHistory, time_s: float) -> Person:
+        """The person with their name and, for the patient, the phone's heading if it has one."""
         person = replace(person, name=self.identity.name_of(person.track.track_id))
         if person.track.track_id != self.identity.patient_id:
             return person
-        bearing_deg = self.settings.bearing_deg if self.settings.mounting else None
-        if bearing_deg is not None and (compass_deg := self.phone.compass_deg(time_s)) is not None:
-            return replace(
-                person,
-                heading_deg=math.remainder(compass_deg + bearing_deg, 360),
-                heading_sd_deg=None,
-            )
-        heading_deg, sd_deg = self._gyroscope_heading(trace, time_s)
-        return (
-            person
-            if heading_deg is None
-            else replace(person, heading_deg=heading_deg, heading_sd_deg=sd_deg)
-        )
+        heading_deg = self._compass_heading_deg(time_s)
+        if heading_deg is not None:
+            return replace(person, heading_deg=heading_deg, heading_sd_deg=None)
+        heading = self._gyroscope_heading(history, time_s)
+        if heading is None:
+            return person
+        return replace(person, heading_deg=heading.angle_deg, heading_sd_deg=heading.sd_deg)
 
-    def _gyroscope_heading(
-        self, trace: TrackHistory, time_s: float
-    ) -> tuple[float | None, float | None]:
+    def _compass_heading_deg(self, time_s: float) -> float | None:
+        """In the home's frame, by the compass alone. It needs the mounting and the bearing."""
+        if not self.settings.mounting or self.settings.bearing_deg is None:
+            return None
+        compass_deg = self.phone.compass_deg(time_s)
+        if compass_deg is None:
+            return None
+        return math.remainder(compass_deg + self.settings.bearing_deg, 360)
+
+    def _gyroscope_heading(self, history: TrackHistory, time_s: float) -> Heading | None:
         yaw_deg = self.phone.yaw_deg(time_s)
-        offset_deg, sd_deg = trace.offset.estimate()
-        return (None, None) if yaw_deg is None else sure(yaw_deg + offset_deg, sd_deg)
+        if yaw_deg is None:
+            return None
+        offset_deg, sd_deg = history.gyroscope_offset.estimate()
+        return reportable_heading(yaw_deg + offset_deg, sd_deg)
 
-    def _compare_with_compass(self, trace: TrackHistory, time_s: float) -> None:
+    def _turning_deg_s(self, end_s: float) -> float:
+        before_deg = self.phone.yaw_deg(end_s - _TURNING_OVER_S)
+        after_deg = self.phone.yaw_deg(end_s)
+        if before_deg is None or after_deg is None:
+            return 0.0
+        return abs(after_deg - before_deg) / _TURNING_OVER_S
+
+    def _compare_with_compass(self, history: TrackHistory, time_s: float) -> None:
+        """Adds one measurement of the bearing, if the heading is sure enough."""
         compass_deg = self.phone.compass_deg(time_s) if self.settings.mounting else None
-        heading_deg, sd_deg = self._gyroscope_heading(trace, time_s)
-        if compass_deg is not None and heading_deg is not None and (sd_deg or 0) < 20:
-            self._bearing += cmath.rect(1, math.radians(heading_deg - compass_deg))
+        heading = self._gyroscope_heading(history, time_s)
+        if compass_deg is not None and heading and heading.sd_deg < _MAX_BEARING_HEADING_SD_DEG:
+            self._bearing_sum += cmath.rect(1, math.radians(heading.angle_deg - compass_deg))
             self._bearing_count += 1
 
     def _forget_before(self, time_s: float) -> None:
-        if any(trace.views[-1].time_s < time_s for trace in self._traces.values()):
-            self._traces = {n: t for n, t in self._traces.items() if t.views[-1].time_s >= time_s}
-            self._looked_s = {n: at_s for n, at_s in self._looked_s.items() if n in self._traces}
-            self.identity.keep_only(self._traces)
+        """Drops the tracks that have had no view since `time_s`."""
+        expired = [
+            track_id
+            for track_id, history in self._histories.items()
+            if history.views[-1].time_s < time_s
+        ]
+        for track_id in expired:
+            del self._histories[track_id]
+            self._last_look_s.pop(track_id, None)
+        if expired:
+            self.identity.keep_only(self._histories)

@@ -18,7 +18,10 @@ class Person:
     camera: str
     track: Track
     name: str | None
+    """PATIENT, a member of the household, or None for anyone else."""
     posture: Posture
     zone: Zone | None
     heading_deg: float | None = None
+    """Which way they face, counter-clockwise from +x. None while that is too uncertain."""
     heading_sd_deg: float | None = None
+    """None too for a heading that comes from the compass alone."""

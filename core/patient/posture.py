@@ -10,160 +10,277 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from core.patient.seats import SeatArrivalDetector
 from core.scene.zones import Point
 from core.tracking.track import Track
 
 TYPICAL_HEIGHT_M = 1.68
-_UPRIGHT = 0.87
-"""Like the next four, a share of standing height. Sitting is about 0.77."""
-_STRAIGHTENED = 0.93
-_STOOPED = 0.7
-_LOW = 0.56
-_FLAT = 0.3
+"""The standing height assumed for someone whose height is neither measured nor given."""
+
+# Heights, as shares of the standing height. Sitting is about 0.77.
+_SINKING_SHARE = 0.96
+"""A falling head starts sitting down only below this."""
+_STRAIGHTENED_SHARE = 0.93
+"""Above this, someone who was seated or rising is up."""
+_UPRIGHT_SHARE = 0.87
+"""Someone who comes to rest above this stands, and below it sits."""
+_SLUMPED_SHARE = _UPRIGHT_SHARE - 0.03
+"""Below this, a standing person who is still and not bent sits down, however slowly they sank."""
+_STOOPED_SHARE = 0.7
+"""The lowest at which someone can be standing or walking."""
+_LOW_SHARE = 0.56
+"""Below this, someone lies if their body is long or they lay already."""
+_FLAT_SHARE = 0.3
+"""Below this, someone lies whatever their shape."""
+_RISEN_RATIO = 1.2
+"""Someone this many times their seated height is up, even if their standing height is unknown."""
+
+# Speeds across the floor.
 _WALKING_M_S = 0.5
+"""Someone who keeps up this speed walks."""
+_LINGERING_M_S = 0.25
+"""Someone slower is still enough to be sitting down."""
+_RESTING_M_S = 0.12
+"""A slower trunk is at rest, and a faster one may be leaning in."""
+
+# The head's vertical speed.
 _TREND_S = 0.4
-_MOVING_M_S = 0.12
-"""Of the head, up or down; or of a seated trunk, forwards."""
+"""It is measured over this long."""
+_MIN_TREND_S = _TREND_S / 2
+"""A change in height is divided by at least this time, so that a track's first frames are calm."""
+_HEAD_MOVING_M_S = 0.12
+"""A faster head is rising or falling."""
+_HEAD_BOBBING_M_S = 2 * _HEAD_MOVING_M_S
+"""A walker's head may move this fast without rising or falling."""
+_HEAD_DIPPING_M_S = _HEAD_MOVING_M_S / 2
+"""A seated head that falls faster may be leaning forward to rise."""
+
+# Changes from the height at which the person last rested.
+_SINK_M = 0.07
+"""A standing person's head must fall further than this to start sitting down."""
+_DIP_M = 0.04
+"""A seated head that dips further than this starts standing up."""
+_RISE_M = 0.1
+"""A seated head that rises further than this starts standing up."""
+_REST_HEIGHT_WEIGHT = 0.15
+"""Each steady frame's weight in that height."""
+
+# For how long the height must have been steady, or the person walking.
+_REST_HEIGHT_AFTER_S = 0.2
+"""Before the resting height follows the measured one."""
+_SEATED_AFTER_S = 0.25
+"""Before sitting down ends in sitting."""
+_STANDING_AFTER_S = 0.4
+"""Before a transition ends in standing, short of full height."""
+_ABANDONED_AFTER_S = 1.0
+"""Before an attempt to stand up ends in sitting again."""
+_WALKED_S = 0.5
+"""Before walking proves that the person stands."""
+
+# The body's shape.
+_LYING_LENGTH_M = 0.95
+"""An upper body that is longer across the floor is stretched out."""
+_BENT_LENGTH_M = 0.72
+"""An upper body that is longer across the floor is bent."""
+_BENT_LEAN_M = 0.22
+"""A body whose head is further from the torso's centre is bent."""
+_BENT_FOR_S = 0.15
+"""A bend counts for this long after any camera saw it."""
+_MIN_LEGS_OFFSET_M = 0.1
+"""Legs that are nearer to the torso's centre do not show which way a seated person faces."""
 _LEAN_IN_M = 0.03
-_RISEN = 1.2
-"""Times the seated height, for when the standing height is not known yet."""
+"""A seated trunk that has moved further towards the knees starts standing up."""
 
 
 class Posture(StrEnum):
+    """The three postures, and the transitions between them."""
+
     STANDING = "standing"
     SITTING = "sitting"
     LYING = "lying"
     SITTING_DOWN = "sitting_down"
     STANDING_UP = "standing_up"
+    """From sitting or from lying."""
 
 
 def height_share(track: Track, known_height_m: float | None) -> float:
+    """The height as a share of the standing height: the measured one, else the known one."""
     return track.height_m / (track.standing_height_m or known_height_m or TYPICAL_HEIGHT_M)
 
 
+class _HeightSample(NamedTuple):
+    time_s: float
+    height_m: float
+
+
 @dataclass(frozen=True)
-class _Signs:
+class _Features:
+    """What the transitions are decided on, for one frame."""
+
     track: Track
     share: float
+    """Of the standing height."""
     rise_m_s: float
+    """The head's vertical speed, positive upwards."""
     steady_s: float
     """For how long the height has not changed."""
     walked_s: float
+    """For how long the person has been walking."""
     is_bent: bool
 
     @property
     def is_at_rest(self) -> bool:
-        return self.steady_s > 1.0 and self.track.speed_m_s < _MOVING_M_S
+        return self.steady_s > _ABANDONED_AFTER_S and self.track.speed_m_s < _RESTING_M_S
 
     @property
-    def is_long(self) -> bool:
-        return self.track.body is not None and self.track.body.length_m > 0.95
+    def is_stretched_out(self) -> bool:
+        return self.track.body is not None and self.track.body.length_m > _LYING_LENGTH_M
 
 
 class PostureMachine:
+    """Follows one person's posture from frame to frame."""
+
     def __init__(self) -> None:
         self.posture: Posture | None = None
-        self._heights: deque[tuple[float, float]] = deque()
-        self._steady_since_s = self._walking_since_s = 0.0
-        self._rest_m = 0.0
+        """None until the first step. It stays STANDING while the person only turns to a seat."""
+        self._heights: deque[_HeightSample] = deque()
+        self._steady_since_s = 0.0
+        self._walking_since_s = 0.0
+        self._rest_height_m = 0.0
         """The height at which the person last stood or sat."""
-        self._bent_s = -math.inf
+        self._last_bent_s = -math.inf
         self._seats = SeatArrivalDetector()
 
     def step(
         self, time_s: float, track: Track, known_height_m: float | None, seats_m: Sequence[Point]
     ) -> Posture:
+        """The posture at `time_s`. A track that is not seen keeps the one that it had.
+
+        `known_height_m` is the standing height to assume until the track has one. `seats_m` are
+        the centres of the marked seats, in the track's frame.
+        """
         share = height_share(track, known_height_m)
         if self.posture is None:
-            self.posture = Posture.STANDING if share > _UPRIGHT else Posture.SITTING
-            self._rest_m = track.height_m
-            self._steady_since_s = self._walking_since_s = time_s
+            self.posture = Posture.STANDING if share > _UPRIGHT_SHARE else Posture.SITTING
+            self._rest_height_m = track.height_m
+            self._steady_since_s = time_s
+            self._walking_since_s = time_s
         elif not track.is_seen:
             return self.posture
-        signs = self._signs(time_s, track, share)
-        before, self.posture = self.posture, self._next(signs)
+        features = self._measure(time_s, track, share)
+        previous = self.posture
+        self.posture = self._next_posture(features)
         if self.posture in (Posture.STANDING, Posture.SITTING):
-            self._rest(signs, is_new=self.posture is not before)
+            self._remember_rest(features, is_new=self.posture is not previous)
         if self.posture is Posture.STANDING and self._seats.is_arriving(time_s, track, seats_m):
             return Posture.SITTING_DOWN
         return self.posture
 
     def note_shape(self, time_s: float, track: Track) -> None:
-        """For other cameras' views too: one may see a bend that hides the head from the rest."""
-        if track.body and (track.body.length_m > 0.72 or track.body.lean_m > 0.22):
-            self._bent_s = time_s
+        """Notes a bend. Call it for other cameras' views too: one may see what the rest cannot."""
+        body = track.body
+        if body and (body.length_m > _BENT_LENGTH_M or body.lean_m > _BENT_LEAN_M):
+            self._last_bent_s = time_s
 
-    def _signs(self, time_s: float, track: Track, share: float) -> _Signs:
+    def _measure(self, time_s: float, track: Track, share: float) -> _Features:
         self.note_shape(time_s, track)
-        self._heights.append((time_s, track.height_m))
-        while len(self._heights) > 2 and time_s - self._heights[1][0] >= _TREND_S:
-            self._heights.popleft()
-        then_s, then_m = self._heights[0]
-        rise_m_s = (track.height_m - then_m) / max(time_s - then_s, _TREND_S / 2)
-        if abs(rise_m_s) > _MOVING_M_S:
+        rise_m_s = self._update_trend_m_s(time_s, track.height_m)
+        if abs(rise_m_s) > _HEAD_MOVING_M_S:
             self._steady_since_s = time_s
-        if track.speed_m_s < _WALKING_M_S or abs(rise_m_s) > 2 * _MOVING_M_S:
+        if track.speed_m_s < _WALKING_M_S or abs(rise_m_s) > _HEAD_BOBBING_M_S:
             self._walking_since_s = time_s
-        steady_s, walked_s = time_s - self._steady_since_s, time_s - self._walking_since_s
-        return _Signs(track, share, rise_m_s, steady_s, walked_s, time_s - self._bent_s < 0.15)
-
-    def _rest(self, signs: _Signs, *, is_new: bool) -> None:
-        track = signs.track
-        weight = 1.0 if is_new else 0.15 * (signs.steady_s > 0.2)
-        self._rest_m += weight * (track.height_m - self._rest_m)
-        if self.posture is Posture.SITTING and (track.speed_m_s < _MOVING_M_S or is_new):
-            self._seats.sits_at(track)
-
-    def _next(self, signs: _Signs) -> Posture:
-        share, was_lying = signs.share, self.posture is Posture.LYING
-        if share < _FLAT or (share < _LOW and (signs.is_long or was_lying)):
-            return Posture.LYING
-        if share > _STOOPED and signs.walked_s > 0.5:
-            return Posture.STANDING
-        match self.posture:
-            case Posture.STANDING:
-                return Posture.SITTING_DOWN if self._sinks(signs) else Posture.STANDING
-            case Posture.SITTING:
-                return Posture.STANDING_UP if self._stirs(signs) else Posture.SITTING
-            case Posture.SITTING_DOWN if share < _UPRIGHT and signs.steady_s > 0.25:
-                return Posture.STANDING if signs.is_bent else Posture.SITTING
-            case Posture.STANDING_UP if share < _UPRIGHT and signs.is_at_rest:
-                return Posture.SITTING
-            case Posture.SITTING_DOWN | Posture.STANDING_UP:
-                return Posture.STANDING if self._is_up(signs) else self.posture
-        return Posture.STANDING_UP
-
-    def _is_up(self, signs: _Signs) -> bool:
-        has_grown = signs.share > _STOOPED and signs.track.height_m > _RISEN * self._rest_m
-        is_tall = signs.share > _STRAIGHTENED or has_grown
-        return (is_tall and signs.rise_m_s >= 0) or (
-            signs.share > _UPRIGHT and signs.steady_s > 0.4
+        return _Features(
+            track=track,
+            share=share,
+            rise_m_s=rise_m_s,
+            steady_s=time_s - self._steady_since_s,
+            walked_s=time_s - self._walking_since_s,
+            is_bent=time_s - self._last_bent_s < _BENT_FOR_S,
         )
 
-    def _sinks(self, signs: _Signs) -> bool:
-        track, rise_m_s = signs.track, signs.rise_m_s
-        least_m_s = _MOVING_M_S * (2 if track.speed_m_s > _WALKING_M_S else 1)
-        if rise_m_s < -least_m_s and track.height_m < self._rest_m - 0.07 and signs.share < 0.96:
-            return True
-        is_still = track.speed_m_s < 0.25 and rise_m_s < _MOVING_M_S
-        return signs.share < _UPRIGHT - 0.03 and is_still and not signs.is_bent
+    def _update_trend_m_s(self, time_s: float, height_m: float) -> float:
+        """The head's vertical speed since the newest height that is at least `_TREND_S` old."""
+        self._heights.append(_HeightSample(time_s, height_m))
+        while len(self._heights) > 1 and time_s - self._heights[1].time_s >= _TREND_S:
+            self._heights.popleft()
+        oldest = self._heights[0]
+        return (height_m - oldest.height_m) / max(time_s - oldest.time_s, _MIN_TREND_S)
 
-    def _stirs(self, signs: _Signs) -> bool:
-        above_m, rise_m_s = signs.track.height_m - self._rest_m, signs.rise_m_s
+    def _remember_rest(self, features: _Features, *, is_new: bool) -> None:
+        """Updates the resting height, and the place of the seat."""
+        track = features.track
+        if is_new or features.steady_s > _REST_HEIGHT_AFTER_S:
+            weight = 1.0 if is_new else _REST_HEIGHT_WEIGHT
+            self._rest_height_m += weight * (track.height_m - self._rest_height_m)
+        if self.posture is Posture.SITTING and (track.speed_m_s < _RESTING_M_S or is_new):
+            self._seats.note_seated(track)
+
+    def _next_posture(self, features: _Features) -> Posture:
+        if self._is_lying(features):
+            return Posture.LYING
+        if features.share > _STOOPED_SHARE and features.walked_s > _WALKED_S:
+            return Posture.STANDING
+        is_low = features.share < _UPRIGHT_SHARE
+        match self.posture:
+            case Posture.STANDING:
+                return Posture.SITTING_DOWN if self._starts_sitting(features) else Posture.STANDING
+            case Posture.SITTING:
+                return Posture.STANDING_UP if self._starts_rising(features) else Posture.SITTING
+            case Posture.SITTING_DOWN if is_low and features.steady_s > _SEATED_AFTER_S:
+                return Posture.STANDING if features.is_bent else Posture.SITTING
+            case Posture.STANDING_UP if is_low and features.is_at_rest:
+                return Posture.SITTING
+            case Posture.SITTING_DOWN | Posture.STANDING_UP:
+                return Posture.STANDING if self._is_up(features) else self.posture
+        return Posture.STANDING_UP  # they lay, and no longer do
+
+    def _is_lying(self, features: _Features) -> bool:
+        if features.is_stretched_out or self.posture is Posture.LYING:
+            return features.share < _LOW_SHARE
+        return features.share < _FLAT_SHARE
+
+    def _is_up(self, features: _Features) -> bool:
+        """Whether a transition has ended in standing."""
+        has_risen = (
+            features.share > _STOOPED_SHARE
+            and features.track.height_m > _RISEN_RATIO * self._rest_height_m
+        )
+        is_tall = features.share > _STRAIGHTENED_SHARE or has_risen
+        has_settled = features.share > _UPRIGHT_SHARE and features.steady_s > _STANDING_AFTER_S
+        return (is_tall and features.rise_m_s >= 0) or has_settled
+
+    def _starts_sitting(self, features: _Features) -> bool:
+        """Whether a standing person's head is falling, or has stayed low without a bend."""
+        track = features.track
+        falling_m_s = _HEAD_BOBBING_M_S if track.speed_m_s > _WALKING_M_S else _HEAD_MOVING_M_S
+        is_sinking = (
+            features.rise_m_s < -falling_m_s
+            and track.height_m < self._rest_height_m - _SINK_M
+            and features.share < _SINKING_SHARE
+        )
+        is_still = track.speed_m_s < _LINGERING_M_S and features.rise_m_s < _HEAD_MOVING_M_S
+        is_slumped = features.share < _SLUMPED_SHARE and is_still and not features.is_bent
+        return is_sinking or is_slumped
+
+    def _starts_rising(self, features: _Features) -> bool:
+        """Whether a seated person leans forward, or their head is on its way up."""
+        above_rest_m = features.track.height_m - self._rest_height_m
         return (
-            self._leans_in(signs.track)
-            or (rise_m_s < -_MOVING_M_S / 2 and above_m < -0.04)
-            or (rise_m_s > _MOVING_M_S and above_m > 0.1)
-            or signs.share > _STRAIGHTENED
+            self._leans_in(features.track)
+            or (features.rise_m_s < -_HEAD_DIPPING_M_S and above_rest_m < -_DIP_M)
+            or (features.rise_m_s > _HEAD_MOVING_M_S and above_rest_m > _RISE_M)
+            or features.share > _STRAIGHTENED_SHARE
         )
 
     def _leans_in(self, track: Track) -> bool:
-        """Towards the knees, which leaning back or sideways is not."""
-        body = track.body
-        if body is None or abs(body.legs_m) < 0.1:
+        """Whether the trunk moves towards the knees, which leaning back or sideways does not."""
+        legs_m = track.body.legs_m if track.body else 0j
+        if abs(legs_m) < _MIN_LEGS_OFFSET_M:
             return False
-        ahead = body.legs_m / abs(body.legs_m)
-        speed_m_s = (complex(track.vx_m_s, track.vy_m_s) / ahead).real
-        return (self._seats.moved_m(track) / ahead).real > _LEAN_IN_M and speed_m_s > _MOVING_M_S
+        # Dividing by this direction turns a vector so that its real part points at the knees.
+        forward = legs_m / abs(legs_m)
+        forward_m = (self._seats.offset_from_seat_m(track) / forward).real
+        forward_m_s = (complex(track.vx_m_s, track.vy_m_s) / forward).real
+        return forward_m > _LEAN_IN_M and forward_m_s > _RESTING_M_S

@@ -7,53 +7,76 @@ from collections.abc import Sequence
 from core.scene.zones import Point
 from core.tracking.track import Track
 
-_BEFORE_M, _BESIDE_M = 1.0, 0.45
-"""How near a seat someone begins to turn to it, and by how much their course may miss it."""
-_SLOWED = 0.9
+_APPROACH_M = 1.0
+"""How near a seat someone begins to turn to it."""
+_SEAT_RADIUS_M = 0.45
+"""A course that passes this near leads to the seat, and a place this near is the same seat."""
+_SLOWED_SHARE = 0.9
 """Of their pace on the way. Whoever keeps it up is passing by."""
 _PACE_OVER_S = 1.0
+"""The time constant of that pace."""
 _LEAVING_M_S = 0.5
+"""Someone faster, with the seat behind them, has walked on."""
 _TURN_TO_SIT_S = 2.5
 """Whoever is still upright after this has come to stand there."""
+_REMEMBERED_SEATS = 4
+"""This many of the places where the person last sat count as seats."""
 
 
 class SeatArrivalDetector:
-    """For one person. Places are complex numbers, so that a turn is a product."""
+    """Follows one person's approach to the marked seats, and to those that they have used.
+
+    Places are complex numbers, x + iy, so that a turn is a product.
+    """
 
     def __init__(self) -> None:
-        self._used: deque[complex] = deque(maxlen=4)
+        self._used_seats_m: deque[complex] = deque(maxlen=_REMEMBERED_SEATS)
         self._arrived_s = -math.inf
         self._has_been_away = False
-        self._pace = -math.inf, 0.0
+        """Only someone who has been away from every seat can arrive at one."""
+        self._pace_m_s = 0.0
+        self._pace_time_s = -math.inf
 
-    def sits_at(self, track: Track) -> None:
-        here = complex(track.x_m, track.y_m)
-        if self._used and abs(self._used[-1] - here) < _BESIDE_M:
-            self._used.pop()
-        self._used.append(here)
-        self._arrived_s, self._has_been_away = -math.inf, False
+    def note_seated(self, track: Track) -> None:
+        """Remembers the track's place as a seat, and ends any arrival."""
+        here_m = complex(track.x_m, track.y_m)
+        if self._used_seats_m and abs(self._used_seats_m[-1] - here_m) < _SEAT_RADIUS_M:
+            self._used_seats_m.pop()
+        self._used_seats_m.append(here_m)
+        self._arrived_s = -math.inf
+        self._has_been_away = False
 
-    def moved_m(self, track: Track) -> complex:
-        """From where they last sat."""
-        return complex(track.x_m, track.y_m) - self._used[-1] if self._used else 0j
+    def offset_from_seat_m(self, track: Track) -> complex:
+        """From where they last sat to where they are. Zero if they have not sat."""
+        if not self._used_seats_m:
+            return 0j
+        return complex(track.x_m, track.y_m) - self._used_seats_m[-1]
 
     def is_arriving(self, time_s: float, track: Track, marked_m: Sequence[Point]) -> bool:
-        """For a moment after they slow down straight before a marked seat, or one they used."""
-        here, velocity = complex(track.x_m, track.y_m), complex(track.vx_m_s, track.vy_m_s)
-        then_s, pace_m_s = self._pace
-        pace_m_s += (abs(velocity) - pace_m_s) * (
-            1 - math.exp(min(then_s - time_s, 0) / _PACE_OVER_S)
-        )
-        self._pace = time_s, pace_m_s
-        seats = (*self._used, *(complex(*seat_m) for seat_m in marked_m))
-        apart_m = min((seat - here for seat in seats), key=abs, default=math.inf)
-        if abs(apart_m) > _BEFORE_M:
-            self._arrived_s, self._has_been_away = -math.inf, True
+        """True for a moment after they slow down straight before a seat. Call it every frame."""
+        here_m = complex(track.x_m, track.y_m)
+        velocity_m_s = complex(track.vx_m_s, track.vy_m_s)
+        speed_m_s = abs(velocity_m_s)
+        self._update_pace(time_s, speed_m_s)
+        seats_m = (*self._used_seats_m, *(complex(*seat_m) for seat_m in marked_m))
+        to_seat_m = min((seat_m - here_m for seat_m in seats_m), key=abs, default=math.inf)
+        if abs(to_seat_m) > _APPROACH_M:
+            self._arrived_s = -math.inf
+            self._has_been_away = True
             return False
-        ahead_m = apart_m * abs(velocity) / velocity if velocity else 0j
-        is_bound_for_it = ahead_m.real > 0 and abs(ahead_m.imag) < _BESIDE_M
-        if self._has_been_away and is_bound_for_it and abs(velocity) < _SLOWED * pace_m_s:
-            self._arrived_s, self._has_been_away = time_s, False
-        if ahead_m.real < -_BESIDE_M and abs(velocity) > _LEAVING_M_S:
+        along_course_m = to_seat_m * speed_m_s / velocity_m_s if velocity_m_s else 0j
+        ahead_m = along_course_m.real
+        aside_m = abs(along_course_m.imag)
+        is_bound_for_it = ahead_m > 0 and aside_m < _SEAT_RADIUS_M
+        if self._has_been_away and is_bound_for_it and speed_m_s < _SLOWED_SHARE * self._pace_m_s:
+            self._arrived_s = time_s
+            self._has_been_away = False
+        if ahead_m < -_SEAT_RADIUS_M and speed_m_s > _LEAVING_M_S:
             self._arrived_s = -math.inf
         return time_s - self._arrived_s < _TURN_TO_SIT_S
+
+    def _update_pace(self, time_s: float, speed_m_s: float) -> None:
+        elapsed_s = max(time_s - self._pace_time_s, 0)
+        weight = 1 - math.exp(-elapsed_s / _PACE_OVER_S)
+        self._pace_m_s += (speed_m_s - self._pace_m_s) * weight
+        self._pace_time_s = time_s

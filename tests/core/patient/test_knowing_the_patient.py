@@ -26,16 +26,16 @@ def named(take, outputs, name):
 
 
 def seen(outputs):
-    return [person for one in outputs if isinstance(one, Scene) for person in one.people]
+    return [person for scene in outputs if isinstance(scene, Scene) for person in scene.people]
 
 
-def doing(outputs, start_s, end_s, what="activity"):
-    said = [
-        getattr(o, what)
-        for o in outputs
-        if isinstance(o, ActivitySample) and start_s < o.time_s < end_s
+def commonest(outputs, start_s, end_s, field="activity"):
+    values = [
+        getattr(output, field)
+        for output in outputs
+        if isinstance(output, ActivitySample) and start_s < output.time_s < end_s
     ]
-    return max(set(said), key=said.count)
+    return max(set(values), key=values.count)
 
 
 def couple(**changes):
@@ -51,7 +51,7 @@ def two():
 
 
 @pytest.fixture(scope="module")
-def one():
+def solo():
     """The times of its parts, and the take."""
     script, spans = Script(*OFF_STAGE, 30, stoop_deg=18).wait(1).walk_to(-0.5, 2.3), {}
     for name, act in (
@@ -83,14 +83,14 @@ def test_a_phone_on_a_table_matches_nobody(two):
 
 def test_someone_enrolled_is_known_by_their_looks_and_a_stranger_is_not(two):
     looks = [
-        look_of(one)
+        look_of(track)
         for time_s, tracks in two.tracks.items()
-        for one in tracks
-        if time_s < 7 and two.owner(one, time_s) == 1
+        for track in tracks
+        if time_s < 7 and two.owner(track, time_s) == 1
     ]
     household = (Member("Partner", tuple(filter(None, looks))[::2]),)
     outputs = two.run(None, Setup(patient=PatientSettings(household=household)))
-    later = [one for one in outputs if isinstance(one, Scene) and one.time_s >= 7]
+    later = [scene for scene in outputs if isinstance(scene, Scene) and scene.time_s >= 7]
     assert set(named(two, later, "Partner")) == {1}
 
 
@@ -104,15 +104,15 @@ def heading_errors(take, outputs, start_s, end_s):
 
 
 @pytest.mark.parametrize(("has_phone", "within_deg"), [(True, 15), (False, 40)])
-def test_the_heading_holds_through_a_turn_and_backward_steps(one, has_phone, within_deg):
-    spans, take = one
+def test_the_heading_holds_through_a_turn_and_backward_steps(solo, has_phone, within_deg):
+    spans, take = solo
     outputs = take.run(take.phone() if has_phone else None)
     errors = heading_errors(take, outputs, spans["spot_turn"][0], spans["non_forward"][1])
     assert len(errors) > 100 and np.percentile(errors, 95) < within_deg
 
 
-def test_the_heading_recovers_from_a_slipped_phone(one):
-    spans, take = one
+def test_the_heading_recovers_from_a_slipped_phone(solo):
+    spans, take = solo
     phone = take.phone()
     up = phone.acc_m_s2.mean(axis=0, where=phone.time_s[:, None] < 10)
     up /= np.linalg.norm(up)
@@ -125,10 +125,12 @@ def test_the_heading_recovers_from_a_slipped_phone(one):
     assert max(heading_errors(take, outputs, *spans["non_forward"])) < 20
 
 
-def test_each_activity_is_named_and_a_stooped_walker_is_standing(one):
-    spans, take = one
+def test_each_activity_is_named_and_a_stooped_walker_is_standing(solo):
+    spans, take = solo
     outputs = take.run(take.phone())
-    assert {name: doing(outputs, *span) for name, span in spans.items()} == {n: n for n in spans}
+    assert {name: commonest(outputs, *span) for name, span in spans.items()} == {
+        n: n for n in spans
+    }
     walking = [p.posture for p in seen(outputs) if p.time_s < spans["non_forward"][1]]
     assert set(walking) == {"standing"}
 
@@ -142,15 +144,15 @@ def test_sitting_down_begins_at_the_turn_before_a_seat_but_walking_past_one_does
 
     def postures(zones, start_s, end_s):
         people = seen(take.run(None, Setup({"camera": Placement()}, zones)))
-        return {one.posture for one in people if start_s < one.time_s < end_s}
+        return {person.posture for person in people if start_s < person.time_s < end_s}
 
     assert postures([seat], 0, passed_s) == postures([], 0, turned_s) == {"standing"}
     assert "sitting_down" in postures([seat], passed_s, turned_s)
     assert postures([seat], script.now_s - 0.5, math.inf) == {"sitting"}
 
 
-def test_a_researchers_labels_retrain_the_activities(one):
-    spans, take = one
+def test_a_researchers_labels_retrain_the_activities(solo):
+    spans, take = solo
     examples, (start_s, end_s) = [], spans["non_forward"]
 
     def collect(time_s, features):
@@ -160,14 +162,14 @@ def test_a_researchers_labels_retrain_the_activities(one):
     take.run(take.phone(), on_features=collect)
     setup = Setup(patient=PatientSettings(activity_examples=tuple(examples) * 3))
     outputs = take.run(take.phone(), setup)
-    assert doing(outputs, start_s, end_s) == "forward_walk"
-    assert doing(outputs, *spans["spot_turn"]) == "spot_turn"
+    assert commonest(outputs, start_s, end_s) == "forward_walk"
+    assert commonest(outputs, *spans["spot_turn"]) == "spot_turn"
 
 
-def test_the_phone_alone_tells_lying_from_standing(one):
-    spans, take = one
+def test_the_phone_alone_tells_lying_from_standing(solo):
+    spans, take = solo
     outputs = Pipeline().add_samples(take.phone())
-    assert [doing(outputs, *spans[name], "task") for name in ("stand", "lie")] == [
+    assert [commonest(outputs, *spans[name], "task") for name in ("stand", "lie")] == [
         "standing",
         "lying",
     ]
@@ -178,5 +180,6 @@ def test_an_abrupt_stop_is_suspected_only_facing_a_narrow_place(door_y_m, expect
     take = Take(Script(*OFF_STAGE, 30).wait(1).walk_to(0, 1.9).walk_to(0, 4.2).wait(6))
     door = Zone("Door", ZoneKind.DOORWAY, Shape.RECTANGLE, 0, door_y_m, 0.8, 0.3)
     outputs = take.run(take.phone(), Setup({"camera": Placement()}, [door]))
-    assert sum(isinstance(o, Event) and o.kind == "suspected_freeze" for o in outputs) == expected
-    assert not any(getattr(one, "freezing", False) for one in outputs)
+    kinds = [output.kind for output in outputs if isinstance(output, Event)]
+    assert kinds.count("suspected_freeze") == expected
+    assert not any(getattr(output, "freezing", False) for output in outputs)
