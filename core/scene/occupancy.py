@@ -138,7 +138,8 @@ def map_room(room: EmptyRoom, pose: CameraPose, settings: MapSettings) -> Occupa
     min_rays = max(_MIN_RAYS, len(room.depths_mm) // _FRAMES_PER_RAY_NEEDED)
     top_layer, free = _classify_columns(hits, misses, min_rays)
     occupied = _despeckle(top_layer > 0)
-    free = cv2.morphologyEx(free | floor_seen, cv2.MORPH_CLOSE, _PINHOLE_SQUARE)
+    free |= floor_seen
+    free = cv2.morphologyEx(free, cv2.MORPH_CLOSE, _PINHOLE_SQUARE)
     cells = np.full(shape, Cell.UNKNOWN, np.uint8)
     cells[free > 0] = Cell.FREE
     cells[occupied] = Cell.OCCUPIED
