@@ -33,7 +33,10 @@ _EXPECTED_SPREAD = np.array([9.0, 3.5, 4.0, 14.0, 0.025, 10.0, 3.5, 4.0])
 _UPRIGHT_SHARE = 0.93
 """Of their standing height. Someone who is lower gives no look."""
 _SIDE_MARGIN = 0.02 - 1e-9
-"""A share of the image's width. A box any nearer than 2% to its side gives no look."""
+"""A share of the image's width. A box any nearer than 2% to its side gives no look.
+
+It is just under 2% because a box that lies exactly on a margin counts as touching the side.
+"""
 _SVM_GAMMA = 0.06
 """The RBF kernel's coefficient, on looks divided by their expected spread."""
 _SVM_NU = 0.2

@@ -53,7 +53,8 @@ def two():
 @pytest.fixture(scope="module")
 def solo():
     """The times of its parts, and the take."""
-    script, spans = Script(*OFF_STAGE, 30, stoop_deg=18).wait(1).walk_to(-0.5, 2.3), {}
+    script = Script(*OFF_STAGE, 30, stoop_deg=18).wait(1).walk_to(-0.5, 2.3)
+    spans = {}
     for name, act in (
         ("forward_walk", lambda: script.walk_to(0.3, 4.4)),
         ("spot_turn", lambda: script.turn_to(-90)),
@@ -153,7 +154,8 @@ def test_sitting_down_begins_at_the_turn_before_a_seat_but_walking_past_one_does
 
 def test_a_researchers_labels_retrain_the_activities(solo):
     spans, take = solo
-    examples, (start_s, end_s) = [], spans["non_forward"]
+    examples = []
+    start_s, end_s = spans["non_forward"]
 
     def collect(time_s, features):
         if start_s < time_s < end_s:

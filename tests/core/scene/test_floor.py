@@ -78,7 +78,8 @@ def test_real_rooms_are_within_4_cm_and_one_and_a_half_degrees(data):
     folders = [*data.glob("rooms/*"), *data.glob("depth/lab-*")]
     assert folders
     for folder in folders:
-        camera, truth = CameraFolder(folder), truth_of(folder)
+        camera = CameraFolder(folder)
+        truth = truth_of(folder)
         floor = find_floor(next(camera.frames()).depth_mm, camera.intrinsics)
         assert (floor is None) == (truth["height_m"] is None), folder
         if floor:

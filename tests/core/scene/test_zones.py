@@ -29,7 +29,8 @@ def test_membership_ignores_jitter_on_an_edge_and_a_brief_visit():
 
 
 def test_of_two_zones_the_smaller_names_the_place():
-    membership, mat = ZoneMembership(), Zone("Mat", ZoneKind.CLUTTER, Shape.ELLIPSE, 0, 0, 0.5, 0.5)
+    membership = ZoneMembership()
+    mat = Zone("Mat", ZoneKind.CLUTTER, Shape.ELLIPSE, 0, 0, 0.5, 0.5)
     assert [membership.update([DOOR, mat], t, 0.0, 0.0) for t in (0, 1)] == [None, mat]
 
 

@@ -62,7 +62,8 @@ def test_someone_who_walks_behind_a_pillar_keeps_their_number():
 )
 def test_someone_who_keeps_still_for_hours_is_never_absorbed(ending, height_m):
     scenario = scenario_of(ending(entering()))
-    tracker, camera = CameraTracker(SMALL.intrinsics), SimulatedCamera(scenario, SMALL)
+    tracker = CameraTracker(SMALL.intrinsics)
+    camera = SimulatedCamera(scenario, SMALL)
     track(scenario, tracker=tracker)
     for time_s in scenario.duration_s + np.geomspace(0.2, 3 * 3600, 300):
         (person,) = tracker.process(camera.render(time_s))
@@ -79,7 +80,8 @@ def test_someone_who_keeps_still_for_hours_is_never_absorbed(ending, height_m):
 def test_moved_furniture_is_never_a_person_and_is_learned(thing):
     boxes = (*HOME, replace(thing, present_s=(1, 99)))
     scenario = scenario_of(Script(*OFF_STAGE).wait(3), boxes=boxes)
-    tracker, camera = CameraTracker(SMALL.intrinsics), SimulatedCamera(scenario, SMALL)
+    tracker = CameraTracker(SMALL.intrinsics)
+    camera = SimulatedCamera(scenario, SMALL)
     assert not numbers(track(scenario, tracker=tracker))
     assert tracker.foreground_mask().mean() > 0.03
     assert not any(tracker.process(camera.render(t)) for t in np.arange(3.2, 30, 0.3))
@@ -101,8 +103,10 @@ def test_someone_in_front_of_a_wall_that_gives_no_depth_has_their_full_height():
 def test_colour_shows_what_depth_alone_leaves_in_doubt():
     depth_mm = np.full((240, 320), 3000, np.uint16)
     grey = np.full((240, 320, 3), 120, np.uint8)
-    nearer_mm, red = depth_mm.copy(), grey.copy()
-    nearer_mm[60:100, 100:140], red[60:100, 100:140] = 2920, (220, 30, 30)
+    nearer_mm = depth_mm.copy()
+    red = grey.copy()
+    nearer_mm[60:100, 100:140] = 2920
+    red[60:100, 100:140] = (220, 30, 30)
 
     def foreground_px(before, after):
         tracker = CameraTracker(SMALL.intrinsics, CameraPose(2.3, 25))
@@ -136,7 +140,8 @@ def test_a_bump_is_noticed_within_ten_seconds_and_putting_it_back_clears_it(pose
     scenario = scenario_of(entering().walk_to(0.3, 3.5).wait(30))
     steady = SimulatedCamera(scenario, SMALL)
     knocked = replace(SMALL, pose=CameraPose(*pose), placement=Placement(yaw_deg=yaw_deg))
-    tracker, moved = CameraTracker(SMALL.intrinsics, SMALL.pose), []
+    tracker = CameraTracker(SMALL.intrinsics, SMALL.pose)
+    moved = []
     for start_s, camera in ((0, steady), (10, SimulatedCamera(scenario, knocked)), (20, steady)):
         tracks = [tracker.process(camera.render(start_s + step / 3)) for step in range(30)]
         moved.append(tracker.moved)

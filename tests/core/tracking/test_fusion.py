@@ -40,7 +40,8 @@ def test_tracks_that_part_for_good_become_two_people_and_those_that_meet_one():
 
 @pytest.mark.parametrize("muddled", ["a", "b"])
 def test_when_one_camera_swaps_two_people_the_other_cameras_numbers_stand(muddled):
-    fusion, numbers = TrackFusion({"a": Placement(), "b": Placement()}), {}
+    fusion = TrackFusion({"a": Placement(), "b": Placement()})
+    numbers = {}
     for step in range(60):
         for camera in "ab":
             box = None if camera == muddled and step == 20 else (0, 0, 1, 1)
