@@ -18,7 +18,8 @@ HOME = Home(phone=Device("web"), cue=CueSettings(enabled=True), detector=REFEREN
 
 
 def main():
-    latencies_ms, offsets_ms = [], []
+    latencies_ms = []
+    offsets_ms = []
     with (
         tempfile.TemporaryDirectory() as folder,
         listening(Path(folder) / "home", HOME) as (session, url),

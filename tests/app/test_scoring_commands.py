@@ -27,7 +27,8 @@ def test_tune_saves_exactly_what_did_better(data, tmp_path, capsys):
     person = sorted((data / "freezing" / "daphnet").iterdir())[0]
     HomeFolder.create(tmp_path / "home", Home()).close()
     report = printed(capsys, "tune", *sorted(person.glob("*.csv.gz")), "--home", tmp_path / "home")
-    saved, shipped = HomeFolder(tmp_path / "home").load().detector, Home().detector
+    saved = HomeFolder(tmp_path / "home").load().detector
+    shipped = Home().detector
     assert report["saved"]
     for method, name in (("learned", "adaptation"), ("moore_bachlin", "moore_bachlin")):
         before, after = (report[method][side]["geometric_mean"] for side in ("before", "after"))

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from core.freezing.context import ContextRule
 from core.freezing.detector import DetectorSettings
 from core.freezing.episodes import Episode
-from core.outputs import Decision, Event, Scene
+from core.outputs import ActivitySample, Decision, Event, Scene
 from core.patient.person import PATIENT
 from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind
 from core.tracking.track import Sighting, Track
-from tests.signals import REFERENCE, walk_freeze_walk
+from tests.signals import REFERENCE, vertical, walk_freeze_walk
 
 SIGNAL = walk_freeze_walk()
 STANDING = Track(1, 0.5, 4.0, 0.0, 0.0, 1.7, 1.7, (0.4, 0.1, 0.6, 0.9))
@@ -25,7 +25,8 @@ STANDING = Track(1, 0.5, 4.0, 0.0, 0.0, 1.7, 1.7, (0.4, 0.1, 0.6, 0.9))
 def run(batches, people=None, until_s=30, detector=REFERENCE, named=True):
     """`people(time)` gives a camera's tracks, of which the researcher has `named` the first."""
     door = Zone("Door", ZoneKind.DOORWAY, Shape.RECTANGLE, 0.5, 4.2, 1, 1)
-    pipeline, outputs = Pipeline(Setup({"camera": Placement()}, [door], detector=detector)), []
+    pipeline = Pipeline(Setup({"camera": Placement()}, [door], detector=detector))
+    outputs = []
     if people:
         batches = [batches[0][start : start + 10] for start in range(0, len(batches[0]), 10)]
     for batch in batches:
@@ -107,18 +108,58 @@ def test_a_long_gap_ends_the_episode_and_is_reported_but_a_short_one_is_bridged(
     def without(start_s, end_s):
         return run([SIGNAL[(SIGNAL.time_s < start_s) | (SIGNAL.time_s >= end_s)]])
 
-    short, long = without(15, 15.3), without(15, 25)
+    short = without(15, 15.3)
+    long = without(15, 25)
     assert len(only(Episode, short)) == 2 and not only(Event, short)
     assert only(Episode, long)[-1].end_s < 15
     assert [(event.time_s, event.kind) for event in only(Event, long)] == [(25, "sensor_gap")]
     assert not [d for d in only(Decision, long) if 15 <= d.time_s < 27.4]
 
 
+@pytest.mark.parametrize(
+    ("next_s", "details"), [(3.0, []), (3.1, ["hall was silent for the last 2.1 s"])]
+)
+def test_a_camera_that_is_silent_for_over_two_seconds_is_reported(next_s, details):
+    pipeline = Pipeline()
+    pipeline.add_sighting(Sighting("hall", 1.0, ()))
+    pipeline.add_sighting(Sighting("kitchen", 2.0, ()))
+    events = only(Event, pipeline.add_sighting(Sighting("hall", next_s, ())))
+    assert [event.detail for event in events] == details
+
+
+def test_a_bumped_camera_is_reported_once_a_bump():
+    pipeline = Pipeline()
+    outputs = []
+    for time_s, moved in enumerate([False, True, True, False, True]):
+        outputs += pipeline.add_sighting(Sighting("hall", time_s, (), camera_moved=moved))
+    events = [(event.time_s, event.kind) for event in only(Event, outputs)]
+    assert events == [(1, "camera_moved"), (4, "camera_moved")]
+
+
+def test_the_cameras_keep_time_once_the_phone_has_been_silent_for_three_seconds():
+    pipeline = Pipeline()
+    pipeline.add_samples(SIGNAL[SIGNAL.time_s <= 5])
+    outputs = []
+    for time_s in (8.0, 8.1, 8.2, 8.3):
+        samples = only(ActivitySample, pipeline.add_sighting(Sighting("hall", time_s, ())))
+        outputs.append([sample.time_s for sample in samples])
+    assert outputs == [[], [8.0], [], [8.25]]
+
+
+@pytest.mark.parametrize(("share_of_gravity", "has_task"), [(0.24, False), (0.26, True)])
+def test_a_signal_with_under_a_quarter_of_gravity_gives_no_task(share_of_gravity, has_task):
+    still = vertical(np.arange(500) / 100)
+    weak = replace(still, acc_m_s2=share_of_gravity * still.acc_m_s2)
+    last = only(ActivitySample, Pipeline().add_samples(weak))[-1]
+    assert (last.task is not None) == has_task
+
+
 @given(
     st.lists(st.integers(1, 2000), max_size=30), st.sampled_from([20, 50, 128]), st.integers(0, 9)
 )
 def test_cutting_the_input_short_or_into_other_batches_changes_nothing(cuts, rate_hz, seed):
-    random, signal = np.random.default_rng(seed), walk_freeze_walk(rate_hz)
+    random = np.random.default_rng(seed)
+    signal = walk_freeze_walk(rate_hz)
     signal = replace(signal, time_s=signal.time_s + random.uniform(0, 0.6 / rate_hz, len(signal)))
     signal = signal[(random.random(len(signal)) > 0.05) & (np.abs(signal.time_s - 6) > 0.5)]
     edges = [0, *sorted({cut for cut in cuts if cut < len(signal)}), len(signal)]

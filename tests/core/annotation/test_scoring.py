@@ -4,12 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import average_precision_score, roc_auc_score
 
-from core.annotation.evidence import Evidence
 from core.annotation.labels import covered
-from core.annotation.scoring import Trial, auroc, average_precision, icc, score
-from core.annotation.tuning import tune
-from core.errors import InputError
-from core.freezing.detector import DetectorSettings
+from core.annotation.scoring import Trial, auroc, average_precision, icc, outcomes, score
 
 TIME_S = np.arange(0, 120, 0.25)
 
@@ -41,20 +37,49 @@ def test_the_icc_punishes_a_constant_offset():
     assert icc(np.column_stack([truth, truth + 1])) == pytest.approx(10 / 13)
 
 
-def evidence(frozen, odds, index):
-    same = np.ones(len(TIME_S))
-    raw_log_odds = {"learned": odds, "moore_bachlin": np.log(index / 2.5)}
-    return Evidence(TIME_S, frozen, raw_log_odds, index, 0.5 * same, 0 * same)
+def trial(frozen_s, alerts_s):
+    alert = covered(alerts_s, TIME_S)
+    return Trial(TIME_S, alert.astype(float), alert, covered(frozen_s, TIME_S))
 
 
-def test_tuning_keeps_what_does_better_on_unseen_data_and_nothing_else():
-    frozen = TIME_S % 20 > 12
-    faint = evidence(frozen, np.where(frozen, -2.5, -6), np.where(frozen, 0.9, 0.3))
-    tuning = tune([faint], DetectorSettings())
-    assert all(pair.after.sensitivity > 0.8 for pair in tuning.comparisons.values())
-    assert 0.3 < tuning.settings.moore_bachlin.freeze_threshold < 0.9
-    assert tuning.comparisons["learned"].before.sensitivity == 0
-    clear = evidence(frozen, np.where(frozen, 5.0, -6), np.where(frozen, 9, 0.3))
-    assert tune([clear], DetectorSettings()).settings == DetectorSettings()
-    with pytest.raises(InputError, match="0 s are frozen"):
-        tune([evidence(frozen & False, 0 * TIME_S, 1 + 0 * TIME_S)], DetectorSettings())
+def kinds(trial):
+    return [outcome.kind for outcome in outcomes(trial)]
+
+
+def test_only_an_episode_of_three_seconds_or_more_can_be_missed():
+    assert kinds(trial([(10, 12.75)], [])) == []
+    assert kinds(trial([(10, 13)], [])) == ["missed"]
+
+
+@pytest.mark.parametrize(
+    ("alert_s", "expected"),
+    [((7, 8), ["false"]), ((7, 8.25), []), ((12.75, 14), []), ((13, 14), ["false"])],
+)
+def test_an_alert_is_false_over_two_seconds_from_any_frozen_decision(alert_s, expected):
+    assert kinds(trial([(10, 11)], [alert_s])) == expected
+
+
+def test_one_missing_decision_splits_an_episode():
+    whole = trial([(10, 20)], [(10, 12)])
+    assert kinds(whole) == ["found"]
+    assert kinds(whole[TIME_S != 15]) == ["found", "missed"]
+
+
+def test_the_shares_of_time_are_pooled_over_the_trials():
+    scores = score([trial([(0, 30)], [(18, 48)]), trial([], [])])
+    assert scores.sensitivity == pytest.approx(12 / 30)
+    assert scores.specificity == pytest.approx(1 - 18 / 210)
+    assert (scores.percent_frozen_labelled, scores.percent_frozen_detected) == (12.5, 12.5)
+
+
+def test_the_icc_needs_three_trials():
+    trials = [trial([(0, end_s)], [(0, end_s)]) for end_s in (10, 20, 30)]
+    assert score(trials[:2]).percent_frozen_icc is None
+    assert score(trials).percent_frozen_icc == pytest.approx(1)
+
+
+def test_without_a_labelled_freeze_the_figures_about_freezes_are_unknown():
+    scores = score([trial([], [])])
+    assert scores.specificity == 1
+    unknown = {scores.episodes_found, scores.median_delay_s, scores.sensitivity, scores.auroc}
+    assert unknown == {None}

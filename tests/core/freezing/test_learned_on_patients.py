@@ -23,7 +23,8 @@ def decide(samples, **settings):
 def patient(data):
     for path in sorted(data.glob("freezing/tdcs/*/*.csv.gz")):
         file = PhoneFile(path)
-        samples, frozen_s = next(file.batches()), file.embedded_labels().frozen_s
+        samples = next(file.batches())
+        frozen_s = file.embedded_labels().frozen_s
         if 0.25 < covered(frozen_s, samples.time_s).mean() < 0.6:
             return samples, frozen_s
     raise AssertionError("no recording has both freezing and walking")
