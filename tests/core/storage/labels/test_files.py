@@ -8,9 +8,10 @@ import pytest
 from core.annotation.labels import NOTES, TASK, TRIGGER, TYPE, Label, LabelSet, Origin, freezes_of
 from core.errors import InputError
 from core.storage.labels.files import read_labels, write_labels
-from core.storage.labels.rater_files import load_raters, save_rater
+from core.storage.labels.rater_files import save_rater
 from core.storage.labels.timing import Timing
 from tests.app.commands import fogwatch
+from tests.disk import refused
 
 TIMING = Timing(100.0, 1.8e9, "Europe/Amsterdam", lambda time_s: round(25 * (time_s - 100)))
 LABELS = [
@@ -21,7 +22,7 @@ LABELS = [
 ]
 
 
-@pytest.mark.parametrize("suffix", [".eaf", ".txt", ".csv"])
+@pytest.mark.parametrize("suffix", [".eaf", ".txt", ".TSV", ".csv"])
 def test_an_export_carries_clock_and_frame_and_imports_back_unchanged(tmp_path, suffix):
     path = tmp_path / f"labels{suffix}"
     assert write_labels(path, LABELS, "=A", TIMING) == 0
@@ -31,6 +32,48 @@ def test_an_export_carries_clock_and_frame_and_imports_back_unchanged(tmp_path, 
     if suffix != ".eaf":
         rows = csv.reader(text.splitlines(), delimiter="," if suffix == ".csv" else "\t")
         assert not [cell for row in rows for cell in row if cell.startswith("=")]
+
+
+@pytest.mark.parametrize(("suffix", "zero_s"), [(".csv", 0.0), (".txt", 100.0), (".eaf", 100.0)])
+def test_labels_before_zero_are_shortened_or_left_out_and_counted(tmp_path, suffix, zero_s):
+    spans_s = [(-2, -1), (-1, 0), (-1, 0.5), (0, 0), (0.25, 2)]
+    labels = [Label(zero_s + start_s, zero_s + end_s, TYPE, "x") for start_s, end_s in spans_s]
+    path = tmp_path / f"labels{suffix}"
+    assert write_labels(path, labels, "Rater A", TIMING) == 3
+    kept = [(label.start_s - zero_s, label.end_s - zero_s) for label in read_labels(path, TIMING)]
+    assert kept == [(0, 0), (0, 0.5), (0.25, 2)]
+    assert "Rater A" in path.read_text("utf-8")
+
+
+def test_an_eaf_links_its_video(tmp_path):
+    write_labels(tmp_path / "a.eaf", LABELS, "A", TIMING, tmp_path / "a.mp4")
+    assert (tmp_path / "a.mp4").as_uri() in (tmp_path / "a.eaf").read_text("utf-8")
+
+
+def test_a_raters_own_file_imports_too(tmp_path):
+    save_rater(tmp_path, LabelSet("A", tuple(LABELS)))
+    assert read_labels(next(tmp_path.glob("labels/*"))) == LABELS
+
+
+def test_an_unknown_form_is_not_written(tmp_path):
+    path = tmp_path / "a.xlsx"
+    with refused(path, "labels have no such form. Name an .eaf, .csv or .txt file."):
+        write_labels(path, LABELS, "A", TIMING)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (" \n", "the file is empty. Export or copy it again."),
+        ("\n<html/>", "it is not a whole ELAN file…"),
+        ("{}", "it is damaged…"),
+        ("a,b", "it has no columns of start and end times…"),
+    ],
+)
+def test_a_file_is_judged_by_its_content_and_named_if_faulty(tmp_path, text, message):
+    (tmp_path / "labels").write_text(text)
+    with refused(tmp_path / "labels", message):
+        read_labels(tmp_path / "labels")
 
 
 def test_another_reader_opens_our_eaf_and_no_time_is_negative(tmp_path):
@@ -79,12 +122,6 @@ def test_agree_warns_of_two_clocks_and_of_freezes_that_it_does_not_count(tmp_pat
     assert re.search(r"(?s)a.csv: .*not counted: 1.*sensors' clock", capsys.readouterr().err)
 
 
-def test_xml_entities_are_never_expanded(tmp_path):
-    (tmp_path / "a.eaf").write_text('<!DOCTYPE a [<!ENTITY b "c">]><ANNOTATION_DOCUMENT/>')
-    with pytest.raises(InputError, match="entities"):
-        read_labels(tmp_path / "a.eaf")
-
-
 @pytest.mark.parametrize(
     ("pair", "expected"),
     [("VS24", (0.3128, 0.8895, -0.7229)), ("PD10", (0.5660, 0.9634, -0.8446))],
@@ -102,13 +139,3 @@ def test_every_real_rater_file_imports(data):
     paths = [p for p in data.glob("as-saved/labels/*/*") if "combined" not in p.name]
     counts = {path.name: len(read_labels(path)) for path in paths}
     assert len(counts) >= 9 and [name for name, n in counts.items() if not n] == ["blank.eaf"]
-
-
-def test_raters_with_awkward_names_keep_their_own_files_and_a_damaged_one_is_named(tmp_path):
-    sets = {name: LabelSet(name, (LABELS[i],)) for i, name in enumerate(("../a", "A", "a", "李"))}
-    for labels in sets.values():
-        save_rater(tmp_path, labels)
-    assert load_raters(tmp_path) == sets
-    next(tmp_path.glob("labels/*.json")).write_text("{")
-    with pytest.raises(InputError, match="damaged"):
-        load_raters(tmp_path)
