@@ -51,5 +51,5 @@ def test_a_gap_in_a_drawn_wall_is_suggested_until_it_has_a_zone(tmp_path):
     walls = [Stroke(((side * 0.45, 0), (side * 2, 0)), 0.1, True) for side in (-1, 1)]
     home = Home(strokes=(floor, *walls))
     (door,) = draw_plan(home, HomeFolder(tmp_path)).suggestions
-    assert door.distance_m(0, 0) == 0
+    assert door.distance_m(0, 0) < 0
     assert draw_plan(replace(home, zones=(door,)), HomeFolder(tmp_path)).suggestions == ()
