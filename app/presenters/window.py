@@ -10,6 +10,7 @@ from PySide6.QtGui import QCloseEvent, QUndoGroup
 from PySide6.QtWidgets import QApplication
 
 from app.cloud_renderer import CloudRenderer
+from app.live.clock import SystemClock
 from app.preferences import Preferences
 from app.presenters.hint_prompt import run_with_hint_prompt
 from app.presenters.home import HomePresenter
@@ -35,13 +36,16 @@ class WindowPresenter(QObject):
     `speed` plays recordings and the simulator faster than real time.
     """
 
-    def __init__(self, application: QApplication, speed: float = 1.0) -> None:
+    def __init__(
+        self, application: QApplication, speed: float = 1.0, system_clock: SystemClock | None = None
+    ) -> None:
         super().__init__()
         self.preferences = Preferences()
         self.workspace: Workspace | None = None
         self.history = QUndoGroup(self)
         self._application = application
         self._speed = speed
+        self._system_clock = system_clock
         self._tasks = Tasks(self)
         self._renderer = CloudRenderer()
         apply_theme(application, self.preferences.theme)
@@ -113,7 +117,7 @@ class WindowPresenter(QObject):
     def show_home(self, opened: OpenedHome) -> None:
         """Closes the open home without asking, and shows this one."""
         self._close_workspace()
-        self.workspace = Workspace(opened, self, self._speed)
+        self.workspace = Workspace(opened, self, self._speed, self._system_clock)
         HomePresenter(self.workspace, self.window, self._renderer, self.history)
         self.history.addStack(self.workspace.document.history)
         self.history.setActiveStack(self.workspace.document.history)

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.live.camera_worker import PictureSource
+from app.live.clock import SystemClock
 from app.live.devices import SessionDevices, open_devices
 from app.live.session import Session
 from app.workspace.document import Document, OpenedHome
@@ -27,7 +28,13 @@ class Workspace(QObject):
     ticked = Signal(list)
     """Thirty times a second, with the pipeline's new outputs."""
 
-    def __init__(self, opened: OpenedHome, parent: QObject, speed: float = 1.0) -> None:
+    def __init__(
+        self,
+        opened: OpenedHome,
+        parent: QObject,
+        speed: float = 1.0,
+        system_clock: SystemClock | None = None,
+    ) -> None:
         super().__init__(parent)
         self.tasks = Tasks(self)
         self.document = Document(opened, self.tasks, self)
@@ -38,6 +45,7 @@ class Workspace(QObject):
         self.label_error = ""
         """Why labels could not be saved."""
         self._speed = speed
+        self._system_clock = system_clock
         self._device_settings: object = None
         self._stopped_sessions: list[Session] = []
         self._timer = QTimer(self, interval=_TICK_MS)
@@ -101,7 +109,8 @@ class Workspace(QObject):
 
     def _start_session(self, devices: SessionDevices) -> None:
         self._stop_session()
-        self.session = Session(devices, self.home, self.document.folder, self._speed)
+        folder = self.document.folder
+        self.session = Session(devices, self.home, folder, self._speed, self._system_clock)
         self.session.start()
         self.session_changed.emit()
 

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from PySide6.QtCore import QSettings
 
@@ -17,12 +19,18 @@ def broker(tmp_path):
 
 
 @pytest.fixture
-def researcher(qtbot, qapp, tmp_path, monkeypatch):
+def system_clock():
+    """The computer's own. A module that wants to drive time puts a ManualClock here."""
+    return
+
+
+@pytest.fixture
+def researcher(qtbot, qapp, tmp_path, monkeypatch, system_clock):
     """Someone in front of an empty window at 1366×768, where time runs three times as fast."""
     ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
     QSettings.setPath(ini, user, str(tmp_path / "preferences"))
     qapp.setStyle("Fusion")
-    presenter = WindowPresenter(qapp, speed=3.0)
+    presenter = WindowPresenter(qapp, speed=3.0, system_clock=system_clock)
     presenter.window.resize(1366, 700)
     presenter.window.show()
     presenter.window.activateWindow()
@@ -30,3 +38,13 @@ def researcher(qtbot, qapp, tmp_path, monkeypatch):
     monkeypatch.setattr("widgets.dialogs.confirm", lambda *_: True)
     assert presenter.window.close()
     presenter.window.deleteLater()
+
+
+@pytest.fixture
+def at_home(researcher, doorway, tmp_path):
+    """The simulated visit's home is open, with its recording playing."""
+    for name in ("camera-1", "camera-2", "phone.csv"):
+        (tmp_path / name).symlink_to(doorway / name)
+    researcher.presenter.open_home(shutil.copytree(doorway / "home", tmp_path / "home"))
+    researcher.wait_for(lambda: researcher.tabs and researcher.workspace.plan.grid)
+    return researcher

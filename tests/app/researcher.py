@@ -7,6 +7,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
+from tests.app import sessions
+
 LEFT = Qt.MouseButton.LeftButton
 CTRL = Qt.KeyboardModifier.ControlModifier
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -31,6 +33,17 @@ class Researcher:
     def wait_for(self, condition):
         self._qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
         return condition()
+
+    def play(self, condition):
+        """Moves a ManualClock on, no faster than the workers and the window can follow."""
+        session = self.wait_for(lambda: self.workspace.session)
+        self.wait_for(lambda: session.clock.is_running)
+
+        def holds():
+            QApplication.processEvents()
+            return condition()
+
+        return sessions.play(session, holds, step_s=0.05)
 
     def wait_for_plan(self):
         self.wait_for(lambda: not self.workspace.tasks.is_busy("plan"))

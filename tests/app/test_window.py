@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from app.workspace import homes
@@ -16,21 +15,10 @@ from core.sensors.phones.pairing import Pairing
 from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import save_pairing
 from tests import phones
-from tests.app.rater import texts
-from tests.app.researcher import CTRL, LEFT
+from tests.app.researcher import CTRL
 from tests.days import log_days
 from widgets.manual import Manual
 from widgets.monitor.alert_banner import Level
-
-
-@pytest.fixture
-def at_home(researcher, doorway, tmp_path):
-    """The simulated visit's home is open, with its recording playing."""
-    for name in ("camera-1", "camera-2", "phone.csv"):
-        (tmp_path / name).symlink_to(doorway / name)
-    researcher.presenter.open_home(shutil.copytree(doorway / "home", tmp_path / "home"))
-    researcher.wait_for(lambda: researcher.tabs and researcher.workspace.plan.grid)
-    return researcher
 
 
 def status(researcher):
@@ -255,49 +243,6 @@ def test_a_temporary_home_can_be_kept(doorway, tmp_path):
     camera = folder.load().cameras[1]
     assert folder.locate(camera.device.address) == doorway / "camera-2"
     assert folder.room(camera.empty_room).depth_mm.any() and not scratch.folder.path.exists()
-
-
-def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_seek(at_home):
-    tab = at_home.tabs.monitor
-    tab.live.side.setCurrentWidget(tab.recording)
-    early = at_home.wait_for(lambda: at_home.workspace.session)
-    early.stop()  # so that the recording holds the whole visit, however slow this computer is
-    early.join()
-    at_home.press(tab.recording.when, Qt.Key.Key_Down)
-    at_home.workspace.restart()
-    at_home.wait_for(lambda: at_home.workspace.session)
-    tab.recording.when.showPopup()
-    at_home.look("drop-down", tab.recording.when.view().window())
-    tab.recording.when.hidePopup()
-    at_home.wait_for(tab.acknowledge.isVisible)
-    at_home.wait_for(tab.recording.replay.isEnabled)
-    at_home.look("record")
-    at_home.wait_for(lambda: at_home.workspace.session.recorder.ended)
-    tab.live.side.setCurrentWidget(tab.log)
-    at_home.wait_for(lambda: any("● Freezing for" in text for text in texts(tab.log, 1)))
-    at_home.look("log")
-    at_home.click(tab.acknowledge)
-    at_home.wait_for(lambda: not tab.acknowledge.isVisible())
-
-    tab.live.side.setCurrentWidget(tab.recording)
-    at_home.click(tab.recording.replay)
-    page = at_home.wait_for(lambda: tab.currentWidget() is not tab.live and tab.currentWidget())
-    at_home.click(page.transport.play)
-    page.transport.position_ms.setValue(page.transport.position_ms.maximum() - 7000)
-    at_home.wait_for(lambda: page.view.banner.status.level is Level.ALARM)
-    at_home.look("replay")
-    assert any(camera.has_image for camera in page.view.cameras.values())
-    assert texts(page.view.episodes, 2) == texts(tab.live.episodes, 2) != []
-    assert page.transport.position_ms.value() == page.transport.position_ms.maximum() - 7000
-    bar = page.transport.position_ms
-    QTest.mouseClick(bar, LEFT, pos=QPoint(bar.width() // 10, bar.height() // 2))
-    assert bar.value() == pytest.approx(bar.maximum() / 10, abs=400)
-    bar.setValue(bar.maximum() - 7000)
-    page.transport.speed.setCurrentText("4×")
-    at_home.click(page.transport.play)
-    at_home.wait_for(lambda: page.view.banner.status.level is Level.CALM)
-    at_home.click(page.transport.leave)
-    assert tab.currentWidget() is tab.live
 
 
 def test_a_phone_is_paired_from_the_dialog_and_the_cue_can_be_tested(researcher, tmp_path):

@@ -1,0 +1,52 @@
+"""On a ManualClock, so that a slow computer drops no frame and the recording is always the same."""
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from tests.app.researcher import LEFT
+from tests.clock import ManualClock
+from widgets.monitor.alert_banner import Level
+
+
+@pytest.fixture
+def system_clock():
+    return ManualClock()
+
+
+def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_seek(at_home):
+    tab = at_home.tabs.monitor
+    session = at_home.wait_for(lambda: at_home.workspace.session)
+    tab.live.side.setCurrentWidget(tab.recording)
+    at_home.press(tab.recording.when, Qt.Key.Key_Down)
+    tab.recording.when.showPopup()
+    at_home.look("drop-down", tab.recording.when.view().window())
+    tab.recording.when.hidePopup()
+    at_home.play(lambda: session.recorder.ended)
+    at_home.wait_for(tab.recording.replay.isEnabled)
+    at_home.look("record")
+    tab.live.side.setCurrentWidget(tab.log)
+    at_home.play(lambda: tab.log.rowCount() and "● Freezing for" in tab.log.item(0, 1).text())
+    at_home.look("log")
+    at_home.click(tab.acknowledge)
+    at_home.play(lambda: not tab.acknowledge.isVisible())
+
+    tab.live.side.setCurrentWidget(tab.recording)
+    at_home.click(tab.recording.replay)
+    page = at_home.wait_for(lambda: tab.currentWidget() is not tab.live and tab.currentWidget())
+    bar = page.transport.position_ms
+    at_home.click(page.transport.play)
+    bar.setValue(bar.maximum() - 7000)
+    at_home.wait_for(lambda: page.view.banner.status.level is Level.ALARM)
+    at_home.look("replay")
+    assert page.view.cameras["Kitchen"].has_image
+    assert page.view.episodes.item(0, 2).text() == "Kitchen door · narrow place"
+    assert bar.value() == bar.maximum() - 7000
+    QTest.mouseClick(bar, LEFT, pos=QPoint(bar.width() // 10, bar.height() // 2))
+    assert bar.value() == pytest.approx(bar.maximum() / 10, abs=400)
+    bar.setValue(bar.maximum() - 7000)
+    page.transport.speed.setCurrentText("4×")
+    at_home.click(page.transport.play)
+    at_home.wait_for(lambda: page.view.banner.status.level is Level.CALM)
+    at_home.click(page.transport.leave)
+    assert tab.currentWidget() is tab.live
