@@ -16,12 +16,16 @@ from widgets.theme import pen, theme, tint
 
 @dataclass(frozen=True, eq=False)
 class ZoneInImage:
+    """A zone, with its outline as one camera sees it."""
+
     zone: Zone
     outline: Array
     """As shares of the image's width and height."""
 
 
 class CameraView(QWidget):
+    """Shows an image at its own aspect ratio. Set `people` and `zones` to draw them over it."""
+
     def __init__(self, title: str = "") -> None:
         super().__init__()
         self.title = title
@@ -42,7 +46,7 @@ class CameraView(QWidget):
         self.update()
 
     def show_notice(self, text: str) -> None:
-        """In place of a missing image, or across one that is not to be trusted."""
+        """Shows text in place of a missing image, or across one that is not to be trusted."""
         if text != self._notice:
             self._notice = text
             self.update()
@@ -81,7 +85,8 @@ class CameraView(QWidget):
             if person.track.box is None:
                 continue
             left, top, right, bottom = person.track.box
-            width, height = frame.width(), frame.height()
+            width = frame.width()
+            height = frame.height()
             box = QRectF(
                 left * width, top * height, (right - left) * width, (bottom - top) * height
             )

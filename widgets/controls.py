@@ -1,13 +1,13 @@
 """The small parts from which every tab is put together."""
 
 import html
-import re
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import cast
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QKeySequence, QShortcut, QValidator
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QFormLayout,
     QFrame,
+    QGridLayout,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -27,12 +28,25 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from widgets.number_entry import ClampingSpinBox
+
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
-"""A pair gives the part a share of the spare room. None is a spring."""
+"""An item of a row or column. A pair adds its stretch factor, and None is stretching space."""
+
+
+class ToolSpec(NamedTuple):
+    """A map tool's button: its text, its shortcut key and how the tool is used."""
+
+    name: str
+    key: str
+    tip: str
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
-    """Always plain text, so that nothing a user typed is taken for markup."""
+    """A label in plain text, so that nothing a user typed is taken for markup.
+
+    `role` chooses its look from resources/styles/window.qss, as it does for other widgets.
+    """
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     result.setProperty("role", role)
     return result
@@ -44,15 +58,17 @@ def show_text(target: QLabel, text: str, role: str) -> None:
 
 
 def plain_tip(text: str) -> str:
+    """Escapes text for a tooltip, which Qt would otherwise read as HTML."""
     return f"<p>{html.escape(text)}</p>" if text else ""
 
 
 def plain_action(text: str) -> str:
-    """For buttons, tabs and menus, where an ampersand would mark a shortcut."""
+    """Escapes text for buttons, tabs and menus, where an ampersand would mark a shortcut."""
     return text.replace("&", "&&")
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Sets a property that the style sheet selects on, and applies the sheet again."""
     if widget.property(name) != value:
         widget.setProperty(name, value)
         widget.style().unpolish(widget)
@@ -67,27 +83,11 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
     return result
 
 
-class _Number(QDoubleSpinBox):
-    """Holds a typed number to its limits. Qt would drop digits, and make 0.5 of 1.5."""
-
-    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
-        state = cast(tuple[QValidator.State], super().validate(text, position))[0]
-        if state == QValidator.State.Invalid and self._typed(text) is not None:
-            state = QValidator.State.Intermediate
-        return state, text, position
-
-    def fixup(self, text: str) -> str:
-        typed = self._typed(text)
-        nearest = self.value() if typed is None else min(max(typed, self.minimum()), self.maximum())
-        return self.textFromValue(nearest) + self.suffix()
-
-    def _typed(self, text: str) -> float | None:
-        digits = text.removesuffix(self.suffix()).strip().replace(",", ".")
-        return float(digits) if re.fullmatch(r"-?\d{1,9}\.?\d*", digits) else None
-
-
 def number(low: float, high: float, step: float, unit: str, decimals: int = 2) -> QDoubleSpinBox:
-    box = _Number(decimals=decimals, minimum=low, maximum=high, singleStep=step, suffix=unit)
+    """A box for a number from `low` to `high`. An angle, whose unit is "°", wraps round."""
+    box = ClampingSpinBox(
+        decimals=decimals, minimum=low, maximum=high, singleStep=step, suffix=unit
+    )
     box.setKeyboardTracking(False)
     box.setToolTip(f"From {low:g} to {high:g}{unit}")
     box.setMinimumWidth(80)
@@ -95,8 +95,8 @@ def number(low: float, high: float, step: float, unit: str, decimals: int = 2) -
     return box
 
 
-def tool_buttons(parent: QWidget, tools: Iterable[tuple[str, str, str]]) -> QButtonGroup:
-    """Exclusive buttons from a name, a key and a tip each. The first is on."""
+def tool_buttons(parent: QWidget, tools: Iterable[ToolSpec]) -> QButtonGroup:
+    """Exclusive buttons, whose ids are their positions in `tools`. The first is on."""
     group = QButtonGroup(parent)
     for index, (name, key, tip) in enumerate(tools):
         tool = QToolButton()
@@ -110,7 +110,7 @@ def tool_buttons(parent: QWidget, tools: Iterable[tuple[str, str, str]]) -> QBut
 
 
 def set_choices(box: QComboBox, names: list[str]) -> None:
-    """Keeps the current choice where it is still offered."""
+    """Replaces the choices without a signal, and keeps the current one if it is still offered."""
     if names != [box.itemText(index) for index in range(box.count())]:
         with silenced(box):
             current = box.currentText()
@@ -121,7 +121,7 @@ def set_choices(box: QComboBox, names: list[str]) -> None:
 
 @contextmanager
 def silenced(*senders: QObject) -> Iterator[None]:
-    """For showing a value without it looking like the user's edit."""
+    """Blocks signals, so that showing a value does not look like the user's edit."""
     before = [sender.blockSignals(True) for sender in senders]
     yield
     for sender, blocked in zip(senders, before, strict=True):
@@ -147,16 +147,19 @@ def form(*rows: tuple[str, QWidget | QLayout]) -> QFormLayout:
 
 
 def card(title: str, *parts: Part) -> QFrame:
+    """A framed column of parts, under a heading unless `title` is empty."""
     frame = QFrame()
     frame.setProperty("role", "card")
-    layout = column(*([label(title, "heading")] if title else []), *parts)
+    if title:
+        parts = (label(title, "heading"), *parts)
+    layout = column(*parts)
     layout.setContentsMargins(12, 10, 12, 12)
     frame.setLayout(layout)
     return frame
 
 
 def short_list() -> QListWidget:
-    """Takes whatever height is left, and asks for little."""
+    """A list that takes whatever height is left, and asks for little."""
     result = QListWidget()
     result.setMinimumHeight(60)
     result.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -165,6 +168,7 @@ def short_list() -> QListWidget:
 
 
 def side_panel(*parts: Part) -> QScrollArea:
+    """A column of fixed width, which scrolls when the window is too short for it."""
     inside = QWidget()
     inside.setLayout(column(*parts))
     panel = QScrollArea(widgetResizable=True)
@@ -175,9 +179,17 @@ def side_panel(*parts: Part) -> QScrollArea:
 
 
 def fill_page(page: QWidget, *parts: Part) -> None:
+    """Lays the parts out on `page` as a column, with the standard margins."""
     layout = column(*parts)
     layout.setContentsMargins(12, 10, 12, 10)
     page.setLayout(layout)
+
+
+def fill_grid(grid: QGridLayout, widgets: Sequence[QWidget]) -> None:
+    """Adds the widgets row by row, in a grid that is as near to square as it can be."""
+    columns = math.ceil(math.sqrt(len(widgets)))
+    for index, widget in enumerate(widgets):
+        grid.addWidget(widget, index // columns, index % columns)
 
 
 def _filled(layout: QBoxLayout, parts: Iterable[Part], spacing: int) -> QBoxLayout:

@@ -1,4 +1,4 @@
-"""The questions that the window asks."""
+"""The dialogs, file choosers and message boxes that the tabs share."""
 
 from pathlib import Path
 
@@ -24,11 +24,12 @@ _Buttons = QDialogButtonBox.StandardButton
 
 
 class PathField(QWidget):
-    """A folder, or with a `file_filter` a file."""
+    """A text field with a Browse button. It chooses a folder, or with a `file_filter` a file."""
 
     def __init__(self, title: str, placeholder: str = "", file_filter: str = "") -> None:
         super().__init__()
-        self._title, self._file_filter = title, file_filter
+        self._title = title
+        self._file_filter = file_filter
         self.text = QLineEdit(placeholderText=placeholder)
         self.text.setMinimumWidth(320)
         browse = button("Browse…", self._browse)
@@ -45,6 +46,8 @@ class PathField(QWidget):
 
 
 class Dialog(QDialog):
+    """A dialog with Cancel and one `confirm` button, which deletes itself when closed."""
+
     def _lay_out(self, title: str, verb: str, *parts: Part) -> None:
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -58,6 +61,8 @@ class Dialog(QDialog):
 
 
 class NewHomeDialog(Dialog):
+    """Asks for the patient's details, and where the home's folder is to be made."""
+
     def __init__(self, parent: QWidget, within: Path, defaults: Home) -> None:
         super().__init__(parent)
         self.patient = PatientForm()
@@ -73,7 +78,9 @@ class NewHomeDialog(Dialog):
         self._show_folder()
 
     def folder(self) -> Path | None:
-        name, within = file_name(self.patient.code.text()), self.within.path()
+        """The folder to create, named after the patient's code. None while either is blank."""
+        name = file_name(self.patient.code.text())
+        within = self.within.path()
         return within / name if within and name else None
 
     def _show_folder(self) -> None:
@@ -85,6 +92,8 @@ class NewHomeDialog(Dialog):
 
 
 class RecordingDialog(Dialog):
+    """Asks for a camera recording, a phone file, or both."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.camera = PathField(
@@ -104,6 +113,8 @@ class RecordingDialog(Dialog):
 
 
 class TextDialog(Dialog):
+    """Asks for one line of text."""
+
     def __init__(
         self, parent: QWidget, title: str, explanation: str, text: str, verb: str = "Connect"
     ) -> None:
@@ -113,28 +124,30 @@ class TextDialog(Dialog):
 
 
 def file_name(text: str) -> str:
-    """Less anything that a file name cannot hold."""
-    return "".join(c if c.isalnum() or c in "-_ " else "_" for c in text.strip())
+    """The text with an underscore for each character that may be unsafe in a file name."""
+    return "".join(char if char.isalnum() or char in "-_ " else "_" for char in text.strip())
 
 
 def choose_path(parent: QWidget, title: str, file_filter: str = "") -> Path | None:
+    """An existing folder, or with a `file_filter` a file. None if the user cancels."""
     if file_filter:
-        chosen = QFileDialog.getOpenFileName(parent, title, filter=file_filter)[0]
+        chosen, _ = QFileDialog.getOpenFileName(parent, title, filter=file_filter)
     else:
         chosen = QFileDialog.getExistingDirectory(parent, title)
     return Path(chosen) if chosen else None
 
 
 def choose_new_file(parent: QWidget, title: str, suggestion: Path) -> Path | None:
-    kind = f"*{suggestion.suffix}" if suggestion.suffix else ""
-    chosen = QFileDialog.getSaveFileName(parent, title, str(suggestion), kind)[0]
+    """Where to save, always with the suggestion's suffix. None if the user cancels."""
+    file_filter = f"*{suggestion.suffix}" if suggestion.suffix else ""
+    chosen, _ = QFileDialog.getSaveFileName(parent, title, str(suggestion), file_filter)
     if chosen and not chosen.lower().endswith(suggestion.suffix):
         chosen += suggestion.suffix
     return Path(chosen) if chosen else None
 
 
 def tell(parent: QWidget, text: str, title: str = "Fogwatch") -> QMessageBox:
-    """Returns at once, so that monitoring goes on behind it."""
+    """Shows a message and returns at once, so that monitoring goes on behind it."""
     box = _message(parent, title, text, QMessageBox.StandardButton.Ok)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
@@ -142,6 +155,7 @@ def tell(parent: QWidget, text: str, title: str = "Fogwatch") -> QMessageBox:
 
 
 def confirm(parent: QWidget, text: str, verb: str) -> bool:
+    """Waits for the user, and returns whether they pressed the button named `verb`."""
     box = _message(parent, "Fogwatch", text, QMessageBox.StandardButton.Cancel)
     go_on = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
     box.exec()

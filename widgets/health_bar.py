@@ -8,16 +8,20 @@ from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 from core.sensors.health import Grade, Health
 from widgets.controls import label, plain_tip, row, show_text
 
-_LOOKS = {
+_SIGNS_AND_ROLES = {
     Grade.STARTING: ("○", "quiet"),
     Grade.GOOD: ("●", "good"),
     Grade.POOR: ("▲", "caution"),
     Grade.DOWN: ("✕", "alert"),
     Grade.ENDED: ("■", "quiet"),
 }
+_NOTABLE_DELAY_S = 0.5
+"""A healthy sensor's delay is mentioned only above this."""
 
 
 class HealthBar(QWidget):
+    """A row with one short label a sensor. Its tooltip gives the figures."""
+
     def __init__(self) -> None:
         super().__init__()
         self.chips: list[QLabel] = []
@@ -32,7 +36,7 @@ class HealthBar(QWidget):
         for index, chip in enumerate(self.chips):
             chip.setVisible(index < len(sensors))
         for chip, health in zip(self.chips, sensors, strict=False):
-            sign, role = _LOOKS[health.grade]
+            sign, role = _SIGNS_AND_ROLES[health.grade]
             text = f"{sign} {health.name}: {_in_words(health)}"
             show_text(
                 chip, chip.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 380), role
@@ -46,7 +50,7 @@ def _in_words(health: Health) -> str:
         return health.problem or health.grade.name.lower()
     facts = (
         f"{health.rate_hz:.0f} Hz" if health.rate_hz else "on",
-        f"{health.delay_s:.1f} s late" if health.delay_s > 0.5 else "",
+        f"{health.delay_s:.1f} s late" if health.delay_s > _NOTABLE_DELAY_S else "",
         f"{health.dropped} dropped" if health.dropped else "",
         f"gaps: {health.gaps}" if health.gaps else "",
     )

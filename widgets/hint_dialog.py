@@ -15,7 +15,7 @@ _QUESTIONS = {
     "time_unit": "Times are in",
     "imu_platform": "The phone ran",
 }
-_WORDS = {
+_OPTION_NAMES = {
     "m/s2": "m/s²",
     "us": "µs",
     "android": "Android, or iOS with Standardise on",
@@ -30,33 +30,37 @@ _WORDS = {
 
 
 class HintDialog(Dialog):
-    def __init__(self, parent: QWidget, doubt: Unclear) -> None:
+    """Asks for the unit, rate, platform or lens that a file's reader could not work out."""
+
+    def __init__(self, parent: QWidget, unclear: Unclear) -> None:
         super().__init__(parent)
-        self._hint = doubt.hint
-        self._options = tuple(LENSES) if doubt.hint == "lens" else CHOICES.get(doubt.hint, ())
-        self.choice, self.lens = QComboBox(placeholderText="Choose"), QLineEdit()
-        self.choice.addItems([_WORDS.get(option, option) for option in self._options])
+        self._hint = unclear.hint
+        self._options = tuple(LENSES) if unclear.hint == "lens" else CHOICES.get(unclear.hint, ())
+        self.choice = QComboBox(placeholderText="Choose")
+        self.lens = QLineEdit()
+        self.choice.addItems([_OPTION_NAMES.get(option, option) for option in self._options])
         self.rate = number(1, 1000, 1, " Hz", 1)
         self.rate.setValue(100)
-        if doubt.hint == "lens":
+        if unclear.hint == "lens":
             fields = form(("Camera", self.choice), ("fx, fy, cx, cy, units a metre", self.lens))
             self.choice.currentIndexChanged.connect(
                 lambda i: self.lens.setText(LENSES[self._options[i]])
             )
-        elif doubt.hint == "imu_rate":
+        elif unclear.hint == "imu_rate":
             fields = form(("Samples a second", self.rate))
         else:
-            fields = form((_QUESTIONS[doubt.hint], self.choice))
-        cause = label(f"{doubt.cause[0].upper()}{doubt.cause[1:]}.", "heading", wrap=True)
+            fields = form((_QUESTIONS[unclear.hint], self.choice))
+        cause = label(f"{unclear.cause[0].upper()}{unclear.cause[1:]}.", "heading", wrap=True)
         self._lay_out(
-            "One question", "Open", label(str(doubt.subject), "quiet", wrap=True), cause, fields
+            "One question", "Open", label(str(unclear.subject), "quiet", wrap=True), cause, fields
         )
         self.setMinimumWidth(500)
-        self.confirm.setEnabled(doubt.hint == "imu_rate")
+        self.confirm.setEnabled(unclear.hint == "imu_rate")
         for signal in (self.choice.currentIndexChanged, self.lens.textChanged):
             signal.connect(lambda: self.confirm.setEnabled(True))
 
     def applied_to(self, hints: Hints) -> Hints:
+        """The hints with the user's answer filled in."""
         if self._hint == "lens":
             return replace(hints, lens=self.lens.text())
         if self._hint == "imu_rate":

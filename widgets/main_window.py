@@ -22,10 +22,14 @@ from widgets.setup.zones_tab import ZonesTab
 from widgets.start_page import StartPage
 
 _SetupTab = DevicesTab | FloorTab | MapTab | ZonesTab | PeopleTab
+_BUILD_INTERVAL_MS = 60
+"""The pause between building one tab and the next, in which the window can respond."""
+_NOTICE_MS = 6000
+"""How long an announcement stays in the status bar."""
 
 
 class HomeTabs(QTabWidget):
-    """Built a tab at a time, since building all at once would stall the window."""
+    """A home's tabs. A timer builds one at a time, since all at once would stall the window."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -34,15 +38,17 @@ class HomeTabs(QTabWidget):
         self.setCornerWidget(self.alert)
         self.alert.hide()
         self._building = self._build()
-        self._timer = QTimer(self, interval=60)
+        self._timer = QTimer(self, interval=_BUILD_INTERVAL_MS)
         self._timer.timeout.connect(lambda: next(self._building, None))
         self._timer.start()
 
     def finish_building(self) -> None:
+        """Builds the remaining tabs at once. Until then, their attributes may not exist."""
         for _ in self._building:
             pass
 
     def _build(self) -> Iterator[int]:
+        """Adds one tab each time that it is advanced."""
         self.devices = DevicesTab()
         yield self._add_step("Devices", self.devices)
         self.floor = FloorTab()
@@ -72,8 +78,11 @@ class HomeTabs(QTabWidget):
 
 
 class MainWindow(QMainWindow):
+    """Shows the start page or a home's tabs, above a status bar with the sensors' health."""
+
     closing = Signal(QCloseEvent)
     dropped = Signal(list)
+    """The paths of the files that were dropped on the window."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -84,15 +93,16 @@ class MainWindow(QMainWindow):
         self.tabs: HomeTabs | None = None
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start)
-        self._spare = HomeTabs()
-        self._pages.addWidget(self._spare)
+        self._next_tabs = HomeTabs()
+        self._pages.addWidget(self._next_tabs)
         self.setCentralWidget(self._pages)
         self.health = HealthBar()
         self.play_again = button("Play again")
         self.play_again.hide()
-        self.save_state, self.notice = label(role="quiet"), label(role="notice")
+        self.save_state = label(role="quiet")
+        self.notice = label(role="notice")
         self.notice.hide()
-        self._notice_timer = QTimer(self, singleShot=True, interval=6000)
+        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MS)
         self._notice_timer.timeout.connect(self.notice.hide)
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().addWidget(self.health, 1)
@@ -101,9 +111,11 @@ class MainWindow(QMainWindow):
         self.resize(self.screen().availableSize().boundedTo(QSize(1400, 860)))
 
     def show_fresh_tabs(self) -> HomeTabs:
-        self.tabs, self._spare = self._spare, HomeTabs()
+        """Shows the tabs that were built in advance, and starts building the next home's."""
+        self.tabs = self._next_tabs
+        self._next_tabs = HomeTabs()
         self.tabs.finish_building()
-        self._pages.addWidget(self._spare)
+        self._pages.addWidget(self._next_tabs)
         self._pages.setCurrentWidget(self.tabs)
         return self.tabs
 
@@ -119,6 +131,7 @@ class MainWindow(QMainWindow):
         self.play_again.hide()
 
     def announce(self, text: str) -> None:
+        """Shows text in the status bar for a few seconds."""
         self.notice.setText(text)
         self.notice.show()
         self._notice_timer.start()
@@ -129,7 +142,7 @@ class MainWindow(QMainWindow):
         manual.raise_()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Not a shortcut, since Annotate has its own use for the key."""
+        """F1 opens the manual. It is not a shortcut, since Annotate has its own use for the key."""
         if event.key() == Qt.Key.Key_F1:
             self.show_manual()
         super().keyPressEvent(event)

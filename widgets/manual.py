@@ -22,11 +22,14 @@ _PAGES = {
 
 
 class Manual(QDialog):
+    """The pages of docs/, beside a list of contents. Only links between them are followed."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Fogwatch manual")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.contents, self.page = QListWidget(), QTextBrowser(openLinks=False)
+        self.contents = QListWidget()
+        self.page = QTextBrowser(openLinks=False)
         self.contents.setFixedWidth(190)
         self.page.setProperty("role", "paper")
         self.contents.currentTextChanged.connect(lambda title: self._show(_PAGES[title]))
@@ -39,7 +42,8 @@ class Manual(QDialog):
 
     def _follow(self, link: QUrl) -> None:
         names = list(_PAGES.values())
-        if (name := link.fileName().removesuffix(".md")) in names:
+        name = link.fileName().removesuffix(".md")
+        if name in names:
             self.contents.setCurrentRow(names.index(name))
 
     def _show(self, name: str) -> None:
@@ -47,7 +51,7 @@ class Manual(QDialog):
         self.page.setMarkdown(text.replace("\\|", "\N{DIVIDES}"))  # Qt shows a table's escapes
         for table in self.page.document().rootFrame().childFrames():
             if isinstance(table, QTextTable):
-                look = table.format()
-                look.setTopMargin(8)
-                look.setBottomMargin(8)
-                table.setFormat(look)
+                table_format = table.format()
+                table_format.setTopMargin(8)
+                table_format.setBottomMargin(8)
+                table.setFormat(table_format)

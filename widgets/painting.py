@@ -26,7 +26,14 @@ ZONE_COLOURS = {
     ZoneKind.BED: "#3f7fb5",
     ZoneKind.IGNORED: "#78828d",
 }
-_tags: WeakKeyDictionary[QPainter, list[QRectF]] = WeakKeyDictionary()
+_FARTHEST_DEPTH_MM = 7500
+"""Depths from here on all get the darkest colour."""
+_IMAGE_FORMATS = {3: QImage.Format.Format_RGB888, 4: QImage.Format.Format_RGBA8888}
+"""By the number of channels."""
+_TAG_ROW_SHIFTS = (0, -1, 1, -2, 2)
+"""The places that a tag tries in turn, in rows below the one it was meant for."""
+_tags_drawn: WeakKeyDictionary[QPainter, list[QRectF]] = WeakKeyDictionary()
+"""Where each painter has put tags. A painter, and so its entry, lasts for one paint event."""
 
 
 def smooth_painter(widget: QWidget) -> QPainter:
@@ -36,16 +43,15 @@ def smooth_painter(widget: QWidget) -> QPainter:
 
 
 def to_image(rgb: Array) -> QImage:
-    """From uint8 RGB or RGBA."""
+    """A copy of a uint8 RGB or RGBA array, as a QImage."""
     rgb = np.ascontiguousarray(rgb)
     height, width, channels = rgb.shape
-    layout = QImage.Format.Format_RGB888 if channels == 3 else QImage.Format.Format_RGBA8888
-    return QImage(rgb.data, width, height, channels * width, layout).copy()
+    return QImage(rgb.data, width, height, channels * width, _IMAGE_FORMATS[channels]).copy()
 
 
 def depth_colours(depth_mm: Array) -> Array:
-    """Near is bright, far is dark blue, and unknown is black."""
-    nearness = cv2.bitwise_not(cv2.convertScaleAbs(depth_mm, alpha=255 / 7500))
+    """A depth image as RGB: near is bright, far is dark blue, and unknown is black."""
+    nearness = cv2.bitwise_not(cv2.convertScaleAbs(depth_mm, alpha=255 / _FARTHEST_DEPTH_MM))
     rgb = cv2.cvtColor(cv2.applyColorMap(nearness, cv2.COLORMAP_VIRIDIS), cv2.COLOR_BGR2RGB)
     return cv2.bitwise_and(rgb, rgb, mask=(depth_mm > 0).view(np.uint8))
 
@@ -63,15 +69,16 @@ def fitted(size: QSizeF, within: QRectF) -> QRectF:
 
 def draw_tag(painter: QPainter, centre: QPointF, text: str, colour: str | QColor) -> None:
     """White text on a coloured pill, kept inside the widget and off the tags drawn before it."""
-    metrics, window = painter.fontMetrics(), painter.window()
+    metrics = painter.fontMetrics()
+    window = painter.window()
     text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, 240)
-    width, height = metrics.horizontalAdvance(text) + 12, metrics.height() + 2
+    width = metrics.horizontalAdvance(text) + 12
+    height = metrics.height() + 2
     left = max(min(centre.x() - width / 2, window.width() - width - 2), 2)
     rect = QRectF(left, max(centre.y() - height / 2, 2), width, height)
-    taken = _tags.setdefault(painter, [])
-    places = (rect.translated(0, rows * (height + 1)) for rows in (0, -1, 1, -2, 2))
-    free = (one for one in places if one.top() >= 0 and not any(map(one.intersects, taken)))
-    taken.append(rect := next(free, rect))
+    taken = _tags_drawn.setdefault(painter, [])
+    rect = _free_place(rect, taken)
+    taken.append(rect)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
     painter.drawRoundedRect(rect, 4, 4)
@@ -79,14 +86,26 @@ def draw_tag(painter: QPainter, centre: QPointF, text: str, colour: str | QColor
     painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, text)
 
 
+def _free_place(wanted: QRectF, taken: list[QRectF]) -> QRectF:
+    """The nearest row that overlaps no other tag, or `wanted` itself if there is none."""
+    for rows in _TAG_ROW_SHIFTS:
+        place = wanted.translated(0, rows * (wanted.height() + 1))
+        if place.top() >= 0 and not any(place.intersects(other) for other in taken):
+            return place
+    return wanted
+
+
 def draw_placeholder(painter: QPainter, text: str) -> None:
+    """Writes grey text in the middle of a widget that has nothing else to show."""
     painter.setPen(QColor(theme().quiet))
     flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
     painter.drawText(painter.window().adjusted(16, 8, -16, -8), flags, text)
 
 
 def person_name(person: Person) -> str:
-    return "Patient" if person.name == PATIENT else person.name or f"Person {person.track.track_id}"
+    if person.name == PATIENT:
+        return "Patient"
+    return person.name or f"Person {person.track.track_id}"
 
 
 def person_colour(person: Person, *, freezing: bool) -> str:

@@ -12,9 +12,12 @@ PERIODS = {
     "The last 3 months": 91,
     "The last year": 366,
 }
+"""Each period's length in days."""
 
 
 class ReportTab(QWidget):
+    """The report, beside its exports, the unusual days and the medication log."""
+
     shown = Signal()
 
     def __init__(self) -> None:
@@ -24,29 +27,26 @@ class ReportTab(QWidget):
         self.period = QComboBox()
         self.period.addItems(list(PERIODS))
         self.period.setCurrentIndex(1)
-        self.html, self.pdf, self.tables = (
-            button("Web page…"),
-            button("PDF…", role="primary"),
-            button("Tables…"),
-        )
-        self.unusual, self.normal = short_list(), button("That was normal")
+        self.html = button("Web page…")
+        self.pdf = button("PDF…", role="primary")
+        self.tables = button("Tables…")
+        self.unusual = short_list()
+        self.normal = button("That was normal")
         self.unusual.setWordWrap(True)
         self.normal.setToolTip("Days like it will not be flagged again")
         self.taken = QDateTimeEdit(QDateTime.currentDateTime())
         self.taken.setDisplayFormat("d MMM yyyy, HH:mm")
         self.drug = QLineEdit(placeholderText="What, and how much", maxLength=80)
-        self.doses, self.add, self.remove = short_list(), button("Add"), button("Remove")
+        self.doses = short_list()
+        self.add = button("Add")
+        self.remove = button("Remove")
         self.state = label(role="quiet", wrap=True)
-        side = side_panel(
-            card("Export", self.period, row(self.pdf, self.html, self.tables), self.state),
-            (card("Unusual days", (self.unusual, 1), self.normal), 1),
-            (
-                card(
-                    "Medication", self.taken, self.drug, row(self.add, self.remove), (self.doses, 1)
-                ),
-                1,
-            ),
+        export = card("Export", self.period, row(self.pdf, self.html, self.tables), self.state)
+        unusual = card("Unusual days", (self.unusual, 1), self.normal)
+        medication = card(
+            "Medication", self.taken, self.drug, row(self.add, self.remove), (self.doses, 1)
         )
+        side = side_panel(export, (unusual, 1), (medication, 1))
         fill_page(self, (row(side, (self.page, 1)), 1))
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -11,6 +11,8 @@ NOT_A_DEVICE = "Research software, not a medical device."
 
 
 class StartPage(QWidget):
+    """The ways to start, beside the list of recent homes."""
+
     def __init__(self) -> None:
         super().__init__()
         self.new_home = button("New home…", role="primary")

@@ -10,10 +10,19 @@ from PySide6.QtWidgets import QApplication
 from resources import resource
 
 MODES = ("system", "light", "dark")
+_MID_LIGHTNESS = 128
+"""A window colour darker than this, on Qt's scale up to 255, means that the dark theme is on."""
+_Role = QPalette.ColorRole
 
 
 @dataclass(frozen=True)
 class Theme:
+    """Colours as #rrggbb. The style sheet refers to them by these names.
+
+    `quiet` is for secondary text and `faint` for disabled text. A `_wash` is the background that
+    goes with the colour of the same name.
+    """
+
     window: str
     card: str
     field: str
@@ -79,28 +88,34 @@ ALARM = "#d01722"
 
 
 def theme() -> Theme:
-    is_dark = QApplication.palette().window().color().lightness() < 128
+    """The colours now in use."""
+    is_dark = QApplication.palette().window().color().lightness() < _MID_LIGHTNESS
     return DARK if is_dark else LIGHT
 
 
 def apply_theme(application: QApplication, mode: str) -> None:
+    """Sets the application's palette and style sheet. `mode` is one of `MODES`."""
     system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
     colours = DARK if mode == "dark" or (mode == "system" and system_is_dark) else LIGHT
-    palette, role = QPalette(QColor(colours.card), QColor(colours.window)), QPalette.ColorRole
-    for roles, colour in (
-        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), colours.text),
-        ((role.Base, role.AlternateBase, role.ToolTipBase), colours.card),
-        ((role.Highlight, role.Accent), colours.button),
-        ((role.HighlightedText,), "white"),
-        ((role.PlaceholderText,), colours.faint),
-    ):
-        for one in roles:
-            palette.setColor(one, QColor(colour))
-    for one in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(colours.faint))
-    application.setPalette(palette)
+    application.setPalette(_palette(colours))
     sheet = Template(resource("styles", "window.qss").read_text("utf-8"))
     application.setStyleSheet(sheet.substitute(asdict(colours), icons=resource("icons").as_posix()))
+
+
+def _palette(colours: Theme) -> QPalette:
+    palette = QPalette(QColor(colours.card), QColor(colours.window))
+    for roles, colour in (
+        ((_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText), colours.text),
+        ((_Role.Base, _Role.AlternateBase, _Role.ToolTipBase), colours.card),
+        ((_Role.Highlight, _Role.Accent), colours.button),
+        ((_Role.HighlightedText,), "white"),
+        ((_Role.PlaceholderText,), colours.faint),
+    ):
+        for role in roles:
+            palette.setColor(role, QColor(colour))
+    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(colours.faint))
+    return palette
 
 
 def tint(colour: str, opacity: float) -> QColor:

@@ -1,4 +1,4 @@
-"""The Annotate tab's questions."""
+"""The Annotate tab's dialogs."""
 
 from collections.abc import Sequence
 
@@ -15,6 +15,8 @@ VIDEO_FILES = "Videos (*.mp4 *.mov *.m4v *.mkv *.webm *.avi *.mts *.mpg *.wmv);;
 
 
 class VideoDialog(Dialog):
+    """Asks for a video to label, and optionally the phone file that goes with it."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.video = PathField("Choose a video", "It stays where it is", VIDEO_FILES)
@@ -30,17 +32,22 @@ class VideoDialog(Dialog):
 
 
 class OffsetDialog(Dialog):
+    """Asks when a video starts on the sensors' clock, typed in or from a tap on the phone."""
+
     def __init__(
         self, parent: QWidget, offset_s: float, frame_s: float, taps_s: Sequence[float]
     ) -> None:
-        """`frame_s` is the shown frame's time in the video. The others count from the sensors."""
+        """`frame_s` is the shown frame's time in the video.
+
+        `offset_s` and `taps_s` count from the sensors' start. The sharpest tap is first.
+        """
         super().__init__(parent)
         self.offset = number(-1e6, 1e6, 0.01, " s", 3)
         self.offset.setValue(offset_s)
         self.tap = QComboBox(placeholderText="Choose a tap" if taps_s else "The phone felt no tap")
-        self.tap.addItems(
-            [f"At {time_text(one)}" + " (the sharpest)" * (one == taps_s[0]) for one in taps_s]
-        )
+        for tap_s in taps_s:
+            remark = " (the sharpest)" if tap_s == taps_s[0] else ""
+            self.tap.addItem(f"At {time_text(tap_s)}{remark}")
         self.tap.setEnabled(bool(taps_s))
         self.tap.currentIndexChanged.connect(lambda i: self.offset.setValue(taps_s[i] - frame_s))
         advice = (
@@ -72,19 +79,22 @@ class KeysDialog(Dialog):
         self.add = button("Add", self._add)
         remove = button("Remove", lambda: self.table.removeRow(self.table.currentRow()))
         self.problem = label(role="alert", wrap=True)
-        own = card("Labels: double-click to change", (self.table, 1), row(self.add, remove, None))
-        both = row((card("Commands", (sheet, 1)), 1), (own, 1))
-        self._lay_out("Keys and vocabulary", "Save", (both, 100), self.problem)
+        vocabulary_card = card(
+            "Labels: double-click to change", (self.table, 1), row(self.add, remove, None)
+        )
+        cards = row((card("Commands", (sheet, 1)), 1), (vocabulary_card, 1))
+        self._lay_out("Keys and vocabulary", "Save", (cards, 100), self.problem)
         self.resize(860, 620)
 
     def accept(self) -> None:
         self.confirm.setFocus()  # commits a cell that is still being typed in
-        rows = [
-            [item.text().strip() if (item := self.table.item(r, c)) else "" for c in range(3)]
-            for r in range(self.table.rowCount())
-        ]
+        rows = [self._row_texts(index) for index in range(self.table.rowCount())]
         try:
-            terms = tuple(Term(k.upper(), tier_named(t), v) for k, t, v in rows if k or t or v)
+            terms = tuple(
+                Term(key.upper(), tier_named(tier), value)
+                for key, tier, value in rows
+                if key or tier or value
+            )
             check_keys(terms)
         except ValueError as error:
             self.problem.setText(f"Not saved: {error}.")
@@ -92,12 +102,17 @@ class KeysDialog(Dialog):
         self.vocabulary = terms
         super().accept()
 
+    def _row_texts(self, index: int) -> list[str]:
+        items = [self.table.item(index, column) for column in range(self.table.columnCount())]
+        return [item.text().strip() if item else "" for item in items]
+
     def _add(self) -> None:
         self._append("", "", "")
         self.table.setCurrentCell(self.table.rowCount() - 1, 0)
         self.table.setFocus()
 
     def _append(self, *texts: str) -> None:
-        self.table.insertRow(last := self.table.rowCount())
+        last = self.table.rowCount()
+        self.table.insertRow(last)
         for column, text in enumerate(texts):
             self.table.setItem(last, column, QTableWidgetItem(text))

@@ -15,29 +15,45 @@ from widgets.theme import pen, theme, tint
 TIER_COLOURS = {TASK: "#0e8f9e", TYPE: "#d1434b", TRIGGER: "#d9730d", ACTIVITY: "#2d9a58"}
 OTHER_COLOUR = "#8250df"
 
+_OVERHANG_SHARE = 0.1
+"""Times outside the view are drawn at most this share of the lane's width beyond its edge."""
+_MIN_TEXT_WIDTH_PX = 14
+"""A bar with less room than this shows no text."""
+_MIN_GAP_S = 0.6
+"""A curve is broken where its samples are further apart than both this and `_MIN_GAP_PX`."""
+_MIN_GAP_PX = 3
+_MAX_SAMPLES_PER_PX = 2
+"""A denser curve is reduced to each pixel's lowest and highest value."""
+
 
 @dataclass(frozen=True)
 class Bar:
+    """An interval in a lane: a label, an alert or a proposal."""
+
     start_s: float
     end_s: float
     text: str = ""
     is_settled: bool = True
     """Otherwise it is drawn dashed: unfinished, or waiting for a decision."""
     label: Label | None = None
-    """If it may be edited."""
+    """The label that it stands for, if that may be edited."""
 
 
 @dataclass(frozen=True, eq=False)
 class BarLane:
+    """A row of the timeline that shows intervals."""
+
     name: str
     bars: Sequence[Bar]
     colour: str = OTHER_COLOUR
     share: float = 1.0
-    """Of the height."""
+    """The lane's height, relative to the other lanes'."""
 
 
 @dataclass(frozen=True, eq=False)
 class CurveLane:
+    """A row of the timeline that shows a signal, between the two values in `limits`."""
+
     name: str
     time_s: Array
     values: Array
@@ -51,34 +67,37 @@ Lane = BarLane | CurveLane
 
 
 def time_text(time_s: float, decimals: int = 3) -> str:
+    """Minutes and seconds, such as 1:05.250."""
     minutes, seconds = divmod(round(abs(time_s), decimals), 60)
     sign = "−" if round(time_s, decimals) < 0 else ""
-    return f"{sign}{minutes:.0f}:{seconds:0{decimals + 3 if decimals else 2}.{decimals}f}"
+    width = len("00.") + decimals if decimals else len("00")
+    return f"{sign}{minutes:.0f}:{seconds:0{width}.{decimals}f}"
 
 
 def tier_text(tier: str) -> str:
-    return (
-        tier.replace("_", " ").replace("FOG", "Freeze").capitalize()
-        if tier in TIER_COLOURS
-        else tier
-    )
+    """A standard tier's name in plain words. Any other tier keeps the name it was given."""
+    if tier not in TIER_COLOURS:
+        return tier
+    return tier.replace("_", " ").replace("FOG", "Freeze").capitalize()
 
 
 def x_of(time_s: float, rect: QRectF, view_s: Span) -> float:
+    """The pixel column of a time, where `rect` spans the times in `view_s`."""
     share = (time_s - view_s[0]) / (view_s[1] - view_s[0])
-    return rect.left() + rect.width() * min(max(share, -0.1), 1.1)
+    return rect.left() + rect.width() * min(max(share, -_OVERHANG_SHARE), 1 + _OVERHANG_SHARE)
 
 
 def draw_bar(
     painter: QPainter, rect: QRectF, view_s: Span, bar: Bar, colour: str, *, chosen: bool
 ) -> None:
-    left, right = x_of(bar.start_s, rect, view_s), x_of(bar.end_s, rect, view_s)
+    left = x_of(bar.start_s, rect, view_s)
+    right = x_of(bar.end_s, rect, view_s)
     box = QRectF(left, rect.top() + 2, max(right - left, 2), rect.height() - 4)
     painter.setPen(pen(theme().text, 2) if chosen else pen(colour, 1, dashed=not bar.is_settled))
     painter.setBrush(tint(colour, 0.35 if bar.is_settled else 0.12))
     painter.drawRoundedRect(box, 3, 3)
     inside = box.intersected(rect).adjusted(4, -2, -2, 2)
-    if inside.width() > 14:
+    if inside.width() > _MIN_TEXT_WIDTH_PX:
         text = painter.fontMetrics().elidedText(
             bar.text, Qt.TextElideMode.ElideRight, int(inside.width())
         )
@@ -92,15 +111,15 @@ def draw_curve(painter: QPainter, rect: QRectF, view_s: Span, lane: CurveLane) -
         painter.drawText(rect.adjusted(6, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, lane.when_empty)
         return
     time_s, values = _thinned(lane, view_s, int(rect.width()))
-    heights = (rect.bottom() - 1, rect.top() + 1)
+    limits_px = (rect.bottom() - 1, rect.top() + 1)
     x = rect.left() + rect.width() * (time_s - view_s[0]) / (view_s[1] - view_s[0])
-    points = np.column_stack([x, np.interp(values, lane.limits, heights)])
-    gap_s = max(0.6, 3 * (view_s[1] - view_s[0]) / rect.width())
+    points = np.column_stack([x, np.interp(values, lane.limits, limits_px)])
+    gap_s = max(_MIN_GAP_S, _MIN_GAP_PX * (view_s[1] - view_s[0]) / rect.width())
     painter.setPen(pen(theme().accent, 0))
     for run in np.split(points, np.flatnonzero(np.diff(time_s) > gap_s) + 1):
         painter.drawPolyline(polygon(run))
     if lane.threshold is not None:
-        y = round(float(np.interp(lane.threshold, lane.limits, heights)))
+        y = round(float(np.interp(lane.threshold, lane.limits, limits_px)))
         painter.setPen(pen(theme().faint, 1, dashed=True))
         painter.drawLine(int(rect.left()), y, int(rect.right()), y)
 
@@ -109,9 +128,11 @@ def _thinned(lane: CurveLane, view_s: Span, columns: int) -> tuple[Array, Array]
     """Where a pixel holds many samples, their lowest and highest, so that no tap is lost."""
     first, last = np.searchsorted(lane.time_s, view_s)
     rows = slice(max(first - 1, 0), last + 1)
-    time_s, values = lane.time_s[rows], lane.values[rows]
-    if len(time_s) <= 2 * columns:
+    time_s = lane.time_s[rows]
+    values = lane.values[rows]
+    if len(time_s) <= _MAX_SAMPLES_PER_PX * columns:
         return time_s, values
     starts = np.unique(np.searchsorted(time_s[:-1], np.linspace(*view_s, columns)))
-    both = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
-    return np.repeat(time_s[starts], 2), np.column_stack(both).ravel()
+    lowest = np.minimum.reduceat(values, starts)
+    highest = np.maximum.reduceat(values, starts)
+    return np.repeat(time_s[starts], 2), np.column_stack([lowest, highest]).ravel()

@@ -1,6 +1,5 @@
 """One recording, open for labelling."""
 
-import math
 from collections.abc import Sequence
 from enum import IntEnum
 
@@ -23,7 +22,7 @@ from widgets.annotate.panels import ComparePanel, LabelTable, QueuePanel, ScoreP
 from widgets.annotate.score_plots import ScorePlots
 from widgets.annotate.timeline import Timeline
 from widgets.camera_view import CameraView
-from widgets.controls import button, card, column, label, row
+from widgets.controls import button, card, column, fill_grid, label, row
 from widgets.map import layers
 from widgets.map.canvas import MapCanvas
 from widgets.map.viewport import Viewport
@@ -32,6 +31,8 @@ SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 
 
 class Mode(IntEnum):
+    """What the rater is doing. The values are the indices of the side panel's tabs."""
+
     BLIND = 0
     REVIEW = 1
     COMPARE = 2
@@ -43,26 +44,23 @@ class Mode(IntEnum):
 
 
 class AnnotatePage(QWidget):
+    """The video, the map and the current mode's panel, above the transport and the timeline."""
+
     def __init__(self) -> None:
         super().__init__()
         self.views: list[CameraView] = []
         self.people: Sequence[Person] = ()
-        self.map, self.plots, self.timeline = MapCanvas(), ScorePlots(), Timeline()
-        self.map.shows_zone_names, self.map.overlay = False, self._draw_people
-        self._grid, self._middle = QGridLayout(), QStackedWidget()
+        self.map = MapCanvas()
+        self.plots = ScorePlots()
+        self.timeline = Timeline()
+        self.map.shows_zone_names = False
+        self.map.overlay = self._draw_people
+        self._grid = QGridLayout()
+        self._middle = QStackedWidget()
         self._middle.addWidget(self.map)
         self._middle.addWidget(self.plots)
         self._middle_card = card("", self._middle)
-        self.table, self.review = LabelTable(), QueuePanel("Accept", "Reject")
-        self.compare, self.score = ComparePanel(), ScorePanel()
-        self.modes = QTabWidget()
-        self.modes.setProperty("role", "compact")
-        panels = self.table, self.review, self.compare, self.score
-        for panel, name in zip(
-            panels, ("Label blind", "Review", "Two raters", "Score"), strict=True
-        ):
-            self.modes.addTab(panel, name)
-        side = card("", self.modes)
+        side = card("", self._mode_tabs())
         side.setFixedWidth(480)
         top = QWidget()
         self._top = row((card("", (self._grid, 1)), 3), (self._middle_card, 2), side)
@@ -71,14 +69,8 @@ class AnnotatePage(QWidget):
         self.hint.setMinimumWidth(1)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8)
         splitter.addWidget(top)
-        splitter.addWidget(
-            card(
-                "",
-                self._transport(),
-                (column((self.timeline, 1), self.timeline.scroll_bar, spacing=2), 1),
-                self.hint,
-            )
-        )
+        timeline = column((self.timeline, 1), self.timeline.scroll_bar, spacing=2)
+        splitter.addWidget(card("", self._transport(), (timeline, 1), self.hint))
         splitter.setSizes([1000, 900])
         self.setLayout(column(splitter))
         self.setFocusProxy(self.timeline)
@@ -88,45 +80,71 @@ class AnnotatePage(QWidget):
         return Mode(self.modes.currentIndex())
 
     def set_views(self, names: Sequence[str]) -> None:
+        """Makes one view a camera, in a square grid. A single view has no title."""
         for view in self.views:
             self._grid.removeWidget(view)
             view.deleteLater()
         self.views = [CameraView(name) for name in (names if len(names) > 1 else [""])]
-        for index, view in enumerate(self.views):
-            self._grid.addWidget(view, *divmod(index, math.ceil(math.sqrt(len(self.views)))))
+        fill_grid(self._grid, self.views)
 
     def arrange(self, *, has_map: bool) -> None:
+        """Fills the middle with the plots when scoring, or else with the map if there is one."""
         is_scoring = self.mode is Mode.SCORE
         self._middle.setCurrentWidget(self.plots if is_scoring else self.map)
         self._middle_card.setVisible(has_map or is_scoring)
         self._top.setStretch(1, 4 if is_scoring else 2)
 
+    def _mode_tabs(self) -> QTabWidget:
+        self.table = LabelTable()
+        self.review = QueuePanel("Accept", "Reject")
+        self.compare = ComparePanel()
+        self.score = ScorePanel()
+        self.modes = QTabWidget()
+        self.modes.setProperty("role", "compact")
+        self.modes.addTab(self.table, "Label blind")
+        self.modes.addTab(self.review, "Review")
+        self.modes.addTab(self.compare, "Two raters")
+        self.modes.addTab(self.score, "Score")
+        return self.modes
+
     def _transport(self) -> QWidget:
-        self.play, self.back, self.forward = button("Play"), button("◂ Frame"), button("Frame ▸")
+        self.play = button("Play")
+        self.back = button("◂ Frame")
+        self.forward = button("Frame ▸")
         self.play.setMinimumWidth(70)
-        self.loop, self.keys = button("Loop"), button("Keys…")
+        self.loop = button("Loop")
+        self.keys = button("Keys…")
         self.loop.setCheckable(True)
-        self.speed, self.camera, self.clock = QComboBox(), QComboBox(), label()
+        self.speed = QComboBox()
+        self.camera = QComboBox()
+        self.clock = label()
         self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
         self.speed.setCurrentIndex(SPEEDS.index(1.0))
         self.camera.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.camera.setMaximumWidth(200)
         self.clock.setMinimumWidth(1)
-        self.edit_menu, self.video_menu, self.files_menu = QMenu(self), QMenu(self), QMenu(self)
-        menus = {"Edit": self.edit_menu, "Video": self.video_menu, "Labels": self.files_menu}
+        self.edit_menu = QMenu(self)
+        self.video_menu = QMenu(self)
+        self.files_menu = QMenu(self)
         bar = QWidget()
         left = self.play, self.back, self.forward, self.speed, self.loop
-        right = self.camera, *(_opener(*pair) for pair in menus.items()), self.keys
+        right = (
+            self.camera,
+            _menu_button("Edit", self.edit_menu),
+            _menu_button("Video", self.video_menu),
+            _menu_button("Labels", self.files_menu),
+            self.keys,
+        )
         bar.setLayout(row(*left, (self.clock, 1), *right, spacing=6))
         return bar
 
     def _draw_people(self, painter: QPainter, view: Viewport) -> None:
         for person in self.people:
-            here = np.array([(person.track.x_m, person.track.y_m)])
-            layers.draw_person(painter, view, person, here, freezing=False)
+            trail_m = np.array([(person.track.x_m, person.track.y_m)])
+            layers.draw_person(painter, view, person, trail_m, freezing=False)
 
 
-def _opener(text: str, menu: QMenu) -> QPushButton:
+def _menu_button(text: str, menu: QMenu) -> QPushButton:
     result = button(f"{text}  ")
     result.setMenu(menu)
     return result

@@ -14,6 +14,8 @@ TOLERANCES_S = (0.5, 1.0, 2.0, 3.0, 5.0)
 
 
 class LabelTable(TextTable):
+    """One rater's labels, sorted by whichever heading was clicked."""
+
     picked = Signal(Label)
 
     def __init__(self) -> None:
@@ -39,22 +41,28 @@ class LabelTable(TextTable):
         self.cellClicked.connect(lambda index: self.picked.emit(self._labels[index]))
 
     def show_labels(self, labels: Sequence[Label], chosen: Label | None, zero_s: float) -> None:
+        """Start times are shown counting from `zero_s`."""
         header = self.horizontalHeader()
-        by = header.sortIndicatorSection()
+        sort_column = header.sortIndicatorSection()
         self._labels = sorted(
             labels,
-            key=lambda one: (one.start_s, one.end_s - one.start_s, one.tier, one.value, one.origin)[
-                by
-            ],
+            key=lambda item: _sort_keys(item)[sort_column],
             reverse=header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
         )
-        self._chosen, self._zero_s = chosen, zero_s
-        self.show_rows([self._row(one) for one in self._labels])
+        self._chosen = chosen
+        self._zero_s = zero_s
+        self.show_rows([self._row(item) for item in self._labels])
         self.setCurrentCell(self._labels.index(chosen) if chosen in self._labels else -1, 0)
 
-    def _row(self, one: Label) -> tuple[str, ...]:
-        times = time_text(one.start_s - self._zero_s), f"{one.end_s - one.start_s:.2f} s"
-        return *times, tier_text(one.tier), one.value, one.origin
+    def _row(self, item: Label) -> tuple[str, ...]:
+        start = time_text(item.start_s - self._zero_s)
+        length = f"{item.end_s - item.start_s:.2f} s"
+        return start, length, tier_text(item.tier), item.value, item.origin
+
+
+def _sort_keys(item: Label) -> tuple[float, float, str, str, str]:
+    """What each column of the `LabelTable` sorts by."""
+    return item.start_s, item.end_s - item.start_s, item.tier, item.value, item.origin
 
 
 class QueuePanel(QWidget):
@@ -66,7 +74,9 @@ class QueuePanel(QWidget):
         self.table = TextTable(
             {"Start": "00:00.000", "Length": "000.00 s", "What": ""}, "Nothing is waiting."
         )
-        self.accept, self.adjust, self.reject = button(yes), button("Adjust"), button(no)
+        self.accept = button(yes)
+        self.adjust = button("Adjust")
+        self.reject = button(no)
         self.accept.setToolTip("Enter")
         self.adjust.setToolTip("Shift+Enter: accept it, then move its edges with [ and ]")
         self.reject.setToolTip("Backspace")
@@ -77,10 +87,14 @@ class QueuePanel(QWidget):
 
 
 class ComparePanel(QueuePanel):
+    """Two raters' agreement, and the stretches on which they differ."""
+
     def __init__(self) -> None:
         super().__init__("A freeze", "No freeze")
-        self.first, self.second, self.tolerance = QComboBox(), QComboBox(), QComboBox()
-        self.tolerance.addItems([f"{one:g} s" for one in TOLERANCES_S])
+        self.first = QComboBox()
+        self.second = QComboBox()
+        self.tolerance = QComboBox()
+        self.tolerance.addItems([f"{tolerance_s:g} s" for tolerance_s in TOLERANCES_S])
         self.tolerance.setCurrentIndex(TOLERANCES_S.index(2.0))
         self.include = QCheckBox("Keep edges that differ by")
         self.include.setChecked(True)
@@ -94,6 +108,8 @@ class ComparePanel(QueuePanel):
 
 
 class ScorePanel(QWidget):
+    """The detector's scores against the labels, its errors, and the buttons that adapt it."""
+
     def __init__(self) -> None:
         super().__init__()
         self.figures = TextTable(
@@ -115,11 +131,9 @@ class ScorePanel(QWidget):
         self.table = TextTable(columns, "Nothing to score yet.")
         self.pages = QTabWidget()
         self.pages.setProperty("role", "compact")
-        for page, name in (
-            (self.figures, "Scores"),
-            (self.errors, "Errors"),
-            (self.table, "With and without context"),
-        ):
-            self.pages.addTab(page, name)
-        self.tune, self.retrain = button("Tune to this patient"), button("Retrain activities")
+        self.pages.addTab(self.figures, "Scores")
+        self.pages.addTab(self.errors, "Errors")
+        self.pages.addTab(self.table, "With and without context")
+        self.tune = button("Tune to this patient")
+        self.retrain = button("Retrain activities")
         self.setLayout(column((self.pages, 1), row(self.tune, self.retrain), spacing=6))

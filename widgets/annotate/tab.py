@@ -14,14 +14,18 @@ NOTHING_YET = (
 
 
 class AnnotateTab(QWidget):
+    """Shows the chosen recording's page, or a notice in its place."""
+
     shown = Signal(bool)
 
     def __init__(self) -> None:
         super().__init__()
-        self.recording, self.rater = QComboBox(), QComboBox()
+        self.recording = QComboBox()
+        self.rater = QComboBox()
         self.recording.setFixedWidth(260)
         self.rater.setFixedWidth(170)
-        self.add_video, self.add_rater = button("Add a video…"), button("New rater…")
+        self.add_video = button("Add a video…")
+        self.add_rater = button("New rater…")
         self.state = label(role="quiet")
         self.state.setMinimumWidth(1)
         self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -30,11 +34,19 @@ class AnnotateTab(QWidget):
         self.page: AnnotatePage | None = None
         self._pages = QStackedWidget()
         self._pages.addWidget(self.notice)
-        what, who = (label("Recording"), self.recording), (label("  Rater"), self.rater)
-        top = row(*what, self.add_video, *who, self.add_rater, (self.state, 1))
+        top = row(
+            label("Recording"),
+            self.recording,
+            self.add_video,
+            label("  Rater"),
+            self.rater,
+            self.add_rater,
+            (self.state, 1),
+        )
         fill_page(self, top, (self._pages, 1))
 
     def show_notice(self, text: str) -> None:
+        """Discards the open page, if any, and shows `text` in its place."""
         self.notice.setText(text)
         if self.page:
             self._pages.removeWidget(self.page)

@@ -1,7 +1,6 @@
 """The map widget: pans, zooms, paints the home, and hands the left button to a tool."""
 
 from collections.abc import Callable
-from typing import cast
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
@@ -27,6 +26,12 @@ from widgets.map.viewport import Viewport
 from widgets.theme import theme
 
 GRAB_PX = 9
+"""A press this near to a handle or a corner takes hold of it."""
+_EMPTY_BOUNDS_M = (-3, 0, 3, 6)
+"""The left, near, right and far edges of what is shown while there is no map."""
+_ZOOM_PER_WHEEL_UNIT = 1.0015
+"""The factor for an eighth of a degree, of which a mouse wheel's notch has 120."""
+_ZOOM_BY_KEY = {"+": 1.25, "=": 1.25, "-": 0.8}
 
 
 def is_undo(event: QKeyEvent) -> bool:
@@ -34,17 +39,20 @@ def is_undo(event: QKeyEvent) -> bool:
 
 
 class Tool:
-    """Does nothing, which lets the left button pan. Points are in metres."""
+    """What the left button and the keys do on a map. Points are in metres, in the home's frame.
+
+    This base class does nothing, which lets the left button pan.
+    """
 
     cursor = Qt.CursorShape.ArrowCursor
 
     @property
     def has_draft(self) -> bool:
-        """Then Undo comes to it as a key."""
+        """Whether something is half drawn. If so, Undo goes to `key` and not to the home."""
         return False
 
     def press(self, point: Point, view: Viewport) -> bool:
-        """Whether it takes this drag."""
+        """Returns whether the tool takes this drag. Otherwise the drag pans the map."""
         return False
 
     def drag(self, point: Point) -> None: ...
@@ -58,6 +66,7 @@ class Tool:
         self.release(point)
 
     def key(self, event: QKeyEvent, middle: Point) -> bool:
+        """Returns whether the tool used the key. `middle` is the centre of the view."""
         return False
 
     def cancel(self) -> None: ...
@@ -66,15 +75,21 @@ class Tool:
 
 
 class MapCanvas(QWidget):
+    """The home from above, kept wholly in view until the user clicks or zooms.
+
+    `overlay` paints between the map and the tool. `also_fit_m` holds more points to keep in view.
+    """
+
     def __init__(self) -> None:
         super().__init__()
-        self.home, self.plan = Home(), Plan()
+        self.home = Home()
+        self.plan = Plan()
         self.view = Viewport(QPointF())
         self.tool = Tool()
         self.shows_zones = self.shows_zone_names = True
         self.overlay: Callable[[QPainter, Viewport], None] = lambda painter, view: None
         self.also_fit_m: Array = np.empty((0, 2))
-        self._follows_plan = True
+        self._auto_fit = True
         self._panning_from: QPointF | None = None
         self._dragging = False
         self.setMinimumSize(200, 160)
@@ -84,20 +99,23 @@ class MapCanvas(QWidget):
 
     def show_home(self, home: Home, plan: Plan) -> None:
         new_cameras = plan.cameras.keys() != self.plan.cameras.keys()
-        self.home, self.plan = home, plan
-        if self._follows_plan or new_cameras:
+        self.home = home
+        self.plan = plan
+        if self._auto_fit or new_cameras:
             self.fit()
         self.update()
 
     def set_tool(self, tool: Tool) -> None:
         self.tool.cancel()
-        self.tool, self._dragging = tool, False
+        self.tool = tool
+        self._dragging = False
         self.setCursor(tool.cursor)
         self.update()
 
     def fit(self) -> None:
+        """Brings the map, the cameras and the zones into view, and keeps them there."""
         points_m = [(at.x_m, at.y_m) for at in self.home.placements.values()] or [(0.0, 0.0)]
-        left, near, right, far = self.plan.grid.bounds_m if self.plan.grid else (-3, 0, 3, 6)
+        left, near, right, far = self.plan.grid.bounds_m if self.plan.grid else _EMPTY_BOUNDS_M
         corners_m = np.vstack(
             [
                 points_m,
@@ -108,7 +126,7 @@ class MapCanvas(QWidget):
             ]
         )
         self.view.fit(corners_m, self.width(), self.height())
-        self._follows_plan = True
+        self._auto_fit = True
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -129,20 +147,21 @@ class MapCanvas(QWidget):
                     layers.draw_camera(painter, self.view, name, placement, theme().quiet)
             self.overlay(painter, self.view)
             self.tool.paint(painter, self.view)
-            for zone in zones if self.shows_zone_names else ():
-                layers.draw_zone_name(painter, self.view, zone)
+            if self.shows_zone_names:
+                for zone in zones:
+                    layers.draw_zone_name(painter, self.view, zone)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._follows_plan:
+        if self._auto_fit:
             self.fit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self._zoom(1.0015 ** event.angleDelta().y(), event.position())
+        self._zoom(_ZOOM_PER_WHEEL_UNIT ** event.angleDelta().y(), event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._follows_plan = False  # the map must not shift under the researcher's hand
+        self._auto_fit = False  # the map must not shift under the researcher's hand
         is_left = event.button() == Qt.MouseButton.LeftButton
-        self._dragging = is_left and self.tool.press(self._at(event), self.view)
+        self._dragging = is_left and self.tool.press(self._pointer_m(event), self.view)
         self._panning_from = None if self._dragging else event.position()
         self.update()
 
@@ -151,25 +170,32 @@ class MapCanvas(QWidget):
             self.view.origin_px += event.position() - self._panning_from
             self._panning_from = event.position()
         elif self._dragging:
-            self.tool.drag(self._at(event))
+            self.tool.drag(self._pointer_m(event))
         else:
-            self.tool.hover(self._at(event))
+            self.tool.hover(self._pointer_m(event))
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        was_dragging, self._dragging, self._panning_from = self._dragging, False, None
+        was_dragging = self._dragging
+        self._dragging = False
+        self._panning_from = None
         if was_dragging:
-            self.tool.release(self._at(event))
+            self.tool.release(self._pointer_m(event))
         self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self.tool.double_click(self._at(event), self.view)
+            self.tool.double_click(self._pointer_m(event), self.view)
         self.update()
 
     def event(self, event: QEvent) -> bool:
-        is_offer = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
-        if is_offer and self.tool.has_draft and is_undo(cast(QKeyEvent, event)):
+        """Claims the Undo key from the window's shortcut while the tool has a draft."""
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and self.tool.has_draft
+            and is_undo(event)
+        ):
             event.accept()
             return True
         return super().event(event)
@@ -179,8 +205,8 @@ class MapCanvas(QWidget):
         if event.key() == Qt.Key.Key_Escape:
             self._dragging = False
             self.tool.cancel()
-        elif event.text() in ("+", "=", "-"):
-            self._zoom(0.8 if event.text() == "-" else 1.25, middle)
+        elif event.text() in _ZOOM_BY_KEY:
+            self._zoom(_ZOOM_BY_KEY[event.text()], middle)
         elif event.key() == Qt.Key.Key_Home:
             self.fit()
         elif not self.tool.key(event, self.view.metres(middle)):
@@ -188,9 +214,9 @@ class MapCanvas(QWidget):
         self.update()
 
     def _zoom(self, factor: float, around: QPointF) -> None:
-        self._follows_plan = False
+        self._auto_fit = False
         self.view.zoom(factor, around)
         self.update()
 
-    def _at(self, event: QMouseEvent) -> Point:
+    def _pointer_m(self, event: QMouseEvent) -> Point:
         return self.view.metres(event.position())

@@ -18,6 +18,14 @@ from widgets import painting
 from widgets.map.viewport import Viewport
 from widgets.theme import pen, theme, tint
 
+_CAMERA_RIGHT_HALF = np.array([(0.7, -1.0), (0.7, 0.5), (0.25, 0.5), (0.75, 1.4)])
+"""Half of the camera symbol's outline, with its lens towards +y."""
+_TRAIL_PIECES = 4
+"""A trail is drawn in this many pieces, each fainter than the one after it."""
+_SCALE_BAR_LENGTHS_M = (0.1, 0.2, 0.5, 1, 2, 5, 10)
+_MIN_SCALE_BAR_PX = 45
+"""The scale bar takes the shortest length that is at least this wide."""
+
 
 @lru_cache(16)
 def _grid_image(grid: OccupancyMap, free: str, occupied: str) -> QImage:
@@ -48,14 +56,15 @@ def draw_grid(
 
 def draw_camera(painter: QPainter, view: Viewport, name: str, at: Placement, colour: str) -> None:
     size_m = 9 / view.px_per_m
-    half = np.array([(0.7, -1.0), (0.7, 0.5), (0.25, 0.5), (0.75, 1.4)])
-    wedge = at.to_home(np.vstack([half, half[::-1] * (-1, 1)]) * size_m)
+    left_half = _CAMERA_RIGHT_HALF[::-1] * (-1, 1)
+    outline_m = at.to_home(np.vstack([_CAMERA_RIGHT_HALF, left_half]) * size_m)
     painter.setPen(pen(theme().card, 1))
     painter.setBrush(QColor(colour))
-    painter.drawPolygon(painting.polygon(view.pixels(wedge)))
+    painter.drawPolygon(painting.polygon(view.pixels(outline_m)))
     painter.setPen(QColor(colour))
     name = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 140)
-    start, width = view.point(at.x_m, at.y_m), painter.fontMetrics().horizontalAdvance(name)
+    start = view.point(at.x_m, at.y_m)
+    width = painter.fontMetrics().horizontalAdvance(name)
     fits_right = start.x() + 14 + width < painter.window().width()
     painter.drawText(start + QPointF(14 if fits_right else -14 - width, 4), name)
 
@@ -63,11 +72,15 @@ def draw_camera(painter: QPainter, view: Viewport, name: str, at: Placement, col
 def draw_zone(
     painter: QPainter, view: Viewport, zone: Zone, *, strong: bool = False, dashed: bool = False
 ) -> None:
+    """`strong` marks the selected zone, and `dashed` a suggested one."""
     colour = painting.ZONE_COLOURS[zone.kind]
     painter.setPen(pen(colour, 2.5 if strong else 1.5, dashed=dashed))
-    painter.setBrush(tint(colour, 0.07 if dashed else 0.3 if strong else 0.17))
     if zone.kind is ZoneKind.IGNORED:
         painter.setBrush(QBrush(QColor(colour), Qt.BrushStyle.BDiagPattern))
+    elif dashed:
+        painter.setBrush(tint(colour, 0.07))
+    else:
+        painter.setBrush(tint(colour, 0.3 if strong else 0.17))
     painter.drawPolygon(painting.polygon(view.pixels(zone.outline_m)))
     if zone.direction_deg is not None and not dashed:
         length_px = min(0.3 * view.px_per_m, 30)
@@ -84,6 +97,8 @@ def draw_zone_name(painter: QPainter, view: Viewport, zone: Zone, text: str | No
 def draw_arrow(
     painter: QPainter, start: QPointF, heading_deg: float, length_px: float, colour: str
 ) -> None:
+    """`heading_deg` is counter-clockwise from the right."""
+
     def towards(degrees: float, distance_px: float) -> QPointF:
         angle = math.radians(degrees)
         return QPointF(math.cos(angle), -math.sin(angle)) * distance_px
@@ -98,20 +113,22 @@ def draw_arrow(
 def draw_person(
     painter: QPainter, view: Viewport, person: Person, trail_m: Array, *, freezing: bool
 ) -> None:
+    """`trail_m` holds their recent positions, oldest first. Someone out of sight is paler."""
     colour = painting.person_colour(person, freezing=freezing)
     trail_px = view.pixels(trail_m)
-    ends = np.linspace(0, len(trail_px) - 1, 5).astype(int)
-    for age, (start, end) in enumerate(pairwise(ends)):
-        painter.setPen(pen(tint(colour, 0.18 + 0.18 * age), 2.5))
+    ends = np.linspace(0, len(trail_px) - 1, _TRAIL_PIECES + 1).astype(int)
+    for piece, (start, end) in enumerate(pairwise(ends)):
+        painter.setPen(pen(tint(colour, 0.18 + 0.18 * piece), 2.5))
         painter.drawPolyline(painting.polygon(trail_px[start : end + 1]))
-    centre, radius = view.point(person.track.x_m, person.track.y_m), max(0.17 * view.px_per_m, 7)
+    centre = view.point(person.track.x_m, person.track.y_m)
+    radius_px = max(0.17 * view.px_per_m, 7)
     if person.heading_deg is not None:
-        draw_arrow(painter, centre, person.heading_deg, radius + 15, colour)
+        draw_arrow(painter, centre, person.heading_deg, radius_px + 15, colour)
     painter.setPen(pen("white", 2, dashed=not person.track.is_seen))
     painter.setBrush(tint(colour, 1 if person.track.is_seen else 0.5))
-    painter.drawEllipse(centre, radius, radius)
+    painter.drawEllipse(centre, radius_px, radius_px)
     painting.draw_tag(
-        painter, centre - QPointF(0, radius + 27), painting.person_name(person), colour
+        painter, centre - QPointF(0, radius_px + 27), painting.person_name(person), colour
     )
 
 
@@ -128,12 +145,19 @@ def draw_episode_marks(
 def draw_handle(painter: QPainter, centre: QPointF, *, rounded: bool = False) -> None:
     painter.setPen(pen(theme().accent, 2))
     painter.setBrush(QColor("white"))
-    radius = 6 if rounded else 1
-    painter.drawRoundedRect(QRectF(centre - QPointF(5, 5), centre + QPointF(5, 5)), radius, radius)
+    radius_px = 6 if rounded else 1
+    painter.drawRoundedRect(
+        QRectF(centre - QPointF(5, 5), centre + QPointF(5, 5)), radius_px, radius_px
+    )
 
 
 def draw_scale_bar(painter: QPainter, view: Viewport) -> None:
-    length_m = next((m for m in (0.1, 0.2, 0.5, 1, 2, 5) if m * view.px_per_m >= 45), 10)
+    wide_enough_m = [
+        length_m
+        for length_m in _SCALE_BAR_LENGTHS_M
+        if length_m * view.px_per_m >= _MIN_SCALE_BAR_PX
+    ]
+    length_m = min(wide_enough_m, default=max(_SCALE_BAR_LENGTHS_M))
     start = QPointF(14, painter.window().height() - 14)
     end = start + QPointF(length_m * view.px_per_m, 0)
     painter.setPen(pen(theme().quiet, 1.5))

@@ -18,14 +18,25 @@ from widgets.map.canvas import GRAB_PX, Tool
 from widgets.map.viewport import Viewport
 from widgets.theme import pen, theme
 
+_MIN_STROKE_STEP_M = 0.02
+"""A stroke gains a point only once the pointer has moved further than this."""
+_KNOB_M = np.array([0.0, 1.2])
+"""Where the knob that turns a camera is: straight ahead of it."""
+_KNOB_GRAB_PX = 1.5 * GRAB_PX
+_CAMERA_GRAB_PX = 2 * GRAB_PX
+
 
 class Brush(Tool):
+    """Paints obstacles, or with `occupied` false erases them. Each stroke goes to `done`."""
+
     cursor = Qt.CursorShape.CrossCursor
 
     def __init__(
         self, width_m: Callable[[], float], done: Callable[[Stroke], object], *, occupied: bool
     ) -> None:
-        self._width_m, self._done, self._occupied = width_m, done, occupied
+        self._width_m = width_m
+        self._done = done
+        self._occupied = occupied
         self._points: list[Point] = []
         self._pointer: Point | None = None
 
@@ -35,19 +46,21 @@ class Brush(Tool):
 
     def drag(self, point: Point) -> None:
         self._pointer = point
-        if math.dist(point, self._points[-1]) > 0.02:
+        if math.dist(point, self._points[-1]) > _MIN_STROKE_STEP_M:
             self._points.append(point)
 
     def release(self, point: Point) -> None:
         self.drag(point)
-        points, self._points = tuple(self._points), []
+        points = tuple(self._points)
+        self._points = []
         self._done(Stroke(points, self._width_m(), self._occupied))
 
     def hover(self, point: Point) -> None:
         self._pointer = point
 
     def cancel(self) -> None:
-        self._points, self._pointer = [], None
+        self._points = []
+        self._pointer = None
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
         width_px = self._width_m() * view.px_per_m
@@ -63,6 +76,8 @@ class Brush(Tool):
 
 
 class Ruler(Tool):
+    """Measures the distance that is dragged out."""
+
     cursor = Qt.CursorShape.CrossCursor
 
     def __init__(self) -> None:
@@ -77,7 +92,9 @@ class Ruler(Tool):
         return True
 
     def drag(self, point: Point) -> None:
-        self._ends = self._ends and (self._ends[0], point)
+        if self._ends:
+            start, _ = self._ends
+            self._ends = start, point
 
     release = drag
 
@@ -99,36 +116,39 @@ class Ruler(Tool):
 class CameraMover(Tool):
     """Drag a camera's own map to move it, or the knob ahead of the camera to turn it."""
 
-    _KNOB_M = np.array([0.0, 1.2])
-
     def __init__(self, done: Callable[[Placement], object]) -> None:
         self.shown: tuple[str, OccupancyMap, Placement] | None = None
+        """The camera that can be moved: its name, its own map and its placement."""
         self._done = done
-        self._grip: Point | None = None
+        self._pressed_at: Point | None = None
         self._turning = False
         self._preview: Placement | None = None
 
     def press(self, point: Point, view: Viewport) -> bool:
         if self.shown is None:
             return False
-        _, grid, at = self.shown
-        reach_m = GRAB_PX / view.px_per_m
-        self._turning = math.dist(point, at.to_home(self._KNOB_M)) < 1.5 * reach_m
-        on_map = grid.at(*at.from_home(np.array(point))) is not Cell.UNKNOWN
-        on_camera = math.dist(point, (at.x_m, at.y_m)) < 2 * reach_m
-        self._grip = point if self._turning or on_map or on_camera else None
-        return self._grip is not None
+        _, grid, placement = self.shown
+        self._turning = math.dist(point, placement.to_home(_KNOB_M)) < _KNOB_GRAB_PX / view.px_per_m
+        on_map = grid.at(*placement.from_home(np.array(point))) is not Cell.UNKNOWN
+        on_camera = (
+            math.dist(point, (placement.x_m, placement.y_m)) < _CAMERA_GRAB_PX / view.px_per_m
+        )
+        self._pressed_at = point if self._turning or on_map or on_camera else None
+        return self._pressed_at is not None
 
     def drag(self, point: Point) -> None:
-        if self.shown is None or self._grip is None or point == self._grip:
+        if self.shown is None or self._pressed_at is None or point == self._pressed_at:
             return
-        at = self.shown[2]
+        _, _, placement = self.shown
         if self._turning:
-            bearing_deg = math.degrees(math.atan2(point[1] - at.y_m, point[0] - at.x_m))
-            self._preview = replace(at, yaw_deg=wrap_deg(round(bearing_deg - 90, 1)))
+            bearing_deg = math.degrees(
+                math.atan2(point[1] - placement.y_m, point[0] - placement.x_m)
+            )
+            self._preview = replace(placement, yaw_deg=wrap_deg(round(bearing_deg - 90, 1)))
         else:
-            x_m, y_m = at.x_m + point[0] - self._grip[0], at.y_m + point[1] - self._grip[1]
-            self._preview = replace(at, x_m=round(x_m, 3), y_m=round(y_m, 3))
+            x_m = placement.x_m + point[0] - self._pressed_at[0]
+            y_m = placement.y_m + point[1] - self._pressed_at[1]
+            self._preview = replace(placement, x_m=round(x_m, 3), y_m=round(y_m, 3))
 
     def release(self, point: Point) -> None:
         self.drag(point)
@@ -138,15 +158,15 @@ class CameraMover(Tool):
             self._done(placement)
 
     def cancel(self) -> None:
-        self._grip = self._preview = None
+        self._pressed_at = self._preview = None
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
         if self.shown:
-            name, grid, at = self.shown
-            at = self._preview or at
-            layers.draw_grid(painter, view, grid, at)
-            knob = view.point(*at.to_home(self._KNOB_M))
+            name, grid, placement = self.shown
+            placement = self._preview or placement
+            layers.draw_grid(painter, view, grid, placement)
+            knob = view.point(*placement.to_home(_KNOB_M))
             painter.setPen(pen(theme().accent, 1.5, dashed=True))
-            painter.drawLine(view.point(at.x_m, at.y_m), knob)
+            painter.drawLine(view.point(placement.x_m, placement.y_m), knob)
             layers.draw_handle(painter, knob, rounded=True)
-            layers.draw_camera(painter, view, name, at, theme().accent)
+            layers.draw_camera(painter, view, name, placement, theme().accent)

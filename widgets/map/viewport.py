@@ -8,10 +8,21 @@ from PySide6.QtCore import QPointF
 from core.arrays import Array
 from core.scene.pose import HOME_REACH_M
 
+_MIN_PX_PER_M = 15
+"""The furthest that the user can zoom out. Fitting a large home may go further."""
+_MAX_PX_PER_M = 800
+"""The furthest that the user can zoom in."""
+_MIN_FIT_SIZE_M = 2.0
+"""Fitting shows at least this much floor each way, however close together the points are."""
+_FIT_MARGIN_M = 0.7
+"""Added to the width and the height that are fitted."""
+_POINTER_LIMIT_M = HOME_REACH_M / 3
+"""Pointer positions are held within this of the origin, so that what is drawn stays valid."""
+
 
 @dataclass
 class Viewport:
-    """x runs to the right and y upwards."""
+    """Converts between the home's frame, with x to the right and y upwards, and pixels."""
 
     origin_px: QPointF
     px_per_m: float = 60.0
@@ -23,20 +34,23 @@ class Viewport:
         return self.origin_px + QPointF(x_m, -y_m) * self.px_per_m
 
     def metres(self, point: QPointF) -> tuple[float, float]:
-        """To the millimetre, and well within a home's reach."""
+        """A pixel's place in the home, to the millimetre."""
         offset = (point - self.origin_px) / self.px_per_m
-        limit_m = HOME_REACH_M / 3
-        x_m, y_m = np.clip([offset.x(), -offset.y()], -limit_m, limit_m).round(3).tolist()
+        place_m = np.clip([offset.x(), -offset.y()], -_POINTER_LIMIT_M, _POINTER_LIMIT_M)
+        x_m, y_m = place_m.round(3).tolist()
         return x_m, y_m
 
     def fit(self, points_m: Array, width: int, height: int) -> None:
-        low, high = points_m.min(axis=0), points_m.max(axis=0)
-        size_m = np.maximum(high - low, 2.0) + 0.7
+        """Centres the points in a widget of that size in pixels, as large as they fit."""
+        low = points_m.min(axis=0)
+        high = points_m.max(axis=0)
+        size_m = np.maximum(high - low, _MIN_FIT_SIZE_M) + _FIT_MARGIN_M
         self.px_per_m = max(float(min(width / size_m[0], height / size_m[1])), 1.0)
         x_m, y_m = (low + high) / 2
         self.origin_px = QPointF(width / 2, height / 2) - QPointF(x_m, -y_m) * self.px_per_m
 
     def zoom(self, factor: float, around: QPointF) -> None:
-        factor = min(max(self.px_per_m * factor, 15), 800) / self.px_per_m
+        """A factor above 1 zooms in. The floor under the pixel `around` stays there."""
+        factor = min(max(self.px_per_m * factor, _MIN_PX_PER_M), _MAX_PX_PER_M) / self.px_per_m
         self.px_per_m *= factor
         self.origin_px = around + (self.origin_px - around) * factor

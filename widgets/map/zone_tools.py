@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
@@ -16,7 +17,6 @@ from widgets.map.canvas import GRAB_PX, Tool, is_undo
 from widgets.map.viewport import Viewport
 from widgets.theme import pen, theme
 
-_Reshape = Callable[[Point], Zone]
 _ARROWS: dict[int, Point] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -24,6 +24,27 @@ _ARROWS: dict[int, Point] = {
     Qt.Key.Key_Down: (0, -1),
 }
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_TURN_DEG_BY_KEY = {"[": 5, "]": -5, "{": 1, "}": -1}
+_STEP_M = 0.05
+"""How far an arrow key moves or resizes a zone."""
+_FINE_STEP_M = 0.01
+"""The same with Shift held."""
+_MIN_CORNERS = 3
+_UNIT_SQUARE = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
+_PICK_MARGIN_M = 0.02
+"""A click this far outside a zone still picks it."""
+_TURN_HANDLE_PX = 26
+"""How far beyond the zone's edge the handle that turns it is."""
+
+
+class _Handle(NamedTuple):
+    """A point that can be dragged to change a zone."""
+
+    verb: str
+    """The edit's name, as Undo shows it."""
+    position_m: Point
+    reshape: Callable[[Point], Zone]
+    """Gives the zone that dragging to a point makes."""
 
 
 class ZoneDrawer(Tool):
@@ -34,7 +55,9 @@ class ZoneDrawer(Tool):
     def __init__(
         self, shape: Shape, kind: Callable[[], ZoneKind], done: Callable[[Zone], object]
     ) -> None:
-        self._shape, self._kind, self._done = shape, kind, done
+        self._shape = shape
+        self._kind = kind
+        self._done = done
         self._points: list[Point] = []
         self._pointer: Point = (0.0, 0.0)
 
@@ -45,7 +68,7 @@ class ZoneDrawer(Tool):
     def press(self, point: Point, view: Viewport) -> bool:
         self._pointer = point
         reach_m = GRAB_PX / view.px_per_m
-        if len(self._points) >= 3 and math.dist(point, self._points[0]) < reach_m:
+        if len(self._points) >= _MIN_CORNERS and math.dist(point, self._points[0]) < reach_m:
             self._finish()
         elif not self._points or math.dist(point, self._points[-1]) > reach_m:
             self._points.append(point)
@@ -59,19 +82,19 @@ class ZoneDrawer(Tool):
     def release(self, point: Point) -> None:
         if self._shape is not Shape.POLYGON and self._points:
             if math.dist(point, self._points[0]) < MIN_SIZE_M:
-                self._points = self._metre_wide(point)
+                self._points = self._metre_square(point)
             self._points.append(point)
             self._finish()
 
     def double_click(self, point: Point, view: Viewport) -> None:
         self.press(point, view)
-        if len(self._points) >= 3:
+        if len(self._points) >= _MIN_CORNERS:
             self._finish()
 
     def key(self, event: QKeyEvent, middle: Point) -> bool:
         if event.key() in _ENTER:
-            self._points = self._points or self._metre_wide(middle)
-            if len(self._points) >= 3:
+            self._points = self._points or self._metre_square(middle)
+            if len(self._points) >= _MIN_CORNERS:
                 self._finish()
         elif event.key() == Qt.Key.Key_Backspace or is_undo(event):
             self._points = self._points[:-1]
@@ -95,22 +118,24 @@ class ZoneDrawer(Tool):
                 layers.draw_handle(painter, view.point(*point), rounded=True)
 
     @staticmethod
-    def _metre_wide(middle: Point) -> list[Point]:
+    def _metre_square(middle: Point) -> list[Point]:
         x_m, y_m = middle
-        return [
-            (x_m + dx, y_m + dy) for dx, dy in ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
-        ]
+        return [(x_m + dx_m, y_m + dy_m) for dx_m, dy_m in _UNIT_SQUARE]
 
     def _zone(self, points: Sequence[Point]) -> Zone:
         return draw_zone(self._kind().label, self._kind(), self._shape, points)
 
     def _finish(self) -> None:
-        points, self._points = self._points, []
+        points = self._points
+        self._points = []
         self._done(self._zone(points))
 
 
 class ZoneEditor(QObject, Tool):
-    """Paints the zones itself, so that one being dragged is shown only where it is going."""
+    """Selects, moves, resizes and turns zones, and accepts a suggested one that is clicked.
+
+    It paints the zones itself, so that one being dragged is shown only where it is going.
+    """
 
     picked = Signal(object)
     """A zone's name, or None."""
@@ -123,49 +148,53 @@ class ZoneEditor(QObject, Tool):
         self.zones: Sequence[Zone] = ()
         self.suggestions: Sequence[Zone] = ()
         self.selected: Zone | None = None
-        self._drag: tuple[str, _Reshape, Point] | None = None
+        self._held: _Handle | None = None
+        """What is being dragged, with the position at which it was pressed."""
         self._preview: Zone | None = None
 
     def press(self, point: Point, view: Viewport) -> bool:
-        for verb, where, reshape in _handles(self.selected, view) if self.selected else ():
-            if math.dist(point, where) * view.px_per_m < GRAB_PX:
-                self._drag = verb, reshape, point
-                return True
+        if self.selected:
+            for handle in _handles(self.selected, view):
+                if math.dist(point, handle.position_m) * view.px_per_m < GRAB_PX:
+                    self._held = handle._replace(position_m=point)
+                    return True
         zone = _zone_at(self.zones, point)
-        if zone is None and (suggestion := _zone_at(self.suggestions, point)):
+        if zone:
+            self.picked.emit(zone.name)
+            self._held = _Handle("Move", point, partial(_moved, zone, point))
+            return True
+        if suggestion := _zone_at(self.suggestions, point):
             self.accepted.emit(suggestion)
             return True
-        self.picked.emit(zone and zone.name)
-        if zone:
-            self._drag = "Move", lambda to: zone.moved(to[0] - point[0], to[1] - point[1]), point
-        return zone is not None
+        self.picked.emit(None)
+        return False
 
     def drag(self, point: Point) -> None:
-        if self._drag and (self._preview or point != self._drag[2]):
-            self._preview = self._drag[1](point)
+        if self._held and (self._preview or point != self._held.position_m):
+            self._preview = self._held.reshape(point)
 
     def release(self, point: Point) -> None:
         self.drag(point)
-        drag, zone = self._drag, self._preview
+        handle = self._held
+        zone = self._preview
         self.cancel()
-        if drag and zone:
-            self.reshaped.emit(drag[0], zone, False)
+        if handle and zone:
+            self.reshaped.emit(handle.verb, zone, False)
 
     def cancel(self) -> None:
-        self._drag = self._preview = None
+        self._held = self._preview = None
 
     def key(self, event: QKeyEvent, middle: Point) -> bool:
-        zone, held = self.selected, event.modifiers()
-        fine = bool(held & Qt.KeyboardModifier.ShiftModifier)
-        if zone and event.text() in ("[", "]", "{", "}"):
-            turn_deg = {"[": 5, "]": -5, "{": 1, "}": -1}[event.text()]
-            self.reshaped.emit("Turn", zone.turned_to(zone.angle_deg + turn_deg), True)
+        zone = self.selected
+        if zone and event.text() in _TURN_DEG_BY_KEY:
+            angle_deg = zone.angle_deg + _TURN_DEG_BY_KEY[event.text()]
+            self.reshaped.emit("Turn", zone.turned_to(angle_deg), True)
         elif zone and event.key() in _ARROWS:
-            dx_m, dy_m = (sign * (0.01 if fine else 0.05) for sign in _ARROWS[event.key()])
-            if held & Qt.KeyboardModifier.ControlModifier:
-                width_m = round(max(zone.width_m + dx_m, MIN_SIZE_M), 3)
-                depth_m = round(max(zone.depth_m + dy_m, MIN_SIZE_M), 3)
-                self.reshaped.emit("Resize", replace(zone, width_m=width_m, depth_m=depth_m), True)
+            modifiers = event.modifiers()
+            step_m = _FINE_STEP_M if modifiers & Qt.KeyboardModifier.ShiftModifier else _STEP_M
+            dx_m, dy_m = (sign * step_m for sign in _ARROWS[event.key()])
+            if modifiers & Qt.KeyboardModifier.ControlModifier:
+                self.reshaped.emit("Resize", _enlarged(zone, dx_m, dy_m), True)
             else:
                 self.reshaped.emit("Move", zone.moved(dx_m, dy_m), True)
         else:
@@ -176,7 +205,7 @@ class ZoneEditor(QObject, Tool):
         for zone in self.suggestions:
             layers.draw_zone(painter, view, zone, dashed=True)
             layers.draw_zone_name(painter, view, zone, f"+ {zone.width_m:.2f} m")
-        shown = [self._preview or zone if zone == self.selected else zone for zone in self.zones]
+        shown = [(self._preview or zone) if zone == self.selected else zone for zone in self.zones]
         for zone in shown:
             layers.draw_zone(painter, view, zone, strong=zone in (self.selected, self._preview))
         for zone in shown:
@@ -185,34 +214,47 @@ class ZoneEditor(QObject, Tool):
 
     def paint(self, painter: QPainter, view: Viewport) -> None:
         if zone := self._preview or self.selected:
-            for verb, where, _ in _handles(zone, view):
-                if verb == "Turn":
-                    edge = view.point(*_on_box(zone, 0, 0.5))
+            for handle in _handles(zone, view):
+                centre = view.point(*handle.position_m)
+                turns = handle.verb == "Turn"
+                if turns:
                     painter.setPen(pen(theme().accent, 1.5))
-                    painter.drawLine(edge, view.point(*where))
-                layers.draw_handle(painter, view.point(*where), rounded=verb == "Turn")
+                    painter.drawLine(view.point(*_on_box(zone, 0, 0.5)), centre)
+                layers.draw_handle(painter, centre, rounded=turns)
 
 
 def _zone_at(zones: Sequence[Zone], point: Point) -> Zone | None:
-    under = [zone for zone in zones if zone.distance_m(*point) <= 0.02]
+    """The smallest zone under the point, so that one inside another can be picked."""
+    under = [zone for zone in zones if zone.distance_m(*point) <= _PICK_MARGIN_M]
     return min(under, key=lambda zone: zone.width_m * zone.depth_m, default=None)
 
 
 def _on_box(zone: Zone, across: float, along: float) -> Point:
+    """The point at these shares of the zone's width and depth from its centre."""
     x_m, y_m = zone.frame.to_home(np.array([across * zone.width_m, along * zone.depth_m])).tolist()
     return x_m, y_m
 
 
-def _handles(zone: Zone, view: Viewport) -> Iterator[tuple[str, Point, _Reshape]]:
-    """What each handle does, where it is, and the zone that dragging it to a point makes."""
-    yield "Turn", _on_box(zone, 0, 0.5 + 26 / view.px_per_m / zone.depth_m), partial(_turned, zone)
+def _handles(zone: Zone, view: Viewport) -> Iterator[_Handle]:
+    beyond_edge = 0.5 + _TURN_HANDLE_PX / view.px_per_m / zone.depth_m
+    yield _Handle("Turn", _on_box(zone, 0, beyond_edge), partial(_turned, zone))
     if zone.shape is Shape.POLYGON:
         for index, (x_m, y_m) in enumerate(zone.outline_m.tolist()):
-            yield "Reshape", (x_m, y_m), partial(_with_corner, zone, index)
+            yield _Handle("Reshape", (x_m, y_m), partial(_with_corner, zone, index))
         return
-    for across, along in ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)):
+    for across, along in _UNIT_SQUARE:
         anchor = _on_box(zone, -across, -along)
-        yield "Resize", _on_box(zone, across, along), partial(_stretched, zone, anchor)
+        yield _Handle("Resize", _on_box(zone, across, along), partial(_stretched, zone, anchor))
+
+
+def _moved(zone: Zone, start: Point, point: Point) -> Zone:
+    return zone.moved(point[0] - start[0], point[1] - start[1])
+
+
+def _enlarged(zone: Zone, wider_m: float, deeper_m: float) -> Zone:
+    width_m = round(max(zone.width_m + wider_m, MIN_SIZE_M), 3)
+    depth_m = round(max(zone.depth_m + deeper_m, MIN_SIZE_M), 3)
+    return replace(zone, width_m=width_m, depth_m=depth_m)
 
 
 def _turned(zone: Zone, point: Point) -> Zone:

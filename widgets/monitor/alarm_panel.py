@@ -13,27 +13,35 @@ _NOTE = (
 
 
 class AlarmPanel(QWidget):
+    """Edits the `AlarmSettings`."""
+
     edited = Signal(AlarmSettings)
 
     def __init__(self) -> None:
         super().__init__()
-        self.boxes = (
-            number(3, 600, 5, " s", 0),
-            number(3, 600, 5, " s", 0),
-            number(1, 720, 10, " min", 0),
-        )
+        self._after_fall_s = number(3, 600, 5, " s", 0)
+        self._down_s = number(3, 600, 5, " s", 0)
+        self._motionless_min = number(1, 720, 10, " min", 0)
+        self.boxes = (self._after_fall_s, self._down_s, self._motionless_min)
         for box in self.boxes:
-            box.valueChanged.connect(
-                lambda: self.edited.emit(AlarmSettings(*(one.value() for one in self.boxes)))
-            )
-        names = "Down after a fall", "Down with no fall seen", "Motionless, out of bed"
-        self.setLayout(
-            column(
-                form(*zip(names, self.boxes, strict=True)), label(_NOTE, "quiet", wrap=True), None
-            )
+            box.valueChanged.connect(self._emit)
+        fields = form(
+            ("Down after a fall", self._after_fall_s),
+            ("Down with no fall seen", self._down_s),
+            ("Motionless, out of bed", self._motionless_min),
         )
+        self.setLayout(column(fields, label(_NOTE, "quiet", wrap=True), None))
 
     def show_settings(self, settings: AlarmSettings) -> None:
         with silenced(*self.boxes):
-            for box, value in zip(self.boxes, vars(settings).values(), strict=True):
-                box.setValue(value)
+            self._after_fall_s.setValue(settings.after_fall_s)
+            self._down_s.setValue(settings.down_s)
+            self._motionless_min.setValue(settings.motionless_min)
+
+    def _emit(self) -> None:
+        settings = AlarmSettings(
+            after_fall_s=self._after_fall_s.value(),
+            down_s=self._down_s.value(),
+            motionless_min=self._motionless_min.value(),
+        )
+        self.edited.emit(settings)

@@ -12,6 +12,8 @@ from widgets.theme import ALARM, theme
 
 
 class Level(Enum):
+    """How urgent a status is, which decides the banner's colours and sign."""
+
     WAITING = auto()
     CALM = auto()
     BLIND = auto()
@@ -22,12 +24,16 @@ class Level(Enum):
 
 @dataclass(frozen=True)
 class Status:
+    """What the banner says: a large headline, and smaller detail on its right."""
+
     level: Level
     headline: str
     detail: str = ""
 
 
 class AlertBanner(QWidget):
+    """Paints a `Status`, and gives it to screen readers as its accessible name."""
+
     def __init__(self) -> None:
         super().__init__()
         self.status = Status(Level.WAITING, "")
@@ -41,7 +47,7 @@ class AlertBanner(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours = theme()
-        back, front, sign = {
+        background, foreground, sign = {
             Level.WAITING: (colours.map_unknown, colours.quiet, "…"),
             Level.CALM: (colours.good_wash, colours.good, "✓"),
             Level.BLIND: (colours.caution_wash, colours.caution, "?"),
@@ -50,25 +56,25 @@ class AlertBanner(QWidget):
         }[self.status.level]
         with painting.smooth_painter(self) as painter:
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(back))
+            painter.setBrush(QColor(background))
             painter.drawRoundedRect(QRectF(self.rect()), 10, 10)
             badge = QRectF(20, 18, 56, 56)
-            painter.setBrush(QColor(front))
+            painter.setBrush(QColor(foreground))
             painter.drawEllipse(badge)
-            self._set_text(painter, back, 34, bold=True)
+            self._set_text(painter, background, 34, bold=True)
             painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, sign)
-            self._draw_words(painter, front)
+            self._draw_words(painter, foreground)
 
     def _draw_words(self, painter: QPainter, colour: str) -> None:
         is_alarm = self.status.level is Level.ALARM
-        is_loud = is_alarm or self.status.level is Level.SUSPECTED
+        is_urgent = is_alarm or self.status.level is Level.SUSPECTED
         area = QRectF(self.rect()).adjusted(96, 0, -24, 0)
         self._set_text(painter, colour, 68 if is_alarm else 30, bold=True)
         painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.status.headline)
         area.setLeft(
             area.left() + painter.fontMetrics().horizontalAdvance(self.status.headline) + 32
         )
-        self._set_text(painter, colour if is_loud else theme().text, 20 if is_alarm else 16)
+        self._set_text(painter, colour if is_urgent else theme().text, 20 if is_alarm else 16)
         flags = (
             Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap
         )

@@ -8,6 +8,8 @@ from widgets.controls import button, column, form, label, number, row, silenced
 
 
 class CuePanel(QWidget):
+    """Edits the `CueSettings`. The tempo is shown as a percentage."""
+
     edited = Signal(CueSettings)
 
     def __init__(self) -> None:
@@ -19,7 +21,8 @@ class CuePanel(QWidget):
         self.slower = number(-30, 50, 5, " % slower", 0)
         self.slower.setToolTip("Than the patient's own cadence")
         self.max_s = number(1, 600, 5, " s", 0)
-        self.test, self.pause = button("Test"), button("Pause")
+        self.test = button("Test")
+        self.pause = button("Pause")
         self.pause.setCheckable(True)
         self.state = label(role="quiet", wrap=True)
         self._checks = self.enabled, self.vibrate, self.on_computer, self.when_suspected
@@ -41,8 +44,12 @@ class CuePanel(QWidget):
         self.pause.setEnabled(settings.enabled)
 
     def _emit(self) -> None:
-        enabled, vibrate, on_computer, suspected = (check.isChecked() for check in self._checks)
-        slower_by = self.slower.value() / 100
-        self.edited.emit(
-            CueSettings(enabled, vibrate, on_computer, slower_by, self.max_s.value(), suspected)
+        settings = CueSettings(
+            enabled=self.enabled.isChecked(),
+            vibrate=self.vibrate.isChecked(),
+            on_computer=self.on_computer.isChecked(),
+            slower_by=self.slower.value() / 100,
+            max_s=self.max_s.value(),
+            when_suspected=self.when_suspected.isChecked(),
         )
+        self.edited.emit(settings)

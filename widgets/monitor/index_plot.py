@@ -16,13 +16,38 @@ from widgets.theme import ALARM, pen, theme, tint
 
 SPAN_S = 60
 _LOG_RANGE = (-1.2, 1.8)
+"""The bottom and the top of the plot, as log10 of the freeze index."""
+_MIN_INDEX = 1e-9
+"""Keeps the logarithm of a zero index finite."""
+_GAP_S = 0.3
+"""The line is broken between decisions that are this far apart."""
+_BAND_WIDTH_S = 0.25
+"""A decision shades this much time before it."""
+_BELOW_PLOT = -2.0
+_ABOVE_PLOT = 3.0
 
 
 def _on_plot(probability: Array | float) -> Array:
+    """The height at which a probability is drawn: 0 at the bottom and 1 at the top."""
     return np.interp(np.asarray(probability), (0, 1), _LOG_RANGE)
 
 
+def _shade(band: pg.PlotCurveItem, time_s: Array, is_shaded: Array) -> None:
+    """Draws a rectangle of the plot's full height for each decision that is shaded."""
+    start_s = time_s - _BAND_WIDTH_S
+    bottom = np.full(len(time_s), _BELOW_PLOT)
+    top = np.where(is_shaded, _ABOVE_PLOT, _BELOW_PLOT)
+    corners_x = np.column_stack([start_s, start_s, time_s, time_s]).ravel()
+    corners_y = np.column_stack([bottom, top, top, bottom]).ravel()
+    band.setData(corners_x, corners_y, fillLevel=_BELOW_PLOT, antialias=False)
+
+
 class IndexPlot(QWidget):
+    """The index is bold where the band power is above its threshold, and pale elsewhere.
+
+    The probability is a grey area. Alerts, and alerts that were held back, are shaded bands.
+    """
+
     def __init__(self) -> None:
         super().__init__()
         self._plot = pg.PlotWidget(enableMenu=False)
@@ -30,12 +55,15 @@ class IndexPlot(QWidget):
         self._plot.setMouseEnabled(False, False)
         self._plot.hideButtons()
         self._plot.setRange(xRange=(-SPAN_S, 2.5), yRange=_LOG_RANGE, padding=0)
-        self._plot.getAxis("left").setTicks([[(math.log10(v), f"{v:g}") for v in (0.1, 1, 10)]])
-        ticks = [(-s, f"{s} s ago" if s else "now") for s in range(0, SPAN_S, 10)]
-        self._plot.getAxis("bottom").setTicks([ticks])
-        self._alerts, self._held_back, self._resting, self._moving = (
-            pg.PlotCurveItem(antialias=True) for _ in range(4)
+        self._plot.getAxis("left").setTicks(
+            [[(math.log10(index), f"{index:g}") for index in (0.1, 1, 10)]]
         )
+        ticks = [(-ago_s, f"{ago_s} s ago" if ago_s else "now") for ago_s in range(0, SPAN_S, 10)]
+        self._plot.getAxis("bottom").setTicks([ticks])
+        self._alerts = pg.PlotCurveItem(antialias=True)
+        self._held_back = pg.PlotCurveItem(antialias=True)
+        self._resting = pg.PlotCurveItem(antialias=True)
+        self._moving = pg.PlotCurveItem(antialias=True)
         self._probability = pg.PlotCurveItem(antialias=True, fillLevel=_LOG_RANGE[0])
         self._plot.addItem(self._probability)
         self._plot.showAxis("right")
@@ -53,22 +81,21 @@ class IndexPlot(QWidget):
     def show_decisions(self, decisions: Sequence[Decision], settings: MooreBachlinSettings) -> None:
         self.threshold.setValue(math.log10(settings.freeze_threshold))
         self.threshold.label.setFormat(f"Moore–Bächlin threshold {settings.freeze_threshold:g}")
-        ago_s = np.array([d.time_s - decisions[-1].time_s for d in decisions])
-        index = np.clip(np.log10([max(d.freeze_index, 1e-9) for d in decisions]), *_LOG_RANGE)
-        unbroken = np.diff(ago_s, append=math.inf) < 0.3
-        moving = np.array(
-            [d.band_power_m2_s4 > settings.power_threshold_m2_s4 for d in decisions], bool
-        )
-        self._resting.setData(ago_s, index, connect=unbroken)
-        self._moving.setData(ago_s, index, connect=unbroken & moving & np.roll(moving, -1))
-        self._probability.setData(ago_s, _on_plot(np.array([d.probability for d in decisions])))
-        edges_s = np.column_stack([ago_s - 0.25, ago_s - 0.25, ago_s, ago_s]).ravel()
-        for band, shown in (
-            (self._alerts, [d.freezing for d in decisions]),
-            (self._held_back, [d.held_back is not None and not d.freezing for d in decisions]),
-        ):
-            levels = np.outer(shown, (0, 1, 1, 0)).ravel()
-            band.setData(edges_s, np.where(levels, 3.0, -2.0), fillLevel=-2.0, antialias=False)
+        time_s = np.array([decision.time_s - decisions[-1].time_s for decision in decisions])
+        index = np.array([decision.freeze_index for decision in decisions])
+        power_m2_s4 = np.array([decision.band_power_m2_s4 for decision in decisions])
+        probability = np.array([decision.probability for decision in decisions])
+        alerted = np.array([decision.freezing for decision in decisions], bool)
+        held_back = np.array([decision.held_back is not None for decision in decisions], bool)
+
+        log_index = np.clip(np.log10(np.maximum(index, _MIN_INDEX)), *_LOG_RANGE)
+        joins_next = np.diff(time_s, append=math.inf) < _GAP_S
+        moving = power_m2_s4 > settings.power_threshold_m2_s4
+        self._resting.setData(time_s, log_index, connect=joins_next)
+        self._moving.setData(time_s, log_index, connect=joins_next & moving & np.roll(moving, -1))
+        self._probability.setData(time_s, _on_plot(probability))
+        _shade(self._alerts, time_s, alerted)
+        _shade(self._held_back, time_s, held_back & ~alerted)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.StyleChange and self.layout():

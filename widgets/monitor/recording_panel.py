@@ -9,28 +9,31 @@ from widgets.monitor.table import TextTable
 
 _WHEN = ("Never", "All the time", "While someone is in view", "Around alerts")
 _WHAT = ("Tracks and phone only", "Depth too", "Depth and colour video too")
+"""These two follow the order of the members of `When` and `Privacy`."""
 
 
 class RecordingPanel(QWidget):
+    """Edits the `RecordingSettings`, above the list of recordings."""
+
     edited = Signal(RecordingSettings)
 
     def __init__(self) -> None:
         super().__init__()
-        self.when, self.privacy = QComboBox(), QComboBox()
+        self.when = QComboBox()
+        self.privacy = QComboBox()
         self.when.addItems(_WHEN)
         self.privacy.addItems(_WHAT)
         self.lead_s = number(1, 60, 5, " s", 0)
-        self.keep_gb, self.keep_days = (
-            number(1, 100_000, 10, " GB", 0),
-            number(1, 3650, 1, " days", 0),
-        )
+        self.keep_gb = number(1, 100_000, 10, " GB", 0)
+        self.keep_days = number(1, 3650, 1, " days", 0)
         self.keep_gb.setToolTip(
             "The oldest go first. Protected and labelled ones are never deleted"
         )
         self.estimate = label(role="quiet", wrap=True)
         columns = {"Made": "00 Mmm 00:00:00", "Size": "000.0 GB", "Kept": ""}
         self.recordings = TextTable(columns, "No recordings so far.")
-        self.replay, self.protect = button("Replay"), button("Protect")
+        self.replay = button("Replay")
+        self.protect = button("Protect")
         self._numbers = self.lead_s, self.keep_gb, self.keep_days
         for choice in (self.when, self.privacy):
             choice.currentIndexChanged.connect(self._emit)
@@ -56,8 +59,11 @@ class RecordingPanel(QWidget):
         self.lead_s.setEnabled(settings.when in (When.SOMEONE_IN_VIEW, When.AROUND_ALERTS))
 
     def _emit(self) -> None:
-        when, privacy = (
-            list(When)[self.when.currentIndex()],
-            list(Privacy)[self.privacy.currentIndex()],
+        settings = RecordingSettings(
+            when=list(When)[self.when.currentIndex()],
+            privacy=list(Privacy)[self.privacy.currentIndex()],
+            lead_s=self.lead_s.value(),
+            keep_gb=self.keep_gb.value(),
+            keep_days=self.keep_days.value(),
         )
-        self.edited.emit(RecordingSettings(when, privacy, *(box.value() for box in self._numbers)))
+        self.edited.emit(settings)

@@ -13,6 +13,8 @@ from widgets.monitor.view import MonitorView
 
 
 class MonitorTab(QStackedWidget):
+    """The live view with its settings panels. A `ReplayPage` may be stacked over it."""
+
     def __init__(self) -> None:
         super().__init__()
         self.live = MonitorView()
@@ -21,7 +23,8 @@ class MonitorTab(QStackedWidget):
         self.acknowledge.hide()
         self.live.top.addWidget(self.acknowledge)
         self.log = TextTable({"When": "00 Mmm 00:00", "What": ""}, "Nothing has happened yet.")
-        self.cue, self.recording = CuePanel(), RecordingPanel()
+        self.cue = CuePanel()
+        self.recording = RecordingPanel()
         self.detector = DetectorPanel()
         self.alarms = AlarmPanel()
         self.confirm = button("Confirm this episode")
@@ -40,9 +43,12 @@ class MonitorTab(QStackedWidget):
 
 
 class ReplayPage(QWidget):
+    """A recording in the same view as live monitoring, under its transport."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.view, self.transport = MonitorView(), Transport()
+        self.view = MonitorView()
+        self.transport = Transport()
         bar = row(self.transport)
         bar.setContentsMargins(12, 10, 12, 0)
         self.setLayout(column(bar, (self.view, 1), spacing=0))

@@ -11,6 +11,8 @@ from widgets.painting import draw_placeholder
 
 
 class TextTable(QTableWidget):
+    """Rows that are selected whole. While there are none, it shows `when_empty`."""
+
     def __init__(self, columns: dict[str, str], when_empty: str) -> None:
         """`columns` gives each heading a sample of its widest text. The last takes what is left."""
         super().__init__(0, len(columns))
@@ -34,6 +36,7 @@ class TextTable(QTableWidget):
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
 
     def show_rows(self, rows: Sequence[Sequence[str]]) -> None:
+        """Replaces only the cells whose text has changed."""
         self.setRowCount(len(rows))
         for row, texts in enumerate(rows):
             for column, text in enumerate(texts):

@@ -7,19 +7,21 @@ from PySide6.QtWidgets import QComboBox, QFrame, QSlider, QStyle
 from widgets.controls import button, label, row
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0)
+_HANDLE_WIDTH_PX = 14
 
 
 class _SeekBar(QSlider):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Goes to the point clicked, where a slider would take one step towards it."""
-        along_px = round(event.position().x()) - 7
-        self.setValue(
-            QStyle.sliderValueFromPosition(0, self.maximum(), along_px, self.width() - 14)
-        )
+        along_px = round(event.position().x()) - _HANDLE_WIDTH_PX // 2
+        travel_px = self.width() - _HANDLE_WIDTH_PX
+        self.setValue(QStyle.sliderValueFromPosition(0, self.maximum(), along_px, travel_px))
         super().mousePressEvent(event)
 
 
 class Transport(QFrame):
+    """The bar above a replay."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "step")

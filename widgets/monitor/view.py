@@ -1,15 +1,14 @@
 """What live monitoring and a replay both show."""
 
-import math
 from collections.abc import Sequence
 
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QLayout, QTabWidget, QWidget
 
 from core.arrays import Array
 from core.patient.person import Person
 from widgets.camera_view import CameraView
-from widgets.controls import card, column, fill_page, label, row
+from widgets.controls import card, column, fill_grid, fill_page, label, row
 from widgets.map import layers
 from widgets.map.canvas import MapCanvas
 from widgets.map.viewport import Viewport
@@ -34,7 +33,7 @@ class MonitorView(QWidget):
             "No episodes so far.",
         )
         self.file_note = label(role="quiet", wrap=True)
-        """What a phone file that is being played was taken for."""
+        """How the phone file that is being played was interpreted."""
         self.file_note.hide()
         self.totals = label(role="quiet")
         self.people: Sequence[tuple[Person, Array]] = ()
@@ -44,27 +43,11 @@ class MonitorView(QWidget):
         self._no_cameras = CameraView()
         self._no_cameras.show_notice("No camera. The phone decides alone.")
         self._grid.addWidget(self._no_cameras)
-        key = row(
-            label("━ Freeze index", "index"),
-            None,
-            label("▇ probability", "quiet"),
-            label("▇ held back", "caution"),
-            label("▇ alert", "alert"),
-            spacing=16,
-        )
-        self.side = QTabWidget()
-        self.side.setProperty("role", "compact")
-        self.side.setUsesScrollButtons(False)
-        episodes = QWidget()
-        self.under_episodes = column((self.episodes, 1), self.totals)
-        episodes.setLayout(self.under_episodes)
-        self.side.addTab(episodes, "Episodes")
-        side = card("", self.side)
-        side.setFixedWidth(380)
+        side = self._side_card()
         self.top = row((self.banner, 1))
         left = QGridLayout()
         left.addWidget(card("Cameras", (self._grid, 1)), 0, 0)
-        left.addWidget(card("", key, (self.plot, 1)), 1, 0)
+        left.addWidget(card("", _plot_legend(), (self.plot, 1)), 1, 0)
         left.setRowStretch(0, 2)
         left.setRowStretch(1, 1)
         fill_page(
@@ -77,12 +60,33 @@ class MonitorView(QWidget):
             view.deleteLater()
         self.cameras = {name: CameraView(name) for name in names}
         self._no_cameras.setVisible(not names)
-        columns = math.ceil(math.sqrt(len(names)))
-        for index, view in enumerate(self.cameras.values()):
-            self._grid.addWidget(view, *divmod(index, columns))
+        fill_grid(self._grid, list(self.cameras.values()))
+
+    def _side_card(self) -> QWidget:
+        self.side = QTabWidget()
+        self.side.setProperty("role", "compact")
+        self.side.setUsesScrollButtons(False)
+        episodes = QWidget()
+        self.under_episodes = column((self.episodes, 1), self.totals)
+        episodes.setLayout(self.under_episodes)
+        self.side.addTab(episodes, "Episodes")
+        side = card("", self.side)
+        side.setFixedWidth(380)
+        return side
 
     def _draw_people(self, painter: QPainter, view: Viewport) -> None:
         layers.draw_episode_marks(painter, view, self.episode_places_m)
         freezing = self.banner.status.level is Level.ALARM
         for person, trail_m in self.people:
             layers.draw_person(painter, view, person, trail_m, freezing=freezing)
+
+
+def _plot_legend() -> QLayout:
+    return row(
+        label("━ Freeze index", "index"),
+        None,
+        label("▇ probability", "quiet"),
+        label("▇ held back", "caution"),
+        label("▇ alert", "alert"),
+        spacing=16,
+    )

@@ -1,4 +1,4 @@
-"""The broker, and with it either a node's name or nothing more."""
+"""Asks how to reach the MQTT broker."""
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
@@ -8,24 +8,34 @@ from core.network.node_messages import topic
 from widgets.controls import form, label, number
 from widgets.dialogs import Dialog, PathField
 
-_NODE = "Run “fogwatch node NAME” beside the camera, and give that name. Both use one MQTT broker."
-_ALERTS = "Freezing, fall alarms and the patient's code can go to an MQTT broker in the home."
+_NODE_ADVICE = (
+    "Run “fogwatch node NAME” beside the camera, and give that name. Both use one MQTT broker."
+)
+_ALERTS_ADVICE = (
+    "Freezing, fall alarms and the patient's code can go to an MQTT broker in the home."
+)
 
 
 class BrokerDialog(Dialog):
+    """Edits the broker's details, and with `for_node` also asks for a camera node's name.
+
+    It stays open until they are valid. The result is then in `broker`.
+    """
+
     def __init__(self, parent: QWidget, known: Broker | None, *, for_node: bool) -> None:
         super().__init__(parent)
-        self.broker, self._for_node = known or Broker("localhost"), for_node
+        self.broker = known or Broker("localhost")
+        self._for_node = for_node
         broker = self.broker
-        self.node, self.host = QLineEdit(placeholderText="kitchen"), QLineEdit(broker.host)
+        self.node = QLineEdit(placeholderText="kitchen")
+        self.host = QLineEdit(broker.host)
         self.port = number(1, 65535, 1, "", 0)
         self.port.setValue(broker.port)
-        self.username, self.password = QLineEdit(broker.username), QLineEdit(broker.password)
+        self.username = QLineEdit(broker.username)
+        self.password = QLineEdit(broker.password)
         self.password.setEchoMode(QLineEdit.EchoMode.Password)
-        self.tls, self.alerts = (
-            QCheckBox("Encrypt with TLS"),
-            QCheckBox("Publish alerts for Home Assistant"),
-        )
+        self.tls = QCheckBox("Encrypt with TLS")
+        self.alerts = QCheckBox("Publish alerts for Home Assistant")
         self.tls.setChecked(broker.tls)
         self.alerts.setChecked(broker.publishes_alerts)
         self.ca_file = PathField(
@@ -33,8 +43,9 @@ class BrokerDialog(Dialog):
         )
         self.ca_file.text.setText(broker.ca_file)
         self.problem = label(role="alert", wrap=True)
+        node_rows = [("Node's name", self.node)] if for_node else []
         fields = form(
-            *[("Node's name", self.node)] * for_node,
+            *node_rows,
             ("Broker", self.host),
             ("Port", self.port),
             ("User", self.username),
@@ -45,7 +56,11 @@ class BrokerDialog(Dialog):
         )
         title = "A camera on another computer" if for_node else "The broker"
         self._lay_out(
-            title, "Connect", label(_NODE if for_node else _ALERTS, wrap=True), fields, self.problem
+            title,
+            "Connect",
+            label(_NODE_ADVICE if for_node else _ALERTS_ADVICE, wrap=True),
+            fields,
+            self.problem,
         )
 
     def accept(self) -> None:
@@ -59,6 +74,7 @@ class BrokerDialog(Dialog):
                 str(self.ca_file.path() or ""),
                 self.alerts.isChecked(),
             )
+            # Both calls are made for the errors they raise: a bad certificate, or a bad name.
             trust(self.broker)
             if self._for_node:
                 topic(self.node.text().strip(), "")

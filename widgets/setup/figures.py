@@ -7,6 +7,8 @@ from widgets.controls import label
 
 
 class PoseFigures(QWidget):
+    """A camera's height, tilt and roll, or dashes while they are unknown."""
+
     def __init__(self) -> None:
         super().__init__()
         grid = QGridLayout(self)
@@ -21,6 +23,7 @@ class PoseFigures(QWidget):
     def show_pose(self, pose: CameraPose | None) -> None:
         texts = ["–"] * 3
         if pose:
+            # Adding zero turns -0.0 into 0.0, which is shown without a sign.
             angles = (round(angle, 1) + 0.0 for angle in (pose.pitch_deg, pose.roll_deg))
             texts = [f"{pose.height_m:.2f} m", *(f"{angle:.1f}°" for angle in angles)]
         for value, text in zip(self.values, texts, strict=True):

@@ -9,6 +9,8 @@ from widgets.setup.step_bar import StepBar
 
 
 class FloorTab(QWidget):
+    """One camera's point cloud, beside its pose and how well the floor fits."""
+
     def __init__(self) -> None:
         super().__init__()
         self.step = StepBar("Map")
@@ -18,12 +20,15 @@ class FloorTab(QWidget):
         self.in_3d.setChecked(True)
         self.hint = label(role="quiet")
         self.pose = PoseFigures()
-        self.fit, self.seen, self.area = label(), label(), label()
+        self.fit = label()
+        self.seen = label()
+        self.area = label()
         self.verdict = label(wrap=True)
         self.surface = label()
-        self.previous, self.next = button("◀ Previous"), button("Next ▶")
+        self.previous = button("◀ Previous")
+        self.next = button("Next ▶")
         facts = form(("Fit", self.fit), ("Floor seen", self.seen), ("Tracking area", self.area))
-        key = (
+        legend = (
             "Green is the floor, and orange any other level surface. People can be tracked "
             "within the dashed blue line."
         )
@@ -33,7 +38,7 @@ class FloorTab(QWidget):
                 "Surfaces",
                 self.surface,
                 row(self.previous, self.next),
-                label(key, "quiet", wrap=True),
+                label(legend, "quiet", wrap=True),
             ),
             None,
         )

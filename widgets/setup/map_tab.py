@@ -10,6 +10,7 @@ from core.scene.occupancy import MapSettings
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind
 from widgets.controls import (
+    ToolSpec,
     button,
     card,
     fill_page,
@@ -27,15 +28,17 @@ from widgets.map.zone_tools import ZoneDrawer
 from widgets.setup.step_bar import StepBar
 
 _TOOLS = (
-    ("Move", "V", "Drag a further camera's blue map to move it, or its knob to turn it"),
-    ("Brush", "B", "Paint in an obstacle that the cameras missed"),
-    ("Eraser", "E", "Clear what is really open floor"),
-    ("Ruler", "R", "Drag to measure a distance"),
-    ("Ignore", "I", "Drag over a curtain, a television or what lies behind a mirror"),
+    ToolSpec("Move", "V", "Drag a further camera's blue map to move it, or its knob to turn it"),
+    ToolSpec("Brush", "B", "Paint in an obstacle that the cameras missed"),
+    ToolSpec("Eraser", "E", "Clear what is really open floor"),
+    ToolSpec("Ruler", "R", "Drag to measure a distance"),
+    ToolSpec("Ignore", "I", "Drag over a curtain, a television or what lies behind a mirror"),
 )
 
 
 class MapTab(QWidget):
+    """The map and its tools. A camera's placement is either `dragged` or `typed`."""
+
     stroked = Signal(Stroke)
     ignored = Signal(Zone)
     dragged = Signal(Placement)
@@ -46,7 +49,8 @@ class MapTab(QWidget):
         super().__init__()
         self.step = StepBar("Zones")
         self.canvas = MapCanvas()
-        self.mover, self.ruler = CameraMover(self.dragged.emit), Ruler()
+        self.mover = CameraMover(self.dragged.emit)
+        self.ruler = Ruler()
         self.brush_m = number(0.03, 1.0, 0.03, " m")
         self.brush_m.setValue(0.12)
         self.brush_m.setToolTip("The width of the brush and the eraser")
@@ -79,10 +83,12 @@ class MapTab(QWidget):
         self._hint.setText(text)
 
     def show_placement(self, placement: Placement, *, movable: bool) -> None:
+        """Shows the placement as a distance and a bearing from the first camera."""
         boxes = (self.distance_m, self.bearing_deg, self.facing_deg)
         with silenced(*boxes):
             self.distance_m.setValue(math.hypot(placement.x_m, placement.y_m))
-            self.bearing_deg.setValue(math.degrees(math.atan2(-placement.x_m, placement.y_m)) + 0.0)
+            bearing_deg = math.degrees(math.atan2(-placement.x_m, placement.y_m))
+            self.bearing_deg.setValue(bearing_deg + 0.0)  # adding zero turns -0.0 into 0.0
             self.facing_deg.setValue(placement.yaw_deg)
         for control in (*boxes, self.align):
             control.setEnabled(movable)
@@ -90,7 +96,8 @@ class MapTab(QWidget):
     def _placement_card(self) -> QWidget:
         self.camera = QComboBox(placeholderText="No further camera")
         self.distance_m = number(0, 30, 0.05, " m")
-        self.bearing_deg, self.facing_deg = (number(-180, 180, 1, "°", 1) for _ in range(2))
+        self.bearing_deg = number(-180, 180, 1, "°", 1)
+        self.facing_deg = number(-180, 180, 1, "°", 1)
         self.distance_m.setToolTip("Along the floor, from the first camera")
         self.bearing_deg.setToolTip("Where it is, seen from the first camera: 0° ahead, 90° left")
         self.facing_deg.setToolTip("Where it looks: 0° as the first camera does, 180° opposite")
@@ -114,31 +121,37 @@ class MapTab(QWidget):
         )
 
     def _settings_card(self) -> QWidget:
-        self.lowest_m, self.highest_m = number(0.05, 0.8, 0.05, " m"), number(0.85, 2.6, 0.05, " m")
+        self.lowest_m = number(0.05, 0.8, 0.05, " m")
+        self.highest_m = number(0.85, 2.6, 0.05, " m")
         self.range_m = number(1, 8, 0.5, " m", 1)
-        boxes = (self.lowest_m, self.highest_m, self.range_m)
-        for box in boxes:
-            box.valueChanged.connect(
-                lambda: self.settings_edited.emit(
-                    MapSettings(*(round(b.value(), 2) for b in boxes))
-                )
-            )
+        for box in (self.lowest_m, self.highest_m, self.range_m):
+            box.valueChanged.connect(self._emit_settings)
         rows = form(
             ("From height", self.lowest_m), ("To height", self.highest_m), ("Range", self.range_m)
         )
-        key = label(
+        legend = label(
             "Solid is an obstacle, plain is open floor, and the rest is unseen.", "quiet", wrap=True
         )
-        return card("What counts as an obstacle", rows, key)
+        return card("What counts as an obstacle", rows, legend)
+
+    def _emit_settings(self) -> None:
+        settings = MapSettings(
+            lowest_m=round(self.lowest_m.value(), 2),
+            highest_m=round(self.highest_m.value(), 2),
+            range_m=round(self.range_m.value(), 2),
+        )
+        self.settings_edited.emit(settings)
 
     def _emit_placement(self) -> None:
-        distance_m, bearing = self.distance_m.value(), math.radians(self.bearing_deg.value())
-        x_m, y_m = -distance_m * math.sin(bearing), distance_m * math.cos(bearing)
+        distance_m = self.distance_m.value()
+        bearing_rad = math.radians(self.bearing_deg.value())
+        x_m = -distance_m * math.sin(bearing_rad)
+        y_m = distance_m * math.cos(bearing_rad)
         self.typed.emit(Placement(round(x_m, 4), round(y_m, 4), self.facing_deg.value()))
 
     def _choose_tool(self, index: int) -> None:
         self.canvas.set_tool(self._tools[index])
         self.brush_m.setEnabled(isinstance(self._tools[index], Brush))
         self._hint.setText(
-            f"{_TOOLS[index][2]}. Scroll to zoom; drag with the right button to pan."
+            f"{_TOOLS[index].tip}. Scroll to zoom; drag with the right button to pan."
         )

@@ -22,6 +22,11 @@ _CODE_PX = 270
 
 
 class PairingDialog(QDialog):
+    """Shows this computer's address as a QR code, with the steps for the phone.
+
+    `scheme` is "https" for the phone's browser and "http" for Sensor Logger.
+    """
+
     def __init__(self, parent: QWidget, scheme: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("Pair the phone")

@@ -1,53 +1,25 @@
 """The patient's code and height, and the home's time zone."""
 
-import re
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QValidator
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from core.storage.home import HEIGHT_RANGE_M, Home, time_zones
 from widgets.controls import form, silenced
-
-
-class _HeightBox(QDoubleSpinBox):
-    """Takes centimetres too, since that is how many people know a height."""
-
-    def __init__(self) -> None:
-        low_m, high_m = HEIGHT_RANGE_M
-        super().__init__(minimum=low_m - 0.01, maximum=high_m, singleStep=0.01, suffix=" m")
-        self.setSpecialValueText("Not known")
-        self.setKeyboardTracking(False)
-
-    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
-        typed = self._typed(text)
-        if not re.fullmatch(r"\d{0,3}([.,]\d*)?", typed):
-            return super().validate(text, position)
-        is_whole = self.minimum() <= self.valueFromText(text) <= self.maximum()
-        state = QValidator.State.Acceptable if is_whole else QValidator.State.Intermediate
-        return state, text, position
-
-    def valueFromText(self, text: str) -> float:
-        try:
-            value = float(self._typed(text).replace(",", "."))
-        except ValueError:
-            return self.minimum()
-        return value / 100 if value >= 100 else value
-
-    @staticmethod
-    def _typed(text: str) -> str:
-        return text.strip().removesuffix("m").strip()
+from widgets.number_entry import HeightBox
 
 
 class PatientForm(QWidget):
+    """Edits the parts of a `Home` that describe the patient."""
+
     edited = Signal(str)
     """The name of the field."""
 
     def __init__(self) -> None:
         super().__init__()
         self.code = QLineEdit(placeholderText="A code, not a name", maxLength=60)
-        self.height_m = _HeightBox()
+        self.height_m = HeightBox()
         self.time_zone = QComboBox(minimumContentsLength=12)
         self.time_zone.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -71,6 +43,7 @@ class PatientForm(QWidget):
             self.time_zone.setCurrentText(home.time_zone)
 
     def applied_to(self, home: Home) -> Home:
+        """The home with the form's values. A height shown as "Not known" becomes None."""
         height_m = round(self.height_m.value(), 2)
         return replace(
             home,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
@@ -27,9 +28,20 @@ from widgets.painting import person_name
 from widgets.setup.step_bar import StepBar
 
 MOUNTINGS = (None, *Mounting)
+"""What each choice of `PeopleTab.mounting` stands for."""
+_HEIGHT_IN_LOOK = 4
+"""The index of the standing height in a `Look`."""
+
+
+class _InView(NamedTuple):
+    track_id: int
+    title: str
+    name: str | None
 
 
 class PeopleTab(QWidget):
+    """The household and its enrolment, a camera's image, and buttons to name those in view."""
+
     named = Signal(int, str)
     """A track's number, and who the researcher says it is."""
 
@@ -47,12 +59,12 @@ class PeopleTab(QWidget):
         self.progress.setFixedHeight(6)
         self.enrolment = label(role="quiet", wrap=True)
         self.mounting = QComboBox()
-        self.mounting.addItems(["Any way: gyroscope and camera"])
-        self.mounting.addItems(
-            [f"{m.replace('_', ' ').capitalize()}, screen out: compass" for m in Mounting]
-        )
+        self.mounting.addItem("Any way: gyroscope and camera")
+        for mounting in Mounting:
+            self.mounting.addItem(f"{mounting.replace('_', ' ').capitalize()}, screen out: compass")
         self.heading = label(role="quiet", wrap=True)
-        self.camera, self.image = QComboBox(), CameraView()
+        self.camera = QComboBox()
+        self.image = CameraView()
         self.in_view = QWidget()
         self._rows = column(None, spacing=14)
         self.in_view.setLayout(self._rows)
@@ -71,47 +83,51 @@ class PeopleTab(QWidget):
         self.household.clear()
         for member in household:
             name = "Patient" if member.name == PATIENT else member.name
-            item = QListWidgetItem(_swatch(member), f"{name}  ·  {member.looks[-1][4]:.2f} m")
+            height_m = member.looks[-1][_HEIGHT_IN_LOOK]
+            item = QListWidgetItem(_swatch(member), f"{name}  ·  {height_m:.2f} m")
             self.household.addItem(item)
         self.household.setCurrentRow(len(household) - 1)
         self.forget.setEnabled(bool(household))
 
     def show_people(self, people: Sequence[Person], names: Sequence[str]) -> None:
-        """Rebuilt only when it changes, so that a button never vanishes under the pointer."""
-        shown = sorted((one.track.track_id, person_name(one), one.name) for one in people), names
-        if shown == self._shown:
+        """Offers `names` for each person in view.
+
+        The rows are rebuilt only on a change, so that a button never vanishes under the pointer.
+        """
+        in_view = sorted(
+            _InView(person.track.track_id, person_name(person), person.name) for person in people
+        )
+        if (in_view, names) == self._shown:
             return
-        self._shown = shown
+        self._shown = in_view, names
         for old in self.in_view.findChildren(QWidget, "row"):
             old.setParent(None)
             old.deleteLater()
-        rows = [self._row(*one, names) for one in shown[0]] or [
-            label("Nobody is in view.", "quiet")
-        ]
+        rows = [self._row(person, names) for person in in_view]
+        if not rows:
+            rows = [label("Nobody is in view.", "quiet")]
         for index, widget in enumerate(rows):
             widget.setObjectName("row")
             self._rows.insertWidget(index, widget)
 
-    def _row(self, number: int, title: str, name: str | None, names: Sequence[str]) -> QWidget:
-        choices = {PATIENT: "The patient", **{one: one for one in names}, STRANGER: "Someone else"}
+    def _row(self, person: _InView, names: Sequence[str]) -> QWidget:
+        choices = {PATIENT: "The patient"}
+        choices |= {name: name for name in names}
+        choices[STRANGER] = "Someone else"
         buttons = [
-            button(plain_action(text), partial(self.named.emit, number, choice))
+            button(plain_action(text), partial(self.named.emit, person.track_id, choice))
             for choice, text in choices.items()
-            if choice != name
+            if choice != person.name
         ]
         pairs = [row(*buttons[index : index + 2]) for index in range(0, len(buttons), 2)]
+        heading = f"{person.title} is really…" if person.name else f"{person.title} is…"
         widget = QWidget()
-        widget.setLayout(
-            column(
-                label(f"{title} is really…" if name else f"{title} is…", "heading"),
-                *pairs,
-                spacing=4,
-            )
-        )
+        widget.setLayout(column(label(heading, "heading"), *pairs, spacing=4))
         return widget
 
 
 def _swatch(member: Member) -> QIcon:
+    """An icon in the colours of the member's shirt and trousers."""
     image = QPixmap(18, 30)
     with QPainter(image) as painter:
         for top, rgb in zip((0, 15), clothes_rgb(member), strict=True):

@@ -9,11 +9,15 @@ from widgets.controls import button, label, restyle, row, show_text
 
 @dataclass(frozen=True)
 class Step:
+    """Whether a step of the set-up is done, and a sentence on its result or on what to do."""
+
     done: bool
     text: str
 
 
 class StepBar(QFrame):
+    """Shows a `Step`, and a button to the next tab that stands out once the step is done."""
+
     def __init__(self, next_tab: str) -> None:
         super().__init__()
         self.setProperty("role", "step")

@@ -11,6 +11,8 @@ from widgets.controls import form, number, row, silenced
 
 
 class KindBox(QComboBox):
+    """A choice among the kinds of zone."""
+
     def __init__(self) -> None:
         super().__init__()
         self.addItems([kind.label for kind in ZoneKind])
@@ -20,17 +22,23 @@ class KindBox(QComboBox):
 
 
 class ZoneForm(QWidget):
+    """Edits one zone, and is disabled while there is none."""
+
     edited = Signal(str, Zone)
     """The field's name, and the zone with that change."""
 
     def __init__(self) -> None:
         super().__init__()
         self._zone: Zone | None = None
-        self.name, self.kind = QLineEdit(maxLength=60), KindBox()
+        self.name = QLineEdit(maxLength=60)
+        self.kind = KindBox()
         self.numbers = {
-            **{field: number(-30, 30, 0.05, " m") for field in ("x_m", "y_m")},
-            **{field: number(MIN_SIZE_M, 30, 0.05, " m") for field in ("width_m", "depth_m")},
-            **{field: number(-180, 180, 5, "°", 0) for field in ("angle_deg", "direction_deg")},
+            "x_m": number(-30, 30, 0.05, " m"),
+            "y_m": number(-30, 30, 0.05, " m"),
+            "width_m": number(MIN_SIZE_M, 30, 0.05, " m"),
+            "depth_m": number(MIN_SIZE_M, 30, 0.05, " m"),
+            "angle_deg": number(-180, 180, 5, "°", 0),
+            "direction_deg": number(-180, 180, 5, "°", 0),
         }
         self.directed = QCheckBox()
         self.directed.setToolTip("The way through it or out of it: 0° is right, 90° is up")

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from core.scene.zones import Shape, Zone, ZoneKind
 from widgets.camera_view import CameraView
 from widgets.controls import (
+    ToolSpec,
     button,
     card,
     fill_page,
@@ -25,16 +26,23 @@ from widgets.setup.step_bar import StepBar
 from widgets.setup.zone_form import KindBox, ZoneForm
 
 _TOOLS = (
-    ("Select", "V", "Drag a zone or its handles. Arrows move it, Ctrl+arrows resize, [ and ] turn"),
-    ("Rectangle", "R", "Drag from corner to corner, or press Enter"),
-    ("Ellipse", "E", "Drag from corner to corner, or press Enter"),
-    ("Polygon", "P", "Click each corner, then press Enter or click the first again"),
+    ToolSpec(
+        "Select",
+        "V",
+        "Drag a zone or its handles. Arrows move it, Ctrl+arrows resize, [ and ] turn",
+    ),
+    ToolSpec("Rectangle", "R", "Drag from corner to corner, or press Enter"),
+    ToolSpec("Ellipse", "E", "Drag from corner to corner, or press Enter"),
+    ToolSpec("Polygon", "P", "Click each corner, then press Enter or click the first again"),
 )
 
 
 class ZonesTab(QWidget):
+    """The map with its drawing tools, between the list of zones and the suggested ones."""
+
     drawn = Signal(Zone)
     suggestion_entered = Signal(int)
+    """The row of the suggestion on which Enter was pressed."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -51,26 +59,12 @@ class ZonesTab(QWidget):
         self.tools = tool_buttons(self, _TOOLS)
         self.tools.idClicked.connect(self._choose_tool)
         self._hint = label(role="quiet", wrap=True)
-        self.zones, self.suggestions = short_list(), short_list()
-        self.suggestions.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.suggestion_note = label(role="quiet", wrap=True)
-        self.form = ZoneForm()
-        self.duplicate, self.delete = button("Duplicate"), button("Delete")
-        self.camera, self.image = QComboBox(), CameraView()
-        self.image.setFixedHeight(220)
-        self.form.name.returnPressed.connect(self.canvas.setFocus)
-        self._add_shortcuts()
         bar = row(
             *self.tools.buttons(), self.new_kind, None, button("Fit", self.canvas.fit), spacing=4
         )
-        left = side_panel(
-            (card("Zones", (self.zones, 1), row(self.duplicate, self.delete)), 1),
-            card("Selected zone", self.form),
-        )
-        right = side_panel(
-            card("In the camera's view", self.camera, self.image),
-            (card("Suggested from the map", self.suggestion_note, (self.suggestions, 1)), 1),
-        )
+        left = self._zones_panel()
+        right = self._suggestions_panel()
+        self._add_shortcuts()
         middle = card("", bar, (self.canvas, 1), self._hint)
         fill_page(self, self.step, (row(left, (middle, 1), right), 1))
         self._choose_tool(0)
@@ -78,7 +72,8 @@ class ZonesTab(QWidget):
     def show_zones(
         self, zones: Sequence[Zone], selected: Zone | None, suggestions: Sequence[Zone]
     ) -> None:
-        self.editor.zones, self.editor.selected = zones, selected
+        self.editor.zones = zones
+        self.editor.selected = selected
         self.editor.suggestions = suggestions
         with silenced(self.zones):
             self.zones.clear()
@@ -87,7 +82,9 @@ class ZonesTab(QWidget):
                 self.zones.addItem(zone.name + kind)
             self.zones.setCurrentRow(zones.index(selected) if selected else -1)
         self.suggestions.clear()
-        self.suggestions.addItems([f"+ {z.name}, {z.width_m:.2f} m wide" for z in suggestions])
+        self.suggestions.addItems(
+            [f"+ {zone.name}, {zone.width_m:.2f} m wide" for zone in suggestions]
+        )
         self.suggestion_note.setText(
             "Click one to add it." if suggestions else "No other gap narrower than 0.9 m was found."
         )
@@ -95,6 +92,29 @@ class ZonesTab(QWidget):
         self.duplicate.setEnabled(selected is not None)
         self.delete.setEnabled(selected is not None)
         self.canvas.update()
+
+    def _zones_panel(self) -> QWidget:
+        self.zones = short_list()
+        self.duplicate = button("Duplicate")
+        self.delete = button("Delete")
+        self.form = ZoneForm()
+        self.form.name.returnPressed.connect(self.canvas.setFocus)
+        return side_panel(
+            (card("Zones", (self.zones, 1), row(self.duplicate, self.delete)), 1),
+            card("Selected zone", self.form),
+        )
+
+    def _suggestions_panel(self) -> QWidget:
+        self.camera = QComboBox()
+        self.image = CameraView()
+        self.image.setFixedHeight(220)
+        self.suggestions = short_list()
+        self.suggestions.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.suggestion_note = label(role="quiet", wrap=True)
+        return side_panel(
+            card("In the camera's view", self.camera, self.image),
+            (card("Suggested from the map", self.suggestion_note, (self.suggestions, 1)), 1),
+        )
 
     def _add_shortcuts(self) -> None:
         for keys, action in (
@@ -119,6 +139,6 @@ class ZonesTab(QWidget):
 
     def _choose_tool(self, index: int) -> None:
         self.canvas.set_tool(self._tools[index])
-        self._hint.setText(f"{_TOOLS[index][2]}.")
+        self._hint.setText(f"{_TOOLS[index].tip}.")
         if self.isVisible():
             self.canvas.setFocus()
