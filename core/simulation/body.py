@@ -9,25 +9,33 @@ from core.simulation.motion import JOINT, Motion, body_axes
 from core.simulation.puppet import HEAD_RADIUS_M
 from core.simulation.room import Colour
 
+CAPSULE_START = slice(0, 3)
+CAPSULE_END = slice(3, 6)
+CAPSULE_RADIUS = 6
+"""These three are the columns of `Person.capsules` that come before the colour."""
+
 _SKIN = (214, 168, 140)
 _SHOES = (48, 42, 40)
 
 
 @dataclass(frozen=True, eq=False)
 class Person:
+    """A simulated person: how they move, what they wear and how they are built."""
+
     name: str
     motion: Motion
     shirt: Colour = (70, 110, 170)
     trousers: Colour = (70, 70, 80)
     girth: float = 1.0
-    """0.85 is slight and 1.3 is heavy."""
+    """A factor on the thickness of trunk and limbs: 0.85 is slight and 1.3 is heavy."""
 
     def capsules(self, time_s: float) -> Array:
-        """A row a capsule: two end points, the radius, and RGB."""
+        """A row a capsule: two end points in the home's frame, the radius in metres, and RGB."""
         joints = self.motion.at(time_s)
         at = {name: joints[index] for name, index in JOINT.items()}
         _, left, up = body_axes(joints).T
-        waist, chest = at["pelvis"] + 0.1 * up, at["neck"] - 0.11 * up
+        waist = at["pelvis"] + 0.1 * up
+        chest = at["neck"] - 0.11 * up
         parts = [
             (at["head"], at["head"] - 0.04 * up, HEAD_RADIUS_M, _SKIN),
             (at["neck"], at["head"], 0.05, _SKIN),
@@ -51,4 +59,6 @@ class Person:
     def height_m(self, time_s: float) -> float:
         """The body's highest point."""
         capsules = self.capsules(time_s)
-        return float((np.maximum(capsules[:, 2], capsules[:, 5]) + capsules[:, 6]).max())
+        _, _, start_z_m = capsules[:, CAPSULE_START].T
+        _, _, end_z_m = capsules[:, CAPSULE_END].T
+        return float((np.maximum(start_z_m, end_z_m) + capsules[:, CAPSULE_RADIUS]).max())

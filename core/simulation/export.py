@@ -1,4 +1,4 @@
-"""Writes a scenario as a recording, with its truth in a folder apart."""
+"""Writes a scenario as a recording, with its truth in a separate folder."""
 
 import csv
 import json
@@ -32,14 +32,16 @@ def write_recording(
 ) -> None:
     """Makes `camera-1`, `camera-2`…, `phone.csv`, `home` and `truth` in `out`."""
 
-    def reported(frames: Iterator[Frame]) -> Iterator[Frame]:
+    def with_progress(frames: Iterator[Frame]) -> Iterator[Frame]:
         for frame in frames:
             progress(frame.time_s / scenario.duration_s)
             yield frame
 
     def film(index: int) -> None:
         camera = SimulatedCamera(scenario, scenario.mounts[index], rate_hz)
-        frames = camera.frames() if index else reported(camera.frames())
+        frames = camera.frames()
+        if index == 0:  # the cameras film side by side, so one stands for all
+            frames = with_progress(frames)
         write_camera_folder(out / _folder_name(index), camera.intrinsics, frames)
 
     try:
@@ -68,7 +70,9 @@ def _write_truth(scenario: Scenario, folder: Path, rate_hz: float) -> None:
         for index, mount in enumerate(scenario.mounts)
     }
     (folder / "cameras.json").write_text(json.dumps(cameras, indent=2), "utf-8")
-    freezes = [(f.start_s, f.end_s, f.label) for f in scenario.people[0].motion.freezes]
+    freezes = [
+        (freeze.start_s, freeze.end_s, freeze.label) for freeze in scenario.people[0].motion.freezes
+    ]
     _write_table(folder / "episodes.csv", "start_s end_s kind", freezes)
     columns = "time_s person x_m y_m height_m heading_deg activity freezing"
     _write_table(folder / "people.csv", columns, _people_rows(scenario, rate_hz))
@@ -77,7 +81,8 @@ def _write_truth(scenario: Scenario, folder: Path, rate_hz: float) -> None:
 def _people_rows(scenario: Scenario, rate_hz: float) -> Iterator[tuple[Any, ...]]:
     for time_s in (np.arange(int(scenario.duration_s * rate_hz) + 1) / rate_hz).tolist():
         for person in scenario.people:
-            motion, joints_m = person.motion, person.motion.at(time_s)
+            motion = person.motion
+            joints_m = person.motion.at(time_s)
             x_m, y_m, _ = torso_centre(joints_m)
             place = (x_m, y_m, person.height_m(time_s), float(heading_deg(joints_m)))
             frozen = label_at(motion.freezes, time_s) is not None

@@ -11,13 +11,28 @@ from core.scene.pose import Placement
 from core.scene.surface import unit
 from core.text.table import read_columns
 
-_LIMBS = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle", "toe")
-JOINTS = ("pelvis", "neck", "head", *(f"{s}_{j}" for s in ("left", "right") for j in _LIMBS))
+_LIMB_JOINTS = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle", "toe")
+JOINTS = (
+    "pelvis",
+    "neck",
+    "head",
+    *(f"{side}_{joint}" for side in ("left", "right") for joint in _LIMB_JOINTS),
+)
 JOINT = {name: index for index, name in enumerate(JOINTS)}
+
+_MIN_POSES = 10
+"""A joints file with fewer rows is refused."""
+_MIN_TRUNK_M = 0.2
+_MAX_TRUNK_M = 1.0
+"""A median distance from pelvis to neck outside these two means that the unit is not metres."""
+_MAX_INTERVAL_S = 0.5
+"""A longer median interval between rows means that the unit is not seconds."""
 
 
 @dataclass(frozen=True)
 class Interval:
+    """A stretch of a motion, with its true activity or kind of freeze."""
+
     start_s: float
     end_s: float
     label: str
@@ -25,6 +40,8 @@ class Interval:
 
 @dataclass(frozen=True, eq=False)
 class Motion:
+    """A body's joints over time. Only scripted motion comes with activities and freezes."""
+
     time_s: Array
     joints_m: Array
     """(times, 17, 3) in the home's frame."""
@@ -51,10 +68,15 @@ class Motion:
 
 
 def label_at(intervals: tuple[Interval, ...], time_s: float) -> str | None:
-    return next((one.label for one in intervals if one.start_s <= time_s < one.end_s), None)
+    """The label of the first interval that holds this time, if there is one."""
+    for interval in intervals:
+        if interval.start_s <= time_s < interval.end_s:
+            return interval.label
+    return None
 
 
 def torso_centre(joints_m: Array) -> Array:
+    """The point halfway between the pelvis and the neck."""
     return (joints_m[..., JOINT["pelvis"], :] + joints_m[..., JOINT["neck"], :]) / 2
 
 
@@ -73,17 +95,20 @@ def heading_deg(joints_m: Array) -> Array:
 
 
 def read_joints_file(path: Path) -> Motion:
-    """A table of time_s and `<joint>_x, _y, _z` in metres, z up."""
+    """Reads a table of time_s and `<joint>_x, _y, _z` in metres, z up. Time then starts at 0."""
     columns = ["time_s", *(f"{joint}_{axis}" for joint in JOINTS for axis in "xyz")]
     rows = read_columns(path, columns)
-    if len(rows) < 10 or not np.isfinite(rows).all() or (np.diff(rows[:, 0]) <= 0).any():
+    if len(rows) < _MIN_POSES or not np.isfinite(rows).all() or (np.diff(rows[:, 0]) <= 0).any():
         raise InputError(
             path,
             "it is not a whole run of poses",
             "It needs ten or more rows in order of time, with a number in every joint's cell",
         )
+    time_s = rows[:, 0]
     joints_m = rows[:, 1:].reshape(len(rows), len(JOINTS), 3)
     trunk_m = np.linalg.norm(joints_m[:, JOINT["neck"]] - joints_m[:, JOINT["pelvis"]], axis=1)
-    if not 0.2 < np.median(trunk_m) < 1.0 or np.median(np.diff(rows[:, 0])) > 0.5:
+    is_in_metres = _MIN_TRUNK_M < np.median(trunk_m) < _MAX_TRUNK_M
+    is_in_seconds = np.median(np.diff(time_s)) <= _MAX_INTERVAL_S
+    if not (is_in_metres and is_in_seconds):
         raise InputError(path, "its units are not metres and seconds", "Convert it")
-    return Motion(rows[:, 0] - rows[0, 0], joints_m)
+    return Motion(time_s - time_s[0], joints_m)

@@ -22,6 +22,19 @@ _FIELD_UT = (-12.0, 16.0, -44.0)
 """The Earth's, in the home's frame: north is 127° from +x."""
 _RATTLE_SHARE = 0.35
 """Soft tissue and a loose clip add broadband vibration in proportion to the movement."""
+_RATTLE_BAND_HZ = (3.5, 9)
+_RATTLE_SMOOTHING_S = 0.15
+"""The movement's strength is averaged over about this long."""
+_MAX_UNSMOOTHED_INTERVAL_S = 1.5 / _RATE_HZ
+"""Motion with longer intervals was captured. Differentiating twice would blow its jitter up."""
+
+# Standard deviations: of a bias that is drawn once an axis, and of each sample's noise.
+_ACC_BIAS_M_S2 = 0.04
+_ACC_NOISE_M_S2 = 0.02
+_GYR_BIAS_RAD_S = 0.004
+_GYR_NOISE_RAD_S = 0.005
+_FIELD_BIAS_UT = 1.0
+_FIELD_NOISE_UT = 0.6
 
 
 class SimulatedPhone(Phone):
@@ -29,13 +42,16 @@ class SimulatedPhone(Phone):
 
     def __init__(self, scenario: Scenario, *, endless: bool = False) -> None:
         self.name = "phone"
-        self.start_s, self.rate_hz = 0.0, float(_RATE_HZ)
+        self.start_s = 0.0
+        self.rate_hz = float(_RATE_HZ)
         self.warnings: list[str] = []
-        self._endless, self._duration_s = endless, scenario.duration_s
+        self._endless = endless
+        self._duration_s = scenario.duration_s
         self.samples = worn_by(scenario.people[0].motion, scenario.duration_s, scenario.seed)
 
     def batches(self) -> Iterator[Samples]:
-        for lap in itertools.count() if self._endless else range(1):
+        laps = itertools.count() if self._endless else range(1)
+        for lap in laps:
             yield replace(self.samples, time_s=self.samples.time_s + lap * self._duration_s)
 
 
@@ -53,31 +69,33 @@ def worn_by(
     position_m = joints_m[:, JOINT["pelvis"]] + axes @ _ON_BELT_M
     acceleration = np.pad(np.diff(position_m, 2, axis=0), ((1, 1), (0, 0)), "edge") * _RATE_HZ**2
     acceleration += _rattle(acceleration, random)
-    phone = Rotation.from_matrix(axes) * (
-        Rotation.random(random_state=random) if mounting is None else mounting
-    )
-    turned = (phone[:-1].inv() * phone[1:]).as_rotvec() * _RATE_HZ
-    field_ut = phone.inv().apply(_FIELD_UT) + random.normal(0, 0.6, (len(time_s), 3))
-    acc = phone.inv().apply(acceleration + np.array([0, 0, GRAVITY_M_S2]))
-    gyr = np.vstack([turned[:1], turned])
+    if mounting is None:
+        mounting = Rotation.random(random_state=random)
+    phone_to_home = Rotation.from_matrix(axes) * mounting
+    home_to_phone = phone_to_home.inv()
+    turn_rad_s = (phone_to_home[:-1].inv() * phone_to_home[1:]).as_rotvec() * _RATE_HZ
+
+    acc = home_to_phone.apply(acceleration + np.array([0, 0, GRAVITY_M_S2]))
+    gyr = np.vstack([turn_rad_s[:1], turn_rad_s])
+    field = home_to_phone.apply(_FIELD_UT) + random.normal(0, _FIELD_NOISE_UT, acc.shape)
     return Samples(
         time_s,
-        acc + random.normal(0, 0.04, 3) + random.normal(0, 0.02, acc.shape),
-        gyr + random.normal(0, 0.004, 3) + random.normal(0, 0.005, gyr.shape),
-        field_ut + random.normal(0, 1.0, 3),
+        acc + random.normal(0, _ACC_BIAS_M_S2, 3) + random.normal(0, _ACC_NOISE_M_S2, acc.shape),
+        gyr + random.normal(0, _GYR_BIAS_RAD_S, 3) + random.normal(0, _GYR_NOISE_RAD_S, gyr.shape),
+        field + random.normal(0, _FIELD_BIAS_UT, 3),
     )
 
 
 def _smooth_joints(motion: Motion, time_s: Array) -> Array:
     joints_m = CubicSpline(motion.time_s, motion.joints_m)(np.minimum(time_s, motion.duration_s))
     interval_s = float(np.median(np.diff(motion.time_s)))
-    if interval_s > 1.5 / _RATE_HZ:  # captured: differentiating twice would blow its jitter up
+    if interval_s > _MAX_UNSMOOTHED_INTERVAL_S:
         joints_m = gaussian_filter1d(joints_m, interval_s * _RATE_HZ, axis=0, mode="nearest")
     return joints_m
 
 
 def _rattle(acceleration: Array, random: np.random.Generator) -> Array:
-    band = signal.butter(1, (3.5, 9), "bandpass", fs=_RATE_HZ, output="sos")
+    band = signal.butter(1, _RATTLE_BAND_HZ, "bandpass", fs=_RATE_HZ, output="sos")
     noise = signal.sosfilt(band, random.standard_normal(acceleration.shape), axis=0)
-    level = np.sqrt(gaussian_filter1d(acceleration[:, 2] ** 2, 0.15 * _RATE_HZ))
+    level = np.sqrt(gaussian_filter1d(acceleration[:, 2] ** 2, _RATTLE_SMOOTHING_S * _RATE_HZ))
     return _RATTLE_SHARE * level[:, None] * noise / noise.std()

@@ -14,6 +14,8 @@ KINECT = Intrinsics(fx=570.0, fy=570.0, cx=319.5, cy=239.5, width=640, height=48
 
 @dataclass(frozen=True)
 class Box:
+    """A wall or a piece of furniture, aligned with the axes of the home's frame."""
+
     x_m: Span
     y_m: Span
     z_m: Span
@@ -21,21 +23,27 @@ class Box:
     gives_depth: bool = True
     """Glass and glossy black surfaces do not."""
     present_s: Span = (-math.inf, math.inf)
+    """When it is in the room."""
 
 
 @dataclass(frozen=True)
 class Mount:
+    """A virtual camera's true pose above the floor, its place in the home and its lens."""
+
     name: str
     pose: CameraPose
     placement: Placement = Placement()  # noqa: RUF009 (frozen)
     intrinsics: Intrinsics = KINECT
 
 
-_WALL, _FABRIC, _WHITE = (222, 216, 204), (112, 134, 122), (232, 232, 228)
-_TALL = (0.0, 2.6)
+_WALL = (222, 216, 204)
+_FABRIC = (112, 134, 122)
+_WHITE = (232, 232, 228)
+_FLOOR_TO_CEILING_M = (0.0, 2.6)
 
 FLOOR = Box((-12, 12), (-12, 12), (-0.1, 0.0), (188, 160, 126))
-DOORWAY_X_M, DOORWAY_Y_M = (0.1, 0.9), (4.7, 4.82)
+DOORWAY_X_M = (0.1, 0.9)
+DOORWAY_Y_M = (4.7, 4.82)
 
 
 def _table(x_m: Span, y_m: Span, height_m: float) -> list[Box]:
@@ -48,12 +56,12 @@ def _table(x_m: Span, y_m: Span, height_m: float) -> list[Box]:
 
 
 WALLS = (
-    Box((-2.3, -2.2), (-0.4, 9.1), _TALL, _WALL),
-    Box((2.2, 2.3), (-0.4, 9.1), _TALL, _WALL),
-    Box((-2.2, 2.2), (-0.4, -0.3), _TALL, _WALL),
-    Box((-2.2, 2.2), (9.0, 9.1), _TALL, _WALL),
-    Box((-2.2, DOORWAY_X_M[0]), DOORWAY_Y_M, _TALL, _WALL),
-    Box((DOORWAY_X_M[1], 2.2), DOORWAY_Y_M, _TALL, _WALL),
+    Box((-2.3, -2.2), (-0.4, 9.1), _FLOOR_TO_CEILING_M, _WALL),
+    Box((2.2, 2.3), (-0.4, 9.1), _FLOOR_TO_CEILING_M, _WALL),
+    Box((-2.2, 2.2), (-0.4, -0.3), _FLOOR_TO_CEILING_M, _WALL),
+    Box((-2.2, 2.2), (9.0, 9.1), _FLOOR_TO_CEILING_M, _WALL),
+    Box((-2.2, DOORWAY_X_M[0]), DOORWAY_Y_M, _FLOOR_TO_CEILING_M, _WALL),
+    Box((DOORWAY_X_M[1], 2.2), DOORWAY_Y_M, _FLOOR_TO_CEILING_M, _WALL),
     Box(DOORWAY_X_M, DOORWAY_Y_M, (2.05, 2.6), _WALL),
     Box((-2.3, 2.3), (-0.4, 9.1), (2.6, 2.7), _WHITE),
 )

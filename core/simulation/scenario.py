@@ -8,6 +8,8 @@ from core.simulation.room import HOME, LIVING_ROOM, Box, Mount, Span
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """Everything that the virtual cameras and phone need. `seed` decides the sensors' noise."""
+
     people: tuple[Person, ...]
     """The first is the patient, and wears the phone."""
     mounts: tuple[Mount, ...] = (LIVING_ROOM,)

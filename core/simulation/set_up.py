@@ -20,11 +20,13 @@ ZONES = (
     Zone("Sofa", ZoneKind.SEAT, Shape.RECTANGLE, -1.7, 3.1, 0.95, 1.8, 0, 0),
     Zone("By the sink", ZoneKind.TURNING, Shape.ELLIPSE, 0.95, 6.6, 1.2, 1.2),
 )
+_FILMING_RATE_HZ = 15
 
 
 def film_empty_room(scenario: Scenario, mount: Mount) -> EmptyRoom:
+    """What capturing the empty room would give from this mount."""
     camera = SimulatedCamera(replace(scenario, people=()), mount)
-    depths_mm = [camera.render(frame / 15).depth_mm for frame in range(FRAME_COUNT)]
+    depths_mm = [camera.render(frame / _FILMING_RATE_HZ).depth_mm for frame in range(FRAME_COUNT)]
     return EmptyRoom(mount.intrinsics, np.stack(depths_mm))
 
 

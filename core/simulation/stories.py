@@ -10,7 +10,10 @@ from core.simulation.room import FLOOR, KITCHEN, LIVING_ROOM
 from core.simulation.scenario import Scenario
 from core.simulation.script import Script
 
-_OUT_OF_VIEW_LEFT, _OUT_OF_VIEW_RIGHT = (-1.6, 1.0), (1.7, 1.0)
+_OUT_OF_VIEW_LEFT = (-1.6, 1.0)
+_OUT_OF_VIEW_RIGHT = (1.7, 1.0)
+_JOINTS_FILE_CENTRE_M = (0.0, 3.5)
+"""Where the middle of a joints file's path is put."""
 
 
 def _patient_script() -> Script:
@@ -88,5 +91,5 @@ def load_scenario(name: str) -> Scenario:
         raise InputError(
             name, "there is no such scenario", f"Give a joints file or one of {', '.join(STORIES)}"
         )
-    motion = read_joints_file(Path(name)).placed(0.0, 3.5)
+    motion = read_joints_file(Path(name)).placed(*_JOINTS_FILE_CENTRE_M)
     return Scenario((Person("patient", motion),), boxes=(FLOOR,))
