@@ -17,7 +17,13 @@ def data_folder() -> Path:
 
 
 def truth_of(camera_folder: Path) -> dict:
+    """The reference measurements for a camera folder."""
     return json.loads((camera_folder / "truth.json").read_text())
+
+
+def gait_truth(path: Path) -> dict:
+    """The reference measurements for a gait file: `name.json` beside `name.csv.gz`."""
+    return json.loads(path.with_name(path.name.replace("csv.gz", "json")).read_text())
 
 
 def freezing_labels(path: Path) -> tuple[np.ndarray, np.ndarray]:

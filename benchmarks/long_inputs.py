@@ -23,11 +23,13 @@ from tests.days import log_days
 def analyse(folder, hours):
     """Processor seconds an hour, and the peak memory in MB."""
     batches = SimulatedPhone(demo(), endless=True).batches()
+    length_s = 3600 * hours
     write_phone_file(
-        folder / "phone.csv", itertools.takewhile(lambda b: b.time_s[0] < 3600 * hours, batches)
+        folder / "phone.csv", itertools.takewhile(lambda batch: batch.time_s[0] < length_s, batches)
     )
     command = [sys.executable, "main.py", "analyze", folder / "phone.csv", "--out", folder / "out"]
-    usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)[2]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, _, usage = os.wait4(process.pid, 0)
     return usage.ru_utime / hours, usage.ru_maxrss / 1000
 
 
@@ -39,9 +41,8 @@ def timed_s(work):
 
 def main():
     with tempfile.TemporaryDirectory() as scratch:
-        (short_s, short_mb), (long_s, long_mb) = (
-            analyse(Path(scratch), hours) for hours in (2, 24)
-        )
+        short_s, short_mb = analyse(Path(scratch), 2)
+        long_s, long_mb = analyse(Path(scratch), 24)
         print(f"24 hours: {long_mb:.0f} MB, against {short_mb:.0f} MB for 2 hours")
         print(f"  {long_s:.1f} s an hour, {long_s / short_s:.2f} times the shorter file's")
         with HomeFolder.create(Path(scratch) / "home", Home()) as folder:

@@ -21,6 +21,11 @@ from core.tracking.camera_tracker import CameraTracker
 from core.tracking.track import path_point
 
 CORNER = Mount("Corner", CameraPose(2.4, 27, -2), Placement(-2.0, 4.5, -140))
+LOWEST_OBSTACLE_M = 0.2
+HIGHEST_OBSTACLE_M = 1.8
+"""A box is a true obstacle if some of it lies between these two heights."""
+TOLERANCE_M = 0.05
+"""A cell that is wrong by no more than this counts as right."""
 
 
 def map_from(mount, seed=0):
@@ -29,7 +34,9 @@ def map_from(mount, seed=0):
 
 
 def distance_to_obstacles_m(points_m):
-    solid = [box for box in HOME if box.z_m[1] > 0.2 and box.z_m[0] < 1.8]
+    solid = [
+        box for box in HOME if box.z_m[1] > LOWEST_OBSTACLE_M and box.z_m[0] < HIGHEST_OBSTACLE_M
+    ]
     low, high = (np.array([(box.x_m[end], box.y_m[end]) for box in solid]) for end in (0, 1))
     outside = np.maximum(np.maximum(low - points_m[:, None], points_m[:, None] - high), 0)
     return np.linalg.norm(outside, axis=2).min(axis=1)
@@ -59,10 +66,10 @@ def alignment_error(second, script, seed=0):
         tracker = CameraTracker(mount.intrinsics, None, film_empty_room(scenario, mount).depth_mm)
         frames = SimulatedCamera(scenario, mount, rate_hz).frames()
         seen = [(frame.time_s, tracker.process(frame)) for frame in frames]
-        paths.append(
-            np.array([row for time_s, tracks in seen if (row := path_point(time_s, tracks))])
-        )
-    found, true = align(*paths), second.placement
+        points = [path_point(time_s, tracks) for time_s, tracks in seen]
+        paths.append(np.array([point for point in points if point]))
+    found = align(*paths)
+    true = second.placement
     at = found.placement
     off_deg = abs(math.remainder(at.yaw_deg - true.yaw_deg, 360))
     return math.hypot(at.x_m - true.x_m, at.y_m - true.y_m), off_deg, found.residual_m
@@ -89,18 +96,20 @@ def main():
         extra_m, missed_m = map(
             np.concatenate, zip(*(map_errors_m(g, mount.placement) for g in grids), strict=True)
         )
-        missed = np.sum(missed_m > 0.05) / len(extra_m)
+        right = np.mean(extra_m <= TOLERANCE_M)
+        missed = np.sum(missed_m > TOLERANCE_M) / len(extra_m)
         print(
-            f"{mount.name}: {np.mean(extra_m <= 0.05):.1%} of occupied cells within 5 cm of an "
+            f"{mount.name}: {right:.1%} of occupied cells within 5 cm of an "
             f"obstacle; free cells over 5 cm inside one: {missed:.1%} "
             f"of the occupied area; the 0.8 m doorway: {[doorway_width_m(g) for g in grids]}"
         )
     for second, walk in ((KITCHEN, through_the_door), (CORNER, around_the_room)):
         errors = np.array([alignment_error(second, walk(), seed) for seed in range(5)])
+        off_m, off_deg, residual_m = errors.T
         print(
-            f"aligning {second.name}: off by {100 * errors[:, 0].mean():.1f} cm (worst "
-            f"{100 * errors[:, 0].max():.1f}) and {errors[:, 1].mean():.2f}° (worst "
-            f"{errors[:, 1].max():.2f}); residual {100 * errors[:, 2].mean():.1f} cm"
+            f"aligning {second.name}: off by {100 * off_m.mean():.1f} cm (worst "
+            f"{100 * off_m.max():.1f}) and {off_deg.mean():.2f}° (worst "
+            f"{off_deg.max():.2f}); residual {100 * residual_m.mean():.1f} cm"
         )
 
 

@@ -17,19 +17,23 @@ from core.storage.home import Home
 
 
 def longest_stall_ms(action, seconds):
-    loop, beats = QEventLoop(), [time.perf_counter()]
-    heart = QTimer(interval=2)
-    heart.timeout.connect(lambda: beats.append(time.perf_counter()))
-    heart.start()
+    """Runs the action, and returns the longest gap between a fast timer's ticks in that time."""
+    loop = QEventLoop()
+    ticks_s = [time.perf_counter()]
+    timer = QTimer(interval=2)
+    timer.timeout.connect(lambda: ticks_s.append(time.perf_counter()))
+    timer.start()
     QTimer.singleShot(0, action)
     QTimer.singleShot(int(1000 * seconds), loop.quit)
     loop.exec()
-    return 1000 * max(later - earlier for earlier, later in pairwise(beats))
+    return 1000 * max(later - earlier for earlier, later in pairwise(ticks_s))
 
 
 def steps(presenter, folder):
+    """Yields each step's name, its action, and the seconds for which to watch the window."""
     yield "new home", lambda: presenter.show_home(homes.new_home(folder / "home", Home())), 1
-    tabs, document = presenter.window.tabs, presenter.workspace.document
+    tabs = presenter.window.tabs
+    document = presenter.workspace.document
     simulated = [a for a in tabs.devices.add_menu.actions() if "Simulator" in a.text()]
     for action in simulated:
         yield "add a camera", action.trigger, 3

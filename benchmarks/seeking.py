@@ -23,7 +23,15 @@ from core.tracking.track import Sighting
 from core.viewing.annotation_source import AnnotationSource, add_video
 from tests.signals import vertical
 
-RATE_HZ, SEEKS, STEPS = 30, 20, 45
+RATE_HZ = 30
+SEEKS = 20
+STEPS = 45
+"""The frames that are stepped through after each seek, counting the one sought."""
+FULL_SIZE_WITHIN_S = 2
+"""A recording has full-size images this near to a moment that is sought."""
+FRAMES_PER_FLUSH = 21
+MIN_PICTURE_HEIGHT_PX = 480
+"""A smaller picture would be one of the stand-ins, and too quick to load."""
 
 
 def moments_s(length_s):
@@ -34,7 +42,8 @@ def make_video(home, length_s, picture):
     """Two seconds of a moving 720p picture, with one key frame, over and over."""
     with av.open(str(home / "part.mp4"), "w") as file:
         stream = file.add_stream("libx264", RATE_HZ, {"preset": "veryfast"})
-        stream.width, stream.height = 1280, 720
+        stream.width = 1280
+        stream.height = 720
         for number in range(2 * RATE_HZ):
             moved = np.roll(picture.colour, 3 * number, axis=1)
             file.mux(stream.encode(av.VideoFrame.from_ndarray(moved, format="rgb24")))
@@ -44,13 +53,13 @@ def make_video(home, length_s, picture):
             with av.open(str(home / "part.mp4")) as part:
                 if not start_s:
                     stream = whole.add_stream_from_template(part.streams.video[0])
-                for packet in (one for one in part.demux() if one.size):
+                for packet in part.demux():
+                    if not packet.size:
+                        continue
                     shift = int(Fraction(start_s) / packet.time_base)
-                    packet.pts, packet.dts, packet.stream = (
-                        packet.pts + shift,
-                        packet.dts + shift,
-                        stream,
-                    )
+                    packet.pts += shift
+                    packet.dts += shift
+                    packet.stream = stream
                     whole.mux(packet)
     return add_video(home, home / "whole.mp4", None)
 
@@ -72,9 +81,10 @@ def make_recording(home, length_s, picture, lens):
         sought_s = moments_s(length_s)
         for number in range(length_s * RATE_HZ):
             time_s = number / RATE_HZ
-            for entry in full if np.abs(sought_s - time_s).min() < 2 else small:
+            is_near = np.abs(sought_s - time_s).min() < FULL_SIZE_WITHIN_S
+            for entry in full if is_near else small:
                 out.add(replace(entry, time_s=time_s))
-            if number % 21 == 0:
+            if number % FRAMES_PER_FLUSH == 0:
                 out.flush(time_s)
         out.close()
     return out.path
@@ -90,14 +100,14 @@ def measure(folder, length_s):
         time.sleep(1 / RATE_HZ)  # as a held key repeats
         began = time.perf_counter()
         (picture,) = load_moment(source.footage, source.recording, time_s).pictures
-        assert picture.shape[0] >= 480
+        assert picture.shape[0] >= MIN_PICTURE_HEIGHT_PX
         return 1000 * (time.perf_counter() - began)
 
     waits = {"seek": [], "step on": [], "step back": []}
     for index, time_s in enumerate(moments_s(length_s)):
         waits["seek"].append(wait_ms(time_s))
-        for name, by in (("step on", 1), ("step back", -1))[index % 2 :: 2]:
-            waits[name] += [wait_ms(time_s + by * n / RATE_HZ) for n in range(1, STEPS)]
+        name, sign = ("step back", -1) if index % 2 else ("step on", 1)
+        waits[name] += [wait_ms(time_s + sign * step / RATE_HZ) for step in range(1, STEPS)]
     return {name: np.percentile(ms, [50, 95, 100]) for name, ms in waits.items()}, index_mb
 
 

@@ -1,5 +1,6 @@
 """Each stage's cost on one core, beside two yardsticks from the same run."""
 
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -22,7 +23,10 @@ from core.simulation.stories import crossing, demo
 from core.tracking import camera_tracker
 from core.tracking.camera_tracker import CameraTracker
 
-RATE_HZ, ROUNDS = 30, 5
+RATE_HZ = 30
+ROUNDS = 5
+YARDSTICK_MIN_NEARER_MM = 150.0
+"""The fused yardstick takes a pixel for foreground if it is this much nearer than the room."""
 STAGES = {
     "background and maps": (camera_tracker.PlanViewProjector, "project"),
     "segmentation": (camera_tracker, "segment"),
@@ -37,34 +41,33 @@ def footage():
     """The mount, an empty room, and three seconds of two people passing, at 640×480."""
     scenario = crossing()
     mount = scenario.mounts[0]
-    cameras = (
-        SimulatedCamera(one, mount, RATE_HZ) for one in (replace(scenario, people=()), scenario)
-    )
-    return mount, *([one.render(4 + n / RATE_HZ) for n in range(3 * RATE_HZ)] for one in cameras)
+
+    def film(scene):
+        camera = SimulatedCamera(scene, mount, RATE_HZ)
+        return [camera.render(4 + number / RATE_HZ) for number in range(3 * RATE_HZ)]
+
+    return mount, film(replace(scenario, people=())), film(scenario)
 
 
 def milliseconds(step, frames):
     """The best of several rounds, played back and forth so that nobody jumps."""
-    rounds, count = [], 0
+    rounds = []
+    frame_numbers = itertools.count(1)
     for number in range(ROUNDS):
-        timed = [
-            replace(one, time_s=(count := count + 1) / RATE_HZ)
-            for one in frames[:: 1 - 2 * (number % 2)]
-        ]
+        in_order = reversed(frames) if number % 2 else frames
+        timed = [replace(frame, time_s=next(frame_numbers) / RATE_HZ) for frame in in_order]
         began = time.perf_counter()
         for frame in timed:
             step(frame)
         rounds.append(1000 * (time.perf_counter() - began) / len(frames))
-    return min(rounds[1:])
+    return min(rounds[1:])  # the first round warms up
 
 
 def from_libraries(mount, empty):
     """MOG2, back-projection and binning. Without Open3D it back-projects in NumPy."""
-    model, lens, pose = (
-        cv2.createBackgroundSubtractorMOG2(detectShadows=False),
-        mount.intrinsics,
-        mount.pose,
-    )
+    model = cv2.createBackgroundSubtractorMOG2(detectShadows=False)
+    lens = mount.intrinsics
+    pose = mount.pose
     for frame in empty[:10]:
         model.apply(frame.depth_mm.astype(np.float32))
     try:
@@ -100,12 +103,15 @@ def from_libraries(mount, empty):
 
 @numba.njit
 def one_pass(depth_mm, background_mm, rays, height_m):
-    tops, counts = np.zeros((150, 300), np.float32), np.zeros((150, 300), np.float32)
+    tops = np.zeros((150, 300), np.float32)
+    counts = np.zeros((150, 300), np.float32)
     for row in range(depth_mm.shape[0]):
         for column in range(depth_mm.shape[1]):
-            if 0 < depth_mm[row, column] < background_mm[row, column] - 150.0:
-                ray, depth_m = rays[row, column], depth_mm[row, column] * 0.001
-                r, c = int(ray[1] * depth_m * 20) % 150, int(ray[0] * depth_m * 20 + 150) % 300
+            if 0 < depth_mm[row, column] < background_mm[row, column] - YARDSTICK_MIN_NEARER_MM:
+                ray = rays[row, column]
+                depth_m = depth_mm[row, column] * 0.001
+                r = int(ray[1] * depth_m * 20) % 150
+                c = int(ray[0] * depth_m * 20 + 150) % 300
                 tops[r, c] = max(tops[r, c], ray[2] * depth_m + height_m)
                 counts[r, c] += 1
     return tops, counts
@@ -153,7 +159,7 @@ def measure_phone(length_s=1800):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "phone.csv"
         write_phone_file(
-            path, iter(lambda: b if (b := next(batches)).time_s[0] < length_s else None, None)
+            path, itertools.takewhile(lambda batch: batch.time_s[0] < length_s, batches)
         )
         for _ in range(2):
             began = time.process_time()

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from benchmarks.datasets import data_folder, truth_of
-from core.sensors.camera import Frame
+from core.sensors.camera import Frame, Intrinsics
 from core.sensors.cameras.camera_folder import CameraFolder
 from core.tracking.camera_tracker import CameraTracker
 
@@ -14,14 +14,17 @@ FORMS = ("as filmed", "no colour", "backwards", "mirrored", "half size")
 def track_folder(folder, form="as filmed"):
     """The tracks in each frame, in the order filmed."""
     camera = CameraFolder(folder)
-    lens, frames = camera.intrinsics, list(camera.frames())
+    lens = camera.intrinsics
+    frames = list(camera.frames())
     if form == "backwards":
         frames = [replace(frame, time_s=-frame.time_s) for frame in reversed(frames)]
     elif form == "mirrored":
         lens = replace(lens, cx=lens.width - 1 - lens.cx)
         frames = [Frame(frame.time_s, frame.depth_mm[:, ::-1]) for frame in frames]
     elif form == "half size":
-        lens = type(lens)(*(type(value)(value / 2) for value in vars(lens).values()))
+        lens = Intrinsics(
+            lens.fx / 2, lens.fy / 2, lens.cx / 2, lens.cy / 2, lens.width // 2, lens.height // 2
+        )
         frames = [Frame(frame.time_s, frame.depth_mm[1::2, 1::2]) for frame in frames]
     elif form == "no colour":
         frames = [replace(frame, colour=None) for frame in frames]
@@ -42,6 +45,7 @@ def count_scores(tracks, truth):
 
 
 def lengths(tracks):
+    """The number of frames in which each track appears, by its id."""
     return Counter(track.track_id for frame in tracks for track in frame)
 
 
@@ -56,8 +60,11 @@ def main():
         )
     for form in FORMS:
         tracks = track_folder(depth / "lab-never-empty", form)
-        heights_m = {t.track_id: t.standing_height_m for frame in tracks for t in frame}
-        found = [f"{frames} frames at {heights_m[id]} m" for id, frames in lengths(tracks).items()]
+        heights_m = {track.track_id: track.standing_height_m for frame in tracks for track in frame}
+        found = [
+            f"{frames} frames at {heights_m[track_id]} m"
+            for track_id, frames in lengths(tracks).items()
+        ]
         print(f"never empty, {form:10}: of {len(tracks)} frames, {'; '.join(found)}")
     for folder in sorted(depth.glob("urfd-*")):
         tracks = track_folder(folder)

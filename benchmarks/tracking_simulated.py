@@ -18,6 +18,16 @@ from core.tracking.camera_tracker import CameraTracker
 RANGE_M = (1.5, 5.5)
 SETTLE_S = 0.5
 """A person who has just come into view need not be tracked yet."""
+MIN_DEPTH_M = 0.5
+"""Someone closer to the camera's plane is not in view."""
+PASSING_DISTANCE_M = (0.5, 0.9)
+"""The range within which two people's closest approach must lie."""
+MIN_START_AND_END_DISTANCE_M = 1.3
+MATCH_M = 0.3
+"""A track this near to a person is theirs."""
+MIN_WALK_M = 3.3
+WALK_DURATION_S = (2.8, 4.6)
+"""A clip is a straight walk if it ends over `MIN_WALK_M` from its start, in a time within this."""
 SHIRTS = [(70, 110, 170), (196, 84, 96), (60, 60, 64), (220, 220, 215)]
 
 
@@ -32,7 +42,7 @@ def film(scenario, rate_hz):
 
 def in_view(mount, centre_m):
     point = mount.pose.to_camera(centre_m)
-    if not RANGE_M[0] <= np.hypot(*centre_m[:2]) <= RANGE_M[1] or point[2] < 0.5:
+    if not RANGE_M[0] <= np.hypot(*centre_m[:2]) <= RANGE_M[1] or point[2] < MIN_DEPTH_M:
         return False
     column, row = mount.intrinsics.project(point)
     return 0 <= column < mount.intrinsics.width and 0 <= row < mount.intrinsics.height
@@ -51,7 +61,9 @@ def position_errors(job):
     motion = read_joints_file(path).placed(*place)
     person = Person("walker", motion, girth=random.uniform(0.85, 1.3))
     scenario = Scenario((person,), (random_mount(random),), (FLOOR,), seed=seed)
-    errors_m, ids, since_s = [], set(), None
+    errors_m = []
+    ids = set()
+    since_s = None
     for time_s, tracks in film(scenario, 15):
         centre_m = torso_centre(motion.at(time_s))
         if not in_view(scenario.mounts[0], centre_m):
@@ -76,12 +88,13 @@ def passing_pair(first, second, random):
         ]
         paths = [np.array([torso_centre(m.at(t))[:2] for t in time_s]) for m in pair]
         apart_m = np.linalg.norm(paths[0] - paths[1], axis=1)
-        if 0.5 < apart_m.min() < 0.9 and min(apart_m[0], apart_m[-1]) > 1.3:
+        come_close = PASSING_DISTANCE_M[0] < apart_m.min() < PASSING_DISTANCE_M[1]
+        if come_close and min(apart_m[0], apart_m[-1]) > MIN_START_AND_END_DISTANCE_M:
             return pair
 
 
 def identity_faults(job):
-    """Whether a track moved from one person to the other, and whether one was renumbered."""
+    """Whether a track changed person, one was renumbered, and someone was never tracked."""
     seed, paths, rate_hz, dark = job
     random = np.random.default_rng(seed)
     pair = passing_pair(*map(read_joints_file, paths), random)
@@ -95,7 +108,7 @@ def identity_faults(job):
         for track in tracks:
             distances_m = [np.hypot(track.x_m - x, track.y_m - y) for x, y, _ in centres_m]
             nearest = int(np.argmin(distances_m))
-            if distances_m[nearest] < 0.3 and in_view(mount, centres_m[nearest]):
+            if distances_m[nearest] < MATCH_M and in_view(mount, centres_m[nearest]):
                 ids[nearest].add(track.track_id)
     return bool(ids[0] & ids[1]), max(map(len, ids)) > 1, min(map(len, ids)) == 0
 
@@ -103,7 +116,9 @@ def identity_faults(job):
 def is_straight_walk(path):
     motion = read_joints_file(path)
     route = motion.joints_m[:, JOINT["pelvis"], :2]
-    return np.linalg.norm(route[-1] - route[0]) > 3.3 and 2.8 < motion.duration_s < 4.6
+    shortest_s, longest_s = WALK_DURATION_S
+    goes_far = np.linalg.norm(route[-1] - route[0]) > MIN_WALK_M
+    return goes_far and shortest_s < motion.duration_s < longest_s
 
 
 def main():
@@ -129,7 +144,8 @@ def main():
 
 
 def describe(errors_m):
-    rmse_m, tracked = np.sqrt(np.nanmean(errors_m**2)), np.isfinite(errors_m).mean()
+    rmse_m = np.sqrt(np.nanmean(errors_m**2))
+    tracked = np.isfinite(errors_m).mean()
     return f"RMSE {rmse_m:.3f} m, tracked in {tracked:.1%} of {len(errors_m)} frames"
 
 

@@ -1,1 +1,4 @@
-"""The scripts that make the models in resources/models."""
+"""The scripts that make the models in resources/models.
+
+Run one from the checkout with `python -m training.<name>`.
+"""

@@ -1,16 +1,17 @@
 """mobgap's own pipelines on the same files, matched to the reference bouts by the same rule.
 
-mobgap is no dependency: run this where it is installed, with FOGWATCH_DATA set.
+mobgap is no dependency. Where it is installed, and with FOGWATCH_DATA set, run
+`python -m benchmarks.mobility.beside_mobgap` from the checkout.
 """
-
-import json
-import os
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from mobgap.data import GaitDatasetFromData
 from mobgap.pipeline import MobilisedPipelineUniversal
+
+from benchmarks.datasets import data_folder, gait_truth
+
+RATE_HZ = 100.0
 
 
 def bouts_of(path, truth):
@@ -19,18 +20,19 @@ def bouts_of(path, truth):
     person = {name: truth[name] for name in ("height_m", "sensor_height_m")}
     person["cohort"] = path.parent.name[:2]
     about = {"measurement_condition": "laboratory"}
-    dataset = GaitDatasetFromData({"a": {"LowerBack": table}}, 100.0, {"a": person}, {"a": about})
+    dataset = GaitDatasetFromData({"a": {"LowerBack": table}}, RATE_HZ, {"a": person}, {"a": about})
     return MobilisedPipelineUniversal().run(dataset[0]).per_wb_parameters_
 
 
 def main():
-    errors, missed = [], 0
-    for path in sorted(Path(os.environ["FOGWATCH_DATA"]).glob("gait/mobilise-d/*/*.csv.gz")):
-        truth = json.loads(path.with_name(path.name.replace("csv.gz", "json")).read_text())
+    errors = []
+    missed = 0
+    for path in sorted(data_folder().glob("gait/mobilise-d/*/*.csv.gz")):
+        truth = gait_truth(path)
         found = bouts_of(path, truth)
         for bout in truth["bouts"]:
-            overlap_s = np.minimum(found.end / 100, bout["end_s"])
-            overlap_s -= np.maximum(found.start / 100, bout["start_s"])
+            overlap_s = np.minimum(found.end / RATE_HZ, bout["end_s"])
+            overlap_s -= np.maximum(found.start / RATE_HZ, bout["start_s"])
             if len(found) and overlap_s.max() > 0:
                 errors.append(found.walking_speed_mps[overlap_s.idxmax()] - bout["speed_m_s"])
             else:

@@ -3,11 +3,9 @@
 The thresholds were chosen on the people with odd numbers. Those with even numbers are the test.
 """
 
-import json
-
 import numpy as np
 
-from benchmarks.datasets import data_folder
+from benchmarks.datasets import data_folder, gait_truth
 from core.mobility.records import Turn, Walk
 from core.outputs import Event
 from core.patient.people import PatientSettings
@@ -17,36 +15,42 @@ from core.sensors.imu_files.phone_file import PhoneFile
 
 def outputs_of(path, kind, height_m=None):
     pipeline = Pipeline(Setup(patient=PatientSettings(height_m)))
-    outputs = [one for batch in PhoneFile(path).batches() for one in pipeline.add_samples(batch)]
-    return [one for one in outputs + pipeline.finish() if isinstance(one, kind)]
+    outputs = []
+    for batch in PhoneFile(path).batches():
+        outputs += pipeline.add_samples(batch)
+    outputs += pipeline.finish()
+    return [output for output in outputs if isinstance(output, kind)]
 
 
 def trials(pattern):
     for path in sorted(data_folder().glob(f"{pattern}/*.csv.gz")):
-        truth = json.loads(path.with_name(path.name.replace("csv.gz", "json")).read_text())
-        yield (
-            path,
-            truth,
-            outputs_of(path, Walk | Turn, truth["height_m"] if truth["height_m"] > 0 else None),
-        )
+        truth = gait_truth(path)
+        height_m = truth["height_m"] if truth["height_m"] > 0 else None
+        yield path, truth, outputs_of(path, Walk | Turn, height_m)
 
 
-def overlap_s(one, start_s, end_s):
-    return min(one.end_s, end_s) - max(one.start_s, start_s)
+def overlap_s(record, start_s, end_s):
+    return min(record.end_s, end_s) - max(record.start_s, start_s)
 
 
 def best(found, kind, start_s, end_s):
-    own = [one for one in found if isinstance(one, kind) and overlap_s(one, start_s, end_s) > 0]
-    return max(own, key=lambda one: overlap_s(one, start_s, end_s), default=None)
+    """The record of this type that overlaps the stretch most, or None if none does."""
+    records = [record for record in found if isinstance(record, kind)]
+    overlapping = [record for record in records if overlap_s(record, start_s, end_s) > 0]
+    return max(overlapping, key=lambda record: overlap_s(record, start_s, end_s), default=None)
 
 
 def measure_ipol():
-    cadence, angles, distances = [], [], []
+    cadence = []
+    angles = []
+    distances = []
     for _, truth, found in trials("gait/ipol/*"):
         contacts_s = np.sort(truth["left_contacts_s"] + truth["right_contacts_s"])
-        walk, turn = best(found, Walk, *truth["walk_s"]), best(found, Turn, *truth["turn_s"])
-        true = 120 / np.median(contacts_s[2:] - contacts_s[:-2])
-        cadence.append(abs(walk.cadence_per_min - true) if walk else np.inf)
+        walk = best(found, Walk, *truth["walk_s"])
+        turn = best(found, Turn, *truth["turn_s"])
+        stride_s = np.median(contacts_s[2:] - contacts_s[:-2])
+        true_per_min = 120 / stride_s  # two steps a stride
+        cadence.append(abs(walk.cadence_per_min - true_per_min) if walk else np.inf)
         angles.append(abs(turn.angle_deg) if turn else 0)
         distances.append(sum(w.step_length_m * w.steps for w in found if isinstance(w, Walk)))
     print(
@@ -60,12 +64,14 @@ def measure_ipol():
 
 
 def measure_speed():
-    errors, missed = [], 0
+    errors = []
+    missed = 0
     for _, truth, found in trials("gait/mobilise-d/*"):
         for bout in truth["bouts"]:
             if walk := best(found, Walk, bout["start_s"], bout["end_s"]):
                 errors.append(walk.speed_m_s - bout["speed_m_s"])
-            missed += walk is None
+            else:
+                missed += 1
     print(
         f"Mobilise-D, {len(errors)} bouts and {missed} missed: "
         f"speed off by {np.abs(errors).mean():.3f} m/s"
@@ -74,11 +80,13 @@ def measure_speed():
 
 def measure_falls():
     for title, parity in (("development", 1), ("test", 0)):
-        said = {"F": [], "D": []}
+        alarmed = {"F": [], "D": []}  # a file's name begins with F for a fall, or D for daily life
         for path in sorted(data_folder().glob("falls/sisfall/*/*.csv.gz")):
-            if int(path.parent.name[2:]) % 2 == parity:
-                said[path.name[0]].append(any(e.kind == "fall" for e in outputs_of(path, Event)))
-        falls, daily = (f"{sum(one)} of {len(one)}" for one in said.values())
+            person_number = int(path.parent.name[2:])  # as in SA07
+            if person_number % 2 == parity:
+                events = outputs_of(path, Event)
+                alarmed[path.name[0]].append(any(event.kind == "fall" for event in events))
+        falls, daily = (f"{sum(flags)} of {len(flags)}" for flags in alarmed.values())
         print(f"SisFall, {title}: found {falls} falls; raised in {daily} daily activities")
 
 

@@ -10,10 +10,14 @@ from core.reporting.statistics import by_day
 from core.reporting.unusual import MIN_DAYS, unusual_days
 from tests.days import FIRST, log_days
 
-SEEDS, DAYS, DROP = range(200, 230), 60, 45
+SEEDS = range(200, 230)
+DAYS = 60
+DROP_DAY = 45
+"""The first day of the slower walking."""
 
 
 def flagged(seed, slower_from):
+    """The changes on each unusual day, by the day's number."""
     with tempfile.TemporaryDirectory() as home:
         log_days(Path(home), DAYS, seed, slower_from)
         history = load_history(Path(home), "UTC", FIRST, None)
@@ -27,8 +31,12 @@ def main():
     false = [len(flagged(seed, None)) * 30 / (DAYS - MIN_DAYS) for seed in SEEDS]
     print(f"false flags a month: {np.mean(false):.2f} on average, {max(false):.1f} at most")
     found = [
-        any(c.name == "speed_m_s" for day in range(DROP, DROP + 3) for c in days.get(day, ()))
-        for days in (flagged(seed, DROP) for seed in SEEDS)
+        any(
+            change.name == "speed_m_s"
+            for day in range(DROP_DAY, DROP_DAY + 3)
+            for change in days.get(day, ())
+        )
+        for days in (flagged(seed, DROP_DAY) for seed in SEEDS)
     ]
     print(f"the drop was flagged within three days in {sum(found)} of {len(found)} runs")
 

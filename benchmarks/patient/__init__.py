@@ -1,1 +1,1 @@
-"""Trains and measures what knows the patient: facing, posture, activity, task and identity."""
+"""Measures the patient's identity, heading, posture and activity."""

@@ -22,12 +22,19 @@ from core.tracking.track import Sighting
 LENS = Intrinsics(285.0, 285.0, 159.5, 119.5, 320, 240)
 """The resolution at which the tracker works, for speed."""
 RATE_HZ = 15
-TRAINING_SETS, TEST_SETS = ("cmu",), ("accad", "bandai")
-TRAINING_SEEDS, TEST_SEEDS = range(1000, 1040), range(2000, 2012)
+TRAINING_SETS = ("cmu",)
+TEST_SETS = ("accad", "bandai")
+TRAINING_SEEDS = range(1000, 1040)
+TEST_SEEDS = range(2000, 2012)
+CENTRAL_Y_M = (2.6, 4.6)
+CENTRAL_X_PER_Y = 0.22
+"""Outside the area that these two bound, an improvising person only walks, and so stays in view."""
 
 
 @dataclass
 class Clip:
+    """What the tracker saw of some simulated people, and what the first one's phone measured."""
+
     name: str
     people: tuple[Person, ...]
     sightings: list[Sighting]
@@ -40,6 +47,7 @@ class Clip:
 
 
 def somewhere(random):
+    """A random x and y in metres, within the camera's view."""
     y_m = random.uniform(2.2, 5.0)
     return random.uniform(-0.36, 0.36) * y_m, y_m
 
@@ -59,8 +67,10 @@ def improvise(seed, duration_s=40.0, only_walks=False):
     while script.now_s < duration_s:
         x_m, y_m, heading_deg = script.place
         sign = random.choice([-1, 1])
-        is_central = 2.6 < y_m < 4.6 and abs(x_m) < 0.22 * y_m
-        match random.integers(3 if only_walks else 11) if is_central else 0:
+        is_central = CENTRAL_Y_M[0] < y_m < CENTRAL_Y_M[1] and abs(x_m) < CENTRAL_X_PER_Y * y_m
+        action_count = 3 if only_walks else 11
+        action = random.integers(action_count) if is_central else 0
+        match action:
             case 0 | 1:
                 script.walk_to(*somewhere(random))
             case 2 | 3:
@@ -84,6 +94,7 @@ def improvise(seed, duration_s=40.0, only_walks=False):
 
 
 def shoot(name, motions, seed, **changes):
+    """A `Clip` of people with random clothes and builds, from a random mount on an open floor."""
     random = np.random.default_rng(seed)
     people = tuple(
         Person(
@@ -111,9 +122,8 @@ def _shoot_job(job):
 def clips(sets, seeds, takes=1):
     """Each captured clip is filmed `takes` times, from other sides and with another build."""
     paths = [path for name in sets for path in sorted((data_folder() / "motion" / name).iterdir())]
-    jobs = [(path, seed) for seed, path in enumerate(paths * takes)] + [
-        (None, seed) for seed in seeds
-    ]
+    jobs = [(path, seed) for seed, path in enumerate(paths * takes)]
+    jobs += [(None, seed) for seed in seeds]
     with ProcessPoolExecutor() as pool:
         return list(pool.map(_shoot_job, jobs))
 
@@ -124,16 +134,23 @@ def training_clips():
 
 def run(clip, *, with_phone=True, told=False, pipeline=None):
     """The pipeline's outputs. With `told`, the researcher has named the first person's track."""
-    pipeline, outputs, fed, named = pipeline or Pipeline(), [], 0, None
+    pipeline = pipeline or Pipeline()
+    outputs = []
+    samples_fed = 0
+    named_id = None
     for sighting in clip.sightings:
-        if (
-            with_phone
-            and (count := int(np.searchsorted(clip.samples.time_s, sighting.time_s))) > fed
-        ):
-            outputs += pipeline.add_samples(clip.samples[fed:count])
-            fed = count
+        if with_phone:
+            samples_due = int(np.searchsorted(clip.samples.time_s, sighting.time_s))
+            if samples_due > samples_fed:
+                outputs += pipeline.add_samples(clip.samples[samples_fed:samples_due])
+                samples_fed = samples_due
         outputs += pipeline.add_sighting(sighting)
-        own = [p.track for p in outputs[-1].people if told and clip.owner(p.track, p.time_s) == 0]
-        if own and own[0].track_id != named:
-            pipeline.name_track(named := own[0].track_id, PATIENT)
+        patient_ids = [
+            person.track.track_id
+            for person in outputs[-1].people
+            if told and clip.owner(person.track, person.time_s) == 0
+        ]
+        if patient_ids and patient_ids[0] != named_id:
+            named_id = patient_ids[0]
+            pipeline.name_track(named_id, PATIENT)
     return outputs + pipeline.finish()

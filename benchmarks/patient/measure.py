@@ -1,7 +1,6 @@
 """Identity, heading, posture and activity, on people and clips that no model was trained on."""
 
 import math
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
@@ -23,6 +22,18 @@ from core.simulation.phone import worn_by
 from core.text.text_file import read_lines
 
 ON_LEFT_HIP = Rotation.from_matrix([[-1, 0, 0], [0, 0, 1], [0, 1, 0]])
+STEP_S = 0.1
+MIN_STEP_M = 0.03
+"""Someone who moves further than this in `STEP_S` is walking."""
+SETTLING_WALK_S = 2
+"""The heading is scored once the person has walked in view for this long."""
+REVERSED_DEG = 90
+"""A heading that is off by more than this counts as reversed."""
+CROWD_S = 20
+CROWD_POSES = 2000
+"""The poses in `CROWD_S`, at the puppet's rate."""
+MIN_SEPARATION_M = 0.5
+FOUND_WITHIN_S = 5
 
 
 def people_in(outputs):
@@ -30,27 +41,29 @@ def people_in(outputs):
 
 
 def walked_s(motion, start_s, end_s):
-    times_s = np.arange(start_s, end_s, 0.1)
+    """How much of the stretch was spent walking."""
+    times_s = np.arange(start_s, end_s, STEP_S)
     centres_m = np.array([torso_centre(motion.at(t))[:2] for t in (*times_s, end_s)])
-    return 0.1 * np.sum(np.linalg.norm(np.diff(centres_m, axis=0), axis=1) > 0.03)
+    return STEP_S * np.sum(np.linalg.norm(np.diff(centres_m, axis=0), axis=1) > MIN_STEP_M)
 
 
 def heading_errors(clip, **options):
     """From the moment that the person has walked in view for 2 s. NaN where none is given."""
-    motion, people = clip.people[0].motion, people_in(filmed_clips.run(clip, told=True, **options))
+    motion = clip.people[0].motion
+    people = people_in(filmed_clips.run(clip, told=True, **options))
     ready = next(
         (
             i
             for i in range(0, len(people), 3)
-            if walked_s(motion, people[0].time_s, people[i].time_s) >= 2
+            if walked_s(motion, people[0].time_s, people[i].time_s) >= SETTLING_WALK_S
         ),
         None,
     )
     return [
         math.nan
-        if p.heading_deg is None
-        else math.remainder(p.heading_deg - heading_deg(motion.at(p.time_s)), 360)
-        for p in (people[ready:] if ready else ())
+        if person.heading_deg is None
+        else math.remainder(person.heading_deg - heading_deg(motion.at(person.time_s)), 360)
+        for person in (people[ready:] if ready else ())
     ]
 
 
@@ -83,7 +96,7 @@ def measure_heading(clips):
         print(
             f"heading, {title}: RMSE {np.sqrt(np.nanmean(off**2)):.1f}°, "
             f"median {np.nanmedian(off):.1f}°, "
-            f"reversed {np.mean(off > 90):.1%}, "
+            f"reversed {np.mean(off > REVERSED_DEG):.1%}, "
             f"not given {np.isnan(off).mean():.1%} of {len(off)} frames"
         )
 
@@ -92,18 +105,16 @@ def measure_activity(clips):
     for with_phone in (True, False):
         pairs = []
         for clip in clips:
-            truth, outputs = (
-                activity_rule(clip.people[0].motion),
-                filmed_clips.run(clip, with_phone=with_phone, told=True),
-            )
+            truth = activity_rule(clip.people[0].motion)
+            outputs = filmed_clips.run(clip, with_phone=with_phone, told=True)
             pairs += [
-                (truth(o.time_s), o.activity)
-                for o in outputs
-                if isinstance(o, ActivitySample) and o.activity
+                (truth(output.time_s), output.activity)
+                for output in outputs
+                if isinstance(output, ActivitySample) and output.activity
             ]
-        seven = [activity.value for activity in Activity if activity is not Activity.LIE]
-        scores = f1_score(*np.array(pairs).T, labels=seven, average=None)
-        each = ", ".join(f"{name} {value:.2f}" for name, value in zip(seven, scores, strict=True))
+        scored = [activity.value for activity in Activity if activity is not Activity.LIE]
+        scores = f1_score(*np.array(pairs).T, labels=scored, average=None)
+        each = ", ".join(f"{name} {value:.2f}" for name, value in zip(scored, scores, strict=True))
         print(
             f"activity, {'with a phone' if with_phone else 'vision alone'}: "
             f"mean F1 {scores.mean():.3f} ({each})"
@@ -116,42 +127,53 @@ def measure_posture(clips):
         rows = [
             line.strip().split(",") for line in read_lines(data_folder() / "motion" / clip.name)
         ][1:]
-        times_s, phases = np.array([float(row[0]) for row in rows]), [row[-1] for row in rows]
+        times_s = np.array([float(row[0]) for row in rows])
+        phases = [row[-1] for row in rows]
         for person in people_in(filmed_clips.run(clip, with_phone=False)):
             phase = phases[min(np.searchsorted(times_s, times_s[0] + person.time_s), len(rows) - 1)]
             pairs.append(
                 (phase if phase.startswith(("sit", "stand")) else "standing", person.posture.value)
             )
-    true, said = np.array(pairs).T
+    true, predicted = np.array(pairs).T
     steady = np.isin(true, ("sitting", "standing"))
     each = ", ".join(
-        f"{name} {np.mean(said[true == name] == name):.0%}" for name in sorted(set(true))
+        f"{name} {np.mean(predicted[true == name] == name):.0%}" for name in sorted(set(true))
     )
-    print(f"posture: {np.mean(true == said):.1%} of all frames ({each})")
-    print(f"posture: {np.mean((true == said)[steady]):.1%} outside transitions")
+    print(f"posture: {np.mean(true == predicted):.1%} of all frames ({each})")
+    print(f"posture: {np.mean((true == predicted)[steady]):.1%} outside transitions")
 
 
 def crowd(seed):
     """Two or three people who wander, half a metre apart or more, lit or in the dark."""
-    random, motions = np.random.default_rng(seed), []
-    paths = lambda motion: torso_centre(motion.joints_m[:2000:10])  # noqa: E731
-    while len(motions) < 2 + seed % 2:
-        motion = filmed_clips.improvise(int(random.integers(2**31)), 20, only_walks=True)
-        if all(
-            np.linalg.norm(paths(motion) - paths(other), axis=1).min() > 0.5 for other in motions
-        ):
-            motions.append(
-                replace(motion, time_s=motion.time_s[:2000], joints_m=motion.joints_m[:2000])
-            )
-    return filmed_clips.shoot("crowd", motions, seed, dark_s=(0, 99 * (seed % 4 > 1)))
+    random = np.random.default_rng(seed)
+    count = 3 if seed % 2 else 2
+    is_dark = seed % 4 in (2, 3)
+    motions = []
+    while len(motions) < count:
+        motion = filmed_clips.improvise(int(random.integers(2**31)), CROWD_S, only_walks=True)
+        motion = replace(
+            motion, time_s=motion.time_s[:CROWD_POSES], joints_m=motion.joints_m[:CROWD_POSES]
+        )
+        if all(closest_m(motion, other) > MIN_SEPARATION_M for other in motions):
+            motions.append(motion)
+    return filmed_clips.shoot("crowd", motions, seed, dark_s=(0, math.inf if is_dark else 0))
+
+
+def closest_m(first, second):
+    """How near two people's torsos come to each other, checked at every tenth pose."""
+    offsets_m = torso_centre(first.joints_m[::10]) - torso_centre(second.joints_m[::10])
+    return np.linalg.norm(offsets_m, axis=1).min()
 
 
 def measure_identity(clips):
-    found_s, tally = [], defaultdict(int)
+    found_s = []
+    tally = {"wrong": 0, "frames": 0, "table": 0}
     for clip in clips:
         people = people_in(filmed_clips.run(clip))
         named = [
-            (p.time_s, clip.owner(p.track, p.time_s) == 0) for p in people if p.name == PATIENT
+            (person.time_s, clip.owner(person.track, person.time_s) == 0)
+            for person in people
+            if person.name == PATIENT
         ]
         first_s = next((time_s for time_s, is_right in named if is_right), None)
         found_s.append(math.inf if first_s is None else walked_s(clip.people[0].motion, 0, first_s))
@@ -162,14 +184,14 @@ def measure_identity(clips):
             acc_m_s2=0 * clip.samples.acc_m_s2 + (0, 0, 9.8),
             gyr_rad_s=0 * clip.samples.gyr_rad_s,
         )
-        tally["table"] += any(
-            p.name for p in people_in(filmed_clips.run(replace(clip, samples=on_table)))
-        )
+        people = people_in(filmed_clips.run(replace(clip, samples=on_table)))
+        if any(person.name for person in people):
+            tally["table"] += 1
     print(
         f"identity, {len(clips)} scenes: found after {np.median(found_s):.1f} s of walking "
         "at the median, "
-        f"within 5 s in {np.mean(np.array(found_s) <= 5):.0%}, at worst {max(found_s):.1f} s; "
-        "the wrong person in "
+        f"within {FOUND_WITHIN_S} s in {np.mean(np.array(found_s) <= FOUND_WITHIN_S):.0%}, "
+        f"at worst {max(found_s):.1f} s; the wrong person in "
         f"{tally['wrong'] / tally['frames']:.2%} of frames; "
         f"a phone on a table matched in {tally['table']}"
     )

@@ -10,6 +10,11 @@ from benchmarks.tracking_real import track_folder
 from core.patient.appearance import Appearance, look_of
 from core.patient.heading import facing_log_odds
 
+MIN_SPEED_M_S = 0.5
+"""Above this speed, the direction of travel is taken for the true facing."""
+REVERSED_DEG = 90
+"""A facing that is off by this or more has front and back swapped."""
+
 
 def by_person(folder):
     tracks = defaultdict(list)
@@ -21,51 +26,58 @@ def by_person(folder):
 
 def recognised(tracks, *, leave_out=False):
     """Who each person is taken for on the way back, after enrolling on the way out."""
-    away, back = {}, {}
-    for number, own in tracks.items():
-        turn = int(np.argmax([track.y_m for track in own]))
-        away[number], back[number] = (
-            [*filter(None, map(look_of, part))] for part in (own[:turn], own[turn:])
-        )
-    said = {}
+    away = {}
+    back = {}
+    for number, history in tracks.items():
+        turn = int(np.argmax([track.y_m for track in history]))
+        away[number] = [*filter(None, map(look_of, history[:turn]))]
+        back[number] = [*filter(None, map(look_of, history[turn:]))]
+    taken_for = {}
     for number, looks in back.items():
-        appearance, votes = Appearance(), Counter()
-        appearance.know({n: own for n, own in away.items() if not (leave_out and n == number)})
+        appearance = Appearance()
+        votes = Counter()
+        enrolled = dict(away)
+        if leave_out:
+            del enrolled[number]
+        appearance.know(enrolled)
         for look in looks:
             chances = appearance.resemblance(look)
             votes.update(chances | {None: 1 - sum(chances.values())})
-        said[number] = votes.most_common(1)[0][0]
-    return said
+        taken_for[number] = votes.most_common(1)[0][0]
+    return taken_for
+
+
+def facing_error_deg(track):
+    """The angle between the facing that the body's shape suggests and the direction of travel."""
+    odds = facing_log_odds(track.body)
+    facing_deg = odds.argmax() * 360 / len(odds) + track.body.view_deg
+    travel_deg = math.degrees(math.atan2(track.vy_m_s, track.vx_m_s))
+    return abs(math.remainder(facing_deg - travel_deg, 360))
 
 
 def main():
     tracks = by_person(data_folder() / "depth/lab-six-in-file")
-    said = recognised(tracks)
-    print(f"recognised {sum(k == v for k, v in said.items())} of {len(said)}: {said}")
-    said = recognised(tracks, leave_out=True)
+    taken_for = recognised(tracks)
+    right = sum(number == guess for number, guess in taken_for.items())
+    print(f"recognised {right} of {len(taken_for)}: {taken_for}")
+    taken_for = recognised(tracks, leave_out=True)
     print(
         f"when not enrolled, taken for a stranger: "
-        f"{sum(v is None for v in said.values())} of {len(said)}"
+        f"{sum(guess is None for guess in taken_for.values())} of {len(taken_for)}"
     )
-    off_deg = []
-    for track in (
-        t for own in tracks.values() for t in own if t.body and t.body.top_m and t.speed_m_s > 0.5
-    ):
-        odds = facing_log_odds(track.body)
-        facing_deg = odds.argmax() * 360 / len(odds) + track.body.view_deg
-        off_deg.append(
-            abs(
-                math.remainder(
-                    facing_deg - math.degrees(math.atan2(track.vy_m_s, track.vx_m_s)), 360
-                )
-            )
-        )
-    off_deg = np.array(off_deg)
+    off_deg = np.array(
+        [
+            facing_error_deg(track)
+            for history in tracks.values()
+            for track in history
+            if track.body and track.body.top_m and track.speed_m_s > MIN_SPEED_M_S
+        ]
+    )
     print(
         f"shape alone against the direction of travel, {len(off_deg)} frames: "
         "the shoulders' axis is off by "
         f"{np.median(np.minimum(off_deg, 180 - off_deg)):.0f}° at the median; "
-        f"front is right in {np.mean(off_deg < 90):.0%}"
+        f"front is right in {np.mean(off_deg < REVERSED_DEG):.0%}"
     )
 
 
