@@ -121,7 +121,8 @@ def test_in_the_middle_of_a_doorway_the_heading_does_not_matter(behind_m, log_od
     ("ahead_m", "place"), [(1.29, "a gap narrowed by another person"), (1.31, None), (-0.5, None)]
 )
 def test_someone_close_ahead_narrows_the_way(ahead_m, place):
-    assert weigh(patient(others=[person_at(2 + ahead_m, 3)])).narrow_place == place
+    other = person_at(2 + 0.8 * ahead_m, 3 + 0.6 * ahead_m)
+    assert weigh(patient(others=[other])).narrow_place == place
 
 
 @pytest.mark.parametrize("turn", [Activity.SPOT_TURN, Activity.WIDE_TURN])
