@@ -1,5 +1,7 @@
 """The clock of live capture times, and mapping a device's clock onto it."""
 
+import math
+import sys
 import time
 from collections import deque
 from typing import NamedTuple
@@ -8,9 +10,11 @@ import numpy as np
 
 from core.arrays import Array
 
-_UTC_AT_ZERO_S = time.time() - time.perf_counter()
 _BUCKET_S = 5.0
-"""Of the readings in each stretch this long, only the least uncertain is kept."""
+"""Of the readings in each stretch this long, only the least uncertain is kept.
+
+The stretches are on our clock, so that a backlog that arrives at once cannot fill them all.
+"""
 _BUCKETS_KEPT = 60
 _ANCHOR_BUCKETS = 6
 """The offset comes from the best of the last few buckets, and the drift from them all."""
@@ -22,11 +26,63 @@ _SLEW = 0.02
 """Corrections stretch time by at most this share, so that frequencies stay what they were."""
 _JUMP_S = 1.0
 """An offset that changes by more than this belongs to a clock that was set or slept."""
+_SLEEP_CONFIRMED_WITHIN_S = 600.0
+"""A jump of the computer's clock that no device confirms within this time was no sleep."""
+
+
+def _steady_s() -> float:
+    """Counts on through a suspend, where the system has such a clock."""
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    return time.perf_counter()
+
+
+_utc_at_zero_s = time.time() - _steady_s()
 
 
 def live_now_s() -> float:
-    """UTC as it was when the program started, running on from there and never jumping."""
-    return _UTC_AT_ZERO_S + time.perf_counter()
+    """UTC as it was when the program started, running on from there and never set.
+
+    It moves on by the length of a suspend, at the latest when `SleepDetector` has noticed one.
+    """
+    return _utc_at_zero_s + _steady_s()
+
+
+class SleepDetector:
+    """Tells a suspend that the steady clock missed from someone's setting the computer's clock.
+
+    In both, the computer's clock jumps forward. Only after a suspend has a phone's moved on too.
+    """
+
+    def __init__(self) -> None:
+        self._computer_ahead_s = time.time() - live_now_s()
+        self._jump_s = 0.0
+        self._jumped_at_s = -math.inf
+
+    def catch_up(self, device_ahead_s: float) -> float:
+        """Moves `live_now_s` on if the computer has slept, and returns by how much.
+
+        `device_ahead_s` is how far a device's newest time lies in our future.
+        """
+        global _utc_at_zero_s
+        self._note_jump()
+        if not _JUMP_S < device_ahead_s < self._jump_s + _JUMP_S:
+            return 0.0
+        slept_s = self._jump_s
+        _utc_at_zero_s += slept_s
+        self._computer_ahead_s -= slept_s
+        self._jump_s = 0.0
+        return slept_s
+
+    def _note_jump(self) -> None:
+        now_s = live_now_s()
+        ahead_s = time.time() - now_s
+        if now_s - self._jumped_at_s > _SLEEP_CONFIRMED_WITHIN_S:
+            self._jump_s = 0.0
+        if abs(ahead_s - self._computer_ahead_s) > _JUMP_S:
+            self._jump_s += ahead_s - self._computer_ahead_s
+            self._jumped_at_s = now_s
+        self._computer_ahead_s = ahead_s
 
 
 def to_microseconds(time_s: Array) -> Array:
@@ -92,8 +148,9 @@ class ClockMap:
 
     def _observe(self, device_s: float, offset_s: float, uncertainty_s: float) -> None:
         reading = _Offset(device_s, offset_s, uncertainty_s)
-        if not self._best or device_s - self._bucket_start_s > _BUCKET_S:
-            self._bucket_start_s = device_s
+        ours_s = device_s + offset_s
+        if not self._best or ours_s - self._bucket_start_s > _BUCKET_S:
+            self._bucket_start_s = ours_s
             self._best.append(reading)
             self._fit_drift()
         elif uncertainty_s < self._best[-1].uncertainty_s:
@@ -105,6 +162,8 @@ class ClockMap:
         """The median slope between readings half the history apart, which outliers cannot move."""
         times_s, offsets_s, _ = np.array(self._best).T
         half = len(times_s) // 2
-        if half and times_s[-1] - times_s[0] >= _DRIFT_NEEDS_S:
-            slopes = (offsets_s[half:] - offsets_s[:-half]) / (times_s[half:] - times_s[:-half])
-            self.drift = float(np.clip(np.median(slopes), -_MAX_DRIFT, _MAX_DRIFT))
+        if not half or times_s[-1] - times_s[0] < _DRIFT_NEEDS_S:
+            return
+        apart_s = np.maximum(times_s[half:] - times_s[:-half], _BUCKET_S)
+        slopes = (offsets_s[half:] - offsets_s[:-half]) / apart_s
+        self.drift = float(np.clip(np.median(slopes), -_MAX_DRIFT, _MAX_DRIFT))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Array
-from core.sensors.clocks import ClockMap, live_now_s
+from core.sensors.clocks import ClockMap, SleepDetector, live_now_s
 from core.sensors.phone import MAX_ACCELERATION_M_S2, Samples
 from core.sensors.phones.pairing import Pairing
 
@@ -46,6 +46,7 @@ class PhoneLink:
         self.problem = ""
         """What the researcher should do on the phone, if anything."""
         self.clock = ClockMap()
+        self._sleep_detector = SleepDetector()
         self._stream: object = None
         """What identifies the present run of the phone's clock."""
         self._newest_device_s = -math.inf
@@ -66,6 +67,15 @@ class PhoneLink:
             self.clock = ClockMap()
             self._newest_device_s = -math.inf
         return is_new
+
+    def _catch_up(self, newest_device_s: float) -> float:
+        """Call it with each message, before `clock` observes it. Returns how long we slept.
+
+        Otherwise what the phone kept during a suspend would seem to lie in the future, or to
+        overlap what came before, and be dropped.
+        """
+        ours_s = newest_device_s + self.clock.offset_s(newest_device_s)
+        return self._sleep_detector.catch_up(ours_s - live_now_s() if self.clock.is_set else 0.0)
 
     def _accept(self, samples: Samples) -> None:
         """`samples` are on the phone's clock, in any order, and may have come before."""

@@ -110,6 +110,7 @@ class PhyphoxLink(PhoneLink):
             gyr = self._gyroscope.at(acc[:, 0], self._rows(reply, sensors.gyroscope))
         if len(acc) and status["measuring"]:
             newest_s = _values_in(reply, sensors.accelerometer.time)[-1] or acc[-1, 0]
+            arrived_s += self._catch_up(float(newest_s))
             self.clock.observe_arrival(float(newest_s), arrived_s)
             self._accept(Samples(acc[:, 0], acc[:, 1:], gyr))
         return True

@@ -86,6 +86,7 @@ class SensorLoggerLink(ServedLink):
         if self._follow((message.deviceId, message.sessionId)):
             self._start_stream()
         if newest_s is not None:
+            arrived_s += self._catch_up(newest_s)
             self.clock.observe_arrival(newest_s, arrived_s)
         self._waiting[message.messageId] = _Waiting(arrived_s, sensors)
         self._tick()

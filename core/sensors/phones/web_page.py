@@ -49,6 +49,8 @@ class WebPageLink(ServedLink):
         tls.load_cert_chain(certificate)
         super().__init__(pairing, tls)
         self._newest_opened_s = 0.0
+        self._woke_s = 0.0
+        """An answer from before this was timed by a clock that had not caught up with a sleep."""
 
     def _page(self, name: str) -> web.Response:
         if name not in _FILES:
@@ -68,7 +70,11 @@ class WebPageLink(ServedLink):
             raise web.HTTPConflict(text="Another phone or tab has taken over.")
         self._newest_opened_s = message.opened_s
         self._follow(message.page)
-        self.clock.observe_round_trip(sent_s, answered_s, received_s)
+        if slept_s := self._catch_up(samples.time_s.max(initial=received_s)):
+            arrived_s += slept_s
+            self._woke_s = arrived_s
+        if answered_s >= self._woke_s or not self.clock.is_set:
+            self.clock.observe_round_trip(sent_s, answered_s, received_s)
         self._accept(samples)
         beat = self.beat()
         return {"time_s": arrived_s, "beat": asdict(beat) if beat else None, "taken": len(samples)}

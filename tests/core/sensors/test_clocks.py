@@ -34,3 +34,11 @@ def test_only_the_computer_on_which_pairing_was_turned_on_listens_to_the_network
     assert Pairing().listen_on == Pairing(open_on="another computer").listen_on == "127.0.0.1"
     assert Pairing().opened(True).listen_on != "127.0.0.1"
     assert Pairing().token != Pairing().token and not Pairing().admits("é\ud800")
+
+
+def test_a_long_backlog_that_arrives_at_once_does_not_move_the_offset():
+    clock = ClockMap()
+    clock.observe_arrival(0.0, 1000.0)
+    for device_s in range(10, 300, 10):
+        clock.observe_arrival(device_s, 1300 + device_s / 1000)
+        assert abs(clock.offset_s(device_s) - 1000) < 0.2
