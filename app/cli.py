@@ -160,6 +160,24 @@ def monitor(home: Path, pair: bool, duration: float | None) -> None:
 
 
 @fogwatch.command()
+@click.argument("home", type=flags.PATH)
+def status(home: Path) -> None:
+    """Print a home's status as JSON. Exits with 1 unless all is well."""
+    from app.commands.status import print_status
+
+    sys.exit(0 if print_status(home) else 1)
+
+
+@fogwatch.command()
+@click.argument("home", type=flags.PATH)
+def acknowledge(home: Path) -> None:
+    """Acknowledge a home's alarms, also while it is being monitored."""
+    from app.commands import status
+
+    status.acknowledge(home)
+
+
+@fogwatch.command()
 @click.argument("scenario")
 @click.option(
     "--rate", type=flags.Range(3, 30, "Hz"), default=15, metavar="HZ", help="Frames a second [15]."

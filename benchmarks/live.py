@@ -81,7 +81,7 @@ def measure_cameras(folder, mount, empty, busy):
         time.sleep(RUN_S)
         cores, dropped = (
             (time.process_time() - began) / RUN_S,
-            sum(h.dropped for h in session.health()),
+            sum(h.dropped for h in session.status().sensors),
         )
         session.stop()
         session.join()

@@ -53,7 +53,7 @@ def main():
                 )
                 print(f"with a year logged, the report on {days} days: {took_s:.1f} s")
             with closing(EventLog(folder.path)) as log:
-                took_s = timed_s(lambda: (log.newest(200), log.open_alerts(), log.open_alarm()))
+                took_s = timed_s(lambda: (log.newest(200), log.open_alerts()))
             print(f"  and Monitor's queries: {1000 * took_s:.0f} ms")
 
 

@@ -93,7 +93,7 @@ def soak(title, devices, home, speed, cycles):
             )
             if len(usage) == 100:  # someone sets the clock for summer time
                 mock.patch("time.time", lambda: wall_clock() + 3600).start()
-        dropped = sum(health.dropped for health in session.health())
+        dropped = sum(health.dropped for health in session.status().sensors)
         session.stop()
         session.join()
         mock.patch.stopall()

@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from paho.mqtt import client as mqtt
+from paho.mqtt.enums import CallbackAPIVersion
+
 from core.network.broker import Broker, Connection
 from tests.app.sessions import until
 from tests.phones import free_port
@@ -33,7 +36,9 @@ class Mosquitto:
         text = (Path(__file__).parents[1] / "installer" / "mosquitto.conf").read_text()
         text = text.replace("/etc/mosquitto", str(folder)).replace("8883", f"{port} 127.0.0.1")
         self._configuration = folder / "mosquitto.conf"
-        self._configuration.write_text(f"{text}user {getpass.getuser()}\n")
+        self._configuration.write_text(
+            f"{text}user {getpass.getuser()}\npersistence true\npersistence_location {folder}/\n"
+        )
 
     def start(self):
         self._process = subprocess.Popen(
@@ -44,6 +49,34 @@ class Mosquitto:
     def kill(self):
         self._process.kill()
         self._process.wait()
+
+    def stop(self):
+        """In good order, so that it remembers its subscribers."""
+        self._process.terminate()
+        self._process.wait()
+
+    @contextmanager
+    def kept_messages(self, topic):
+        """Subscribes for good, as Home Assistant does. Yields a function that fetches so many."""
+        messages = []
+
+        def visit(until_when):
+            client = mqtt.Client(CallbackAPIVersion.VERSION2, "kept", clean_session=False)
+            client.username_pw_set("home", "secret")
+            client.tls_set(self.settings.ca_file)
+            client.on_message = lambda _client, _data, message: messages.append(message.payload)
+            client.on_subscribe = lambda *_: client.user_data_set("subscribed")
+            client.connect("127.0.0.1", self.settings.port)
+            client.subscribe(topic, qos=2)
+            until(lambda: client.loop(0.05) or until_when(client))
+            client.disconnect()
+
+        def fetch(count):
+            visit(lambda _: len(messages) >= count)
+            return messages
+
+        visit(lambda client: client.user_data_get())
+        yield fetch
 
     def listener(self, heard, *topics):
         """A client that appends each message to `heard`, with its topic."""

@@ -38,6 +38,13 @@ class ManualClock(SystemClock):
             self._changed.notify_all()
             self._wait_for(self._all_asleep)
 
+    def skip(self, seconds):
+        """Moves on without waiting, for when a worker is meant to be stuck."""
+        with self._changed:
+            self._steady_s += seconds
+            self._utc_s += seconds
+            self._changed.notify_all()
+
     def run(self, seconds, step_s=0.125):
         """The same in small steps, so that a polling worker looks in between."""
         for _ in range(round(seconds / step_s)):

@@ -30,3 +30,15 @@ def topples(on_the_way_m_s2=5.0):
     acc = np.where(time_s[:, None] < 7, [0, 9.8, 0], [0, 0, 9.8])
     acc[655:700], acc[700:704] = (0, on_the_way_m_s2, 0), (0, 30, 40)
     return Samples(time_s, acc)
+
+
+def falls_at(*moments_s, length_s=None):
+    """A brisk walk, with a fall at each moment and five seconds on the floor after it."""
+    time_s = np.arange(0, length_s or moments_s[-1] + 5, 0.01)
+    acc = vertical(time_s, (1.8, 1.5)).acc_m_s2
+    for moment_s in moments_s:
+        since_s = np.round(time_s - moment_s, 2)
+        acc[(since_s >= -0.45) & (since_s < 0)] = (0, 0, 5)
+        acc[(since_s >= 0) & (since_s < 5)] = (0, 9.8, 0)
+        acc[(since_s >= 0) & (since_s < 0.04)] = (0, 40, 30)
+    return Samples(time_s, acc + np.random.default_rng(0).normal(0, 0.05, acc.shape))

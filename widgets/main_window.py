@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget, QWidget
 
 from resources import resource
 from widgets.annotate.tab import AnnotateTab
@@ -46,6 +46,11 @@ class HomeTabs(QTabWidget):
         """Builds the remaining tabs at once. Until then, their attributes may not exist."""
         for _ in self._building:
             pass
+
+    def name_tab(self, tab: QWidget, title: str) -> None:
+        index = self.indexOf(tab)
+        if self.tabText(index) != title:
+            self.setTabText(index, title)
 
     def _build(self) -> Iterator[int]:
         """Adds one tab each time that it is advanced."""

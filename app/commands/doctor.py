@@ -24,9 +24,11 @@ from core.models import load_model
 from core.scene.orbit import Orbit
 from core.sensors.phones.pairing import Pairing, own_addresses
 from core.storage.broker_file import load_broker
+from core.storage.event_log import verify_log
 from core.storage.home import Device
 from core.storage.home_folder import HomeFolder
-from core.storage.pairing_file import load_pairing
+from core.storage.log_repair import logs_set_aside
+from core.storage.pairing_file import has_damaged_certificate, load_pairing
 
 _Result = TypeVar("_Result")
 _BYTES_PER_GB = 1e9
@@ -69,9 +71,42 @@ def examine(home: Path | None) -> Iterator[Finding]:
             yield Finding(title, "found")
         else:
             yield Finding(title, "not found", _capitalised(result.removeprefix(f"{title}: ")))
-    yield _check_network(load_pairing(home) if home else Pairing())
-    if home and (broker := load_broker(home)):
-        yield _check_broker(broker.host, broker.port)
+    if home:
+        yield from _examine_home(HomeFolder(home).path)
+    else:
+        yield _check_network(Pairing())
+
+
+def _examine_home(home: Path) -> Iterator[Finding]:
+    """A damaged file is a finding, and stops no other check."""
+    checks: dict[str, Callable[[Path], Finding | None]] = {
+        "Network": lambda home: _check_network(load_pairing(home)),
+        "Certificate": _check_certificate,
+        "Broker": _check_broker,
+        "Event log": _check_log,
+    }
+    for name, check in checks.items():
+        try:
+            if finding := check(home):
+                yield finding
+        except InputError as error:
+            text = f"{error.cause} ({Path(error.subject).name})"
+            yield Finding(name, text, f"{error.remedy}.", is_vital=True)
+
+
+def _check_certificate(home: Path) -> Finding | None:
+    if not has_damaged_certificate(home):
+        return None
+    remedy = "Monitoring makes a new one, which the phone must be told to accept."
+    return Finding("Certificate", "pairing.pem is damaged", remedy, is_vital=True)
+
+
+def _check_log(home: Path) -> Finding:
+    verify_log(home)
+    if set_aside := logs_set_aside(home):
+        text = f"it is sound, but a damaged one was set aside as {set_aside[-1].name}"
+        return Finding("Event log", text, "Some events may be missing. Have the disk checked.")
+    return Finding("Event log", "it is sound")
 
 
 def _capitalised(text: str) -> str:
@@ -161,7 +196,12 @@ def _check_network(pairing: Pairing) -> Finding:
     return Finding("Network", text)
 
 
-def _check_broker(host: str, port: int) -> Finding:
+def _check_broker(home: Path) -> Finding | None:
+    broker = load_broker(home)
+    if broker is None:
+        return None
+    host = broker.host
+    port = broker.port
     try:
         socket.create_connection((host, port), _BROKER_TIMEOUT_S).close()
     except OSError as error:

@@ -85,6 +85,9 @@ class PictureSource(Worker):
         path = np.array(self._path.copy()).reshape(-1, 3)
         return path[path[:, 0] >= since_s]
 
+    def _fault_kind(self) -> str:
+        return "camera_moved" if self.picture and self.picture.sighting.camera_moved else ""
+
     def _keep_frame(self, picture: Picture, *, is_occupied: bool) -> None:
         last_kept_s = self._kept[-1].picture.frame.time_s if self._kept else -math.inf
         elapsed_s = picture.frame.time_s - last_kept_s

@@ -48,13 +48,20 @@ class SessionClock:
         self.shift_s = math.ceil(self.start_s - recorded_start_s)
         """To add to a recorded sensor's times."""
         self._started_at: float | None = None
+        self._running_since = 0.0
 
     @property
     def is_running(self) -> bool:
         return self._started_at is not None
 
+    @property
+    def running_s(self) -> float:
+        """The real time since `start`."""
+        return self.system.steady_s() - self._running_since if self.is_running else 0.0
+
     def start(self) -> None:
-        self._started_at = self.start_s if self.is_live else self.system.steady_s()
+        self._running_since = self.system.steady_s()
+        self._started_at = self.start_s if self.is_live else self._running_since
 
     def now_s(self) -> float:
         """The capture time that a sample taken at this moment would have."""

@@ -8,6 +8,7 @@ from app.live.speaker import Speaker
 from app.live.worker import Worker
 from core.freezing.cueing import UNHEARD, Cueing
 from core.outputs import Decision, Event, Output
+from core.sensors.health import Grade
 from core.storage.home import Home
 
 _POLL_S = 0.05
@@ -75,5 +76,9 @@ class CueWorker(Worker):
             self.cueing.beat = None
             self._publish([Event(self._clock.now_s(), "cue_stopped", "monitoring stopped")])
 
-    def _problem(self) -> str:
-        return self.speaker.problem if self.home.cue.on_computer else ""
+    def _condition(self) -> tuple[Grade, str]:
+        if fault := self._current_fault():
+            return Grade.DOWN, fault
+        if self.home.cue.on_computer and self.speaker.problem:
+            return Grade.POOR, self.speaker.problem
+        return Grade.GOOD, ""

@@ -1,4 +1,7 @@
-"""The thread that writes outputs and changes of health to the home's event log."""
+"""The thread that writes outputs, alerts and acknowledgements to the home's event log.
+
+Nothing waits for it. While the log cannot be written, what belongs in it waits in memory.
+"""
 
 import math
 import threading
@@ -8,101 +11,197 @@ from contextlib import closing
 from pathlib import Path
 
 from app.live.clock import SessionClock
-from app.live.phone_worker import PHONE
 from app.live.worker import Worker
+from core.errors import InputError
 from core.freezing.episodes import Episode
 from core.mobility.records import Measurement
+from core.monitoring.alerts import (
+    ALERT_KINDS,
+    FREEZING,
+    LOG_DAMAGED,
+    LOG_FAULT,
+    Acknowledgement,
+    Alert,
+    OpenAlerts,
+)
 from core.outputs import ActivitySample, Event, Output
-from core.sensors.health import Grade, Health
-from core.storage.event_log import EventLog, LogEntry
+from core.sensors.health import Grade
+from core.storage.disk_reserve import spend_reserve
+from core.storage.event_log import MONITORING, EventLog, GrowingRow, LogDamaged, LogEntry
+from core.storage.log_repair import repair_log
 from core.storage.log_rows import LogRows
 
 _POLL_S = 0.1
+_RETRY_AFTER_S = 0.5
+_LAST_TRIES = 3
+"""When monitoring ends while the log cannot be written, it is tried this many times more."""
+_STUCK_AFTER_S = 3.0
+"""A write that takes longer is a fault: the disk hangs, or another program holds the log."""
+_CHECK_EVERY_S = 2.0
+"""While there is nothing to write, it looks this often whether the log could be read."""
 _UPDATE_EVERY_S = 10.0
 """How often the rows that are still growing are brought up to date, and so what a kill can lose."""
 _QUIET_S = 1.5
 """When decisions stop coming, the quarter's row is brought up to date this soon."""
-_HEALTH_SETTLES_S = 3.0
-"""A change of health must last this long to be logged, so that a flapping link floods nothing."""
-_HEALTH_KINDS = {Grade.GOOD: "sensor_back", Grade.POOR: "sensor_poor", Grade.DOWN: "sensor_down"}
+_PAUSE_S = 5.0
+"""A longer wait between two steps, as in a suspend, is not logged as monitored."""
 _MAX_WAITING = 100_000
+_MAX_ACTIVITY_WAITING = 700_000
+"""Two days of it."""
 _RECENT_COUNT = 200
+
+_Waiting = Output | Alert | Acknowledgement
 
 
 class LogWriter(Worker):
     """Also keeps what the window shows of the log, so that the window never waits for the disk."""
+
+    fault_kind = LOG_FAULT
 
     def __init__(
         self,
         home: Path,
         source: str,
         clock: SessionClock,
-        sensor_health: Callable[[], list[Health]],
+        alerts: OpenAlerts,
+        is_monitoring: Callable[[], bool],
         stopping: threading.Event,
     ) -> None:
         super().__init__("Event log", clock, stopping)
         self.recent: list[LogEntry] = []
         """The newest first. A new list whenever it changes."""
-        self.open_alerts = 0
-        self.alarm: LogEntry | None = None
-        """The newest that nobody has acknowledged."""
         self._home = home
         self._source = source
-        self._sensor_health = sensor_health
+        self._alerts = alerts
+        self._is_monitoring = is_monitoring
+        self._earlier_alarms = alerts.alarms
+        """These may never have reached the log, or may have been lost with it."""
+        self._has_restored = False
         self._rows = LogRows(clock.utc_s)
         # Kept apart, so that hours of activity can never push an alert out.
-        self._events: deque[Output] = deque(maxlen=_MAX_WAITING)
-        self._activity: deque[Output] = deque(maxlen=_MAX_WAITING)
-        self._newest_alert_row = 0
-        self._acknowledge_up_to_row = 0
+        self._events: deque[_Waiting] = deque(maxlen=_MAX_WAITING)
+        self._activity: deque[_Waiting] = deque(maxlen=_MAX_ACTIVITY_WAITING)
+        self._failure = ""
+        self._busy_since: float | None = None
+        self._checked_at = -math.inf
         self._activity_added_at = self._activity_flushed_at = -math.inf
-        self._monitoring_row: int | None = None
+        self._monitoring_row: GrowingRow | None = None
         self._monitoring_updated_at = -math.inf
-        self._logged_grades: dict[str, Grade] = {}
-        self._grade_changed_at: dict[str, float] = {}
+        self._monitored_utc_s = -math.inf
+        """When the home was last seen to be monitored."""
+        alerts.subscribe(self._on_alert)
 
     def offer(self, output: Output) -> None:
-        """For any thread. Never blocks."""
+        """For any thread. Never blocks. An event that is an alert is logged as that instead."""
         if isinstance(output, ActivitySample):
-            self._activity.append(output)
-        elif isinstance(output, Episode | Event | Measurement):
-            if len(self._events) == self._events.maxlen:
-                self.dropped += 1
-            self._events.append(output)
+            self._queue(self._activity, output)
+        elif isinstance(output, Episode | Measurement) or (
+            isinstance(output, Event) and output.kind not in ALERT_KINDS
+        ):
+            self._queue(self._events, output)
 
-    def acknowledge(self) -> None:
-        """Every alert that has been shown so far."""
-        self._acknowledge_up_to_row = self._newest_alert_row
+    def _on_alert(self, news: Alert | Acknowledgement) -> None:
+        if not (isinstance(news, Alert) and news.kind == FREEZING):  # its episode makes that row
+            self._queue(self._events, news)
+
+    def _queue(self, waiting: deque[_Waiting], item: _Waiting) -> None:
+        if len(waiting) == waiting.maxlen:
+            self.dropped += 1
+        waiting.append(item)
+
+    def _condition(self) -> tuple[Grade, str]:
+        if problem := self._failure or self._current_fault():
+            return Grade.DOWN, problem
+        busy_since = self._busy_since
+        if busy_since is not None and self._now() - busy_since > _STUCK_AFTER_S:
+            return Grade.DOWN, "writing to it does not finish"
+        return Grade.GOOD, ""
 
     def _work(self) -> None:
+        last_tries = _LAST_TRIES
+        while last_tries:
+            try:
+                self._write_until_stopped()
+                return
+            except InputError as error:
+                self._busy_since = None
+                self._recover(error)
+            if self._stopping.is_set():
+                last_tries -= 1
+
+    def _recover(self, error: InputError) -> None:
+        self._failure = error.cause
+        spend_reserve(self._home)
+        if not (isinstance(error, LogDamaged) and self._repair(error)):
+            self._sleep(_RETRY_AFTER_S)
+
+    def _repair(self, damage: LogDamaged) -> bool:
+        utc_s = self._clock.system.utc_s()
+        try:
+            repair = repair_log(self._home, utc_s)
+        except InputError as error:
+            self._failure = f"{damage.cause}, and a new one cannot be started: {error.cause}"
+            return False
+        self._earlier_alarms = (*self._earlier_alarms, *self._alerts.alarms)
+        detail = (
+            f"The event log was damaged. {repair.salvaged} events were salvaged, "
+            f"and the old file is kept as {repair.set_aside.name}"
+        )
+        self._alerts.add(Alert(utc_s, LOG_DAMAGED, detail))
+        return True
+
+    def _write_until_stopped(self) -> None:
+        self._busy_since = self._now()
         with closing(EventLog(self._home, self._source)) as log:
-            self._read_back(log)
+            if not self._has_restored:
+                self._restore(log)
+            self._write_earlier_alarms(log)
             self._step(log, ending=False)
+            self.recent = log.newest(_RECENT_COUNT)
+            self._failure = ""
             while not self._sleep(_POLL_S):
                 self._step(log, ending=False)
             self._step(log, ending=True)
 
+    def _restore(self, log: EventLog) -> None:
+        """Reopens the alerts from before this start, but none that was acknowledged since."""
+        self._busy_since = None  # checking a long log may take a while
+        log.verify()
+        self._write_earlier_alarms(log)
+        self._write_waiting(log, self._events)
+        self._alerts.restore(log.open_alerts())
+        self._has_restored = True
+
+    def _write_earlier_alarms(self, log: EventLog) -> None:
+        waiting = self._events.copy()
+        log.add_missing(alarm for alarm in self._earlier_alarms if alarm not in waiting)
+        self._earlier_alarms = ()
+
     def _step(self, log: EventLog, *, ending: bool) -> None:
-        sensors = self._sensor_health()
+        self._busy_since = self._now()
         has_changed = self._write_waiting(log, self._events)
-        has_changed |= self._write_health(log, sensors)
-        has_changed |= self._write_monitoring(log, sensors, ending=ending)
-        has_changed |= self._write_acknowledgement(log)
+        has_changed |= self._write_monitoring(log, ending=ending)
         self._write_activity(log, ending=ending)
-        if has_changed:
-            self._read_back(log)
+        if has_changed or self._now() - self._checked_at > _CHECK_EVERY_S:
+            self._checked_at = self._now()
+            log.require_same_file()
+            if (newest := log.newest(_RECENT_COUNT)) != self.recent:
+                self.recent = newest
+        self._busy_since = None
 
-    def _read_back(self, log: EventLog) -> None:
-        self.open_alerts, self._newest_alert_row = log.open_alerts()
-        self.alarm = log.open_alarm()
-        self.recent = log.newest(_RECENT_COUNT)
-
-    def _write_waiting(self, log: EventLog, waiting: deque[Output]) -> bool:
-        """Whether there was anything. An output stays in its queue until it is safely written."""
+    def _write_waiting(self, log: EventLog, waiting: deque[_Waiting]) -> bool:
+        """Whether there was anything. An item stays in its queue until it is safely written."""
         was_any = bool(waiting)
         while waiting:
-            self._rows.add(log, waiting[0])
+            match item := waiting[0]:
+                case Alert():
+                    log.add(item.utc_s, item.kind, item.detail)
+                case Acknowledgement():
+                    log.acknowledge(item.utc_s, item.alerts)
+                case _:
+                    self._rows.add(log, item)
             waiting.popleft()
+            self._busy_since = self._now()
         return was_any
 
     def _write_activity(self, log: EventLog, *, ending: bool) -> None:
@@ -116,43 +215,22 @@ class LogWriter(Worker):
             self._rows.flush(log)
             self._activity_flushed_at = now
 
-    def _write_acknowledgement(self, log: EventLog) -> bool:
-        if not self._acknowledge_up_to_row:
-            return False
-        log.acknowledge(self._clock.system.utc_s(), self._acknowledge_up_to_row)
-        self._acknowledge_up_to_row = 0
-        return True
-
-    def _write_health(self, log: EventLog, sensors: list[Health]) -> bool:
-        """Whether it logged a change."""
-        wrote = False
-        for health in sensors:
-            logged_grade = self._logged_grades.get(health.name, Grade.GOOD)
-            if health.grade not in _HEALTH_KINDS or health.grade is logged_grade:
-                self._grade_changed_at.pop(health.name, None)
-                continue
-            changed_at = self._grade_changed_at.setdefault(health.name, self._now())
-            if self._now() - changed_at >= _HEALTH_SETTLES_S:
-                changed_utc_s = self._clock.system.utc_s() - _HEALTH_SETTLES_S
-                detail = f"{health.name}: {health.problem}" if health.problem else health.name
-                log.add(changed_utc_s, _HEALTH_KINDS[health.grade], detail)
-                self._logged_grades[health.name] = health.grade
-                wrote = True
-        return wrote
-
-    def _write_monitoring(self, log: EventLog, sensors: list[Health], *, ending: bool) -> bool:
-        """Keeps a row for each stretch in which freezing could be detected. True if one began."""
-        has_phone = any(health.name == PHONE and health.is_delivering for health in sensors)
-        is_monitoring = has_phone and not ending
+    def _write_monitoring(self, log: EventLog, *, ending: bool) -> bool:
+        """Keeps a row for each stretch in which freezing would be noticed. True if one began."""
         utc_s = self._clock.system.utc_s()
-        if self._monitoring_row is None:
-            if is_monitoring:
-                self._monitoring_row = log.add(utc_s, "monitoring", "", end_utc_s=utc_s)
-                self._monitoring_updated_at = self._now()
-            return is_monitoring
-        if not is_monitoring or self._now() - self._monitoring_updated_at > _UPDATE_EVERY_S:
-            log.extend(self._monitoring_row, utc_s)
-            self._monitoring_updated_at = self._now()
+        is_monitoring = self._is_monitoring() and not ending
+        row = self._monitoring_row
+        is_unbroken = abs(utc_s - self._monitored_utc_s) <= _PAUSE_S
+        if row and not (is_monitoring and is_unbroken):
+            log.extend(row, self._monitored_utc_s)
+            row = self._monitoring_row = None
         if not is_monitoring:
-            self._monitoring_row = None
-        return False
+            return False
+        self._monitored_utc_s = utc_s
+        if row is None:
+            self._monitoring_row = log.begin(utc_s, MONITORING, "", end_utc_s=utc_s)
+            self._monitoring_updated_at = self._now()
+        elif self._now() - self._monitoring_updated_at > _UPDATE_EVERY_S:
+            log.extend(row, utc_s)
+            self._monitoring_updated_at = self._now()
+        return row is None

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from app.live.clock import SessionClock
+from app.live.deliveries import SILENT_AFTER_S
 from app.live.worker import Worker
 from core.sensors.clocks import to_microseconds
 from core.sensors.phone import MIN_RATE_HZ, Phone, PhoneCursor, Samples
@@ -79,6 +80,9 @@ class LinkWorker(Worker):
     def _forward(self, samples: Samples) -> None:
         self._note_delivery(samples.time_s[-1], len(samples))
         self._deliver(samples)
+
+    def _is_overdue(self) -> bool:
+        return self._clock.running_s > SILENT_AFTER_S
 
     def _drop_count(self) -> int:
         return self.link.refused

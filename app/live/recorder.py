@@ -86,6 +86,9 @@ class Recorder(Worker):
         """Writes what is waiting, closes the recording and ends."""
         self._stopping.set()
 
+    def _fault_kind(self) -> str:
+        return "recording_stopped" if self._disk_fault else ""
+
     def _condition(self) -> tuple[Grade, str]:
         if fault := self._disk_fault or self._current_fault():
             return Grade.DOWN, f"stopped: {fault}"

@@ -2,6 +2,8 @@
 
 import threading
 from collections import deque
+from contextlib import suppress
+from pathlib import Path
 
 from app.live.alert_publisher import AlertPublisher
 from app.live.camera_worker import CameraWorker, Picture, PictureSource
@@ -9,29 +11,38 @@ from app.live.clock import SessionClock, SystemClock
 from app.live.cue_worker import CueWorker
 from app.live.decision_worker import DecisionWorker
 from app.live.devices import SessionDevices
+from app.live.fault_watcher import FaultWatcher
 from app.live.log_writer import LogWriter
 from app.live.phone_worker import LinkWorker, PhoneWorker
 from app.live.recorder import Recorder
 from app.live.remote_camera import RemoteCamera
+from app.live.status_source import StatusSource
+from app.live.status_writer import StatusWriter
 from app.live.worker import Worker
+from core.errors import InputError
 from core.freezing.episodes import Episode
 from core.mobility.records import Measurement
+from core.monitoring.alerts import ALERT_KINDS, FREEZING, Alert, OpenAlerts
+from core.monitoring.status import HomeStatus
 from core.outputs import Decision, Event, Output
 from core.pipeline import Settings
 from core.sensors.health import Grade, Health
 from core.sensors.phone import Samples
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
+from core.storage.log_rows import place_of
 from core.storage.recordings.settings import When
+from core.storage.status_file import read_status
 
-_DECISION_EXPIRES_S = 3
-"""The broker is told that monitoring has stopped when the last decision is this old."""
 _MAX_ROUTINE_OUTPUTS = 5000
 _MAX_NOTABLE_OUTPUTS = 100_000
 
 
 class Session:
-    """Wires the workers together. `speed` hurries a session in which nothing is live."""
+    """Wires the workers together. `speed` hurries a session in which nothing is live.
+
+    `open_alarms` are those that the session before it left unacknowledged.
+    """
 
     def __init__(
         self,
@@ -40,6 +51,7 @@ class Session:
         folder: HomeFolder,
         speed: float = 1.0,
         system_clock: SystemClock | None = None,
+        open_alarms: tuple[Alert, ...] = (),
     ) -> None:
         self.settings = Settings()
         self.link = devices.link
@@ -49,13 +61,17 @@ class Session:
             devices.recorded_start_s, speed, live=devices.is_live, system=system_clock
         )
         self._faults = devices.faults
-        self._decision: Decision | None = None
+        self.alerts = OpenAlerts()
+        self.alerts.restore(open_alarms)
+        self.alerts.restore(_alarms_left_open(folder.path))
+        self._status = StatusSource(self.clock, self.alerts, self._health, devices.source)
+        self._status.patient_code = home.patient_code
         # Kept apart, so that a flood of frames can never push an alert out.
         self._routine: deque[Output] = deque(maxlen=_MAX_ROUTINE_OUTPUTS)
         self._notable: deque[Output] = deque(maxlen=_MAX_NOTABLE_OUTPUTS)
-        # The recorder and the log writer are stopped last, so that they miss nothing.
+        # Those that tell and store are stopped last, so that they miss nothing.
         self._stopping = threading.Event()
-        self._stopping_log = threading.Event()
+        self._stopping_last = threading.Event()
         self._closer = threading.Thread(target=self._wind_down, name="fogwatch closer", daemon=True)
 
         clock = self.clock
@@ -66,7 +82,12 @@ class Session:
         )
         self.recorder = Recorder(home, folder, clock, self._publish, threading.Event())
         self.log_writer = LogWriter(
-            folder.path, devices.source, clock, self._sensor_health, self._stopping_log
+            folder.path,
+            devices.source,
+            clock,
+            self.alerts,
+            lambda: self.status().is_monitoring,
+            self._stopping_last,
         )
         self.cameras = self._camera_workers(devices, home, folder)
         self.phone = self._phone_worker(devices)
@@ -74,26 +95,29 @@ class Session:
         if self.phone:
             self._sensors.append(self.phone)
         self.decider.sensors = self._sensors
-        self._actors: list[Worker] = [self.cue]
-        if devices.broker and devices.broker.publishes_alerts:
-            self._actors.append(
-                AlertPublisher(
-                    devices.broker, home.patient_code, self._alert_states, clock, self._stopping
-                )
-            )
+        watcher = FaultWatcher(self.status, self.alerts, self._publish, clock, self._stopping)
+        self._actors: list[Worker] = [self.cue, watcher]
+        self._reporters = [self.log_writer, *self._messengers(devices, home, folder)]
 
     @property
     def finished(self) -> bool:
         """It was stopped, or every recorded sensor has been played to its end."""
         return self.decider.ended
 
+    @property
+    def is_closed(self) -> bool:
+        """It was stopped, and all of its threads have ended."""
+        return self._stopping.is_set() and not self._closer.is_alive()
+
     def start(self) -> None:
-        for worker in (self.log_writer, self.recorder, *self._actors, *self._sensors, self.decider):
+        for worker in (*self._reporters, self.recorder, *self._actors, *self._sensors):
             worker.start()
+        self.decider.start()
         self._closer.start()
 
     def stop(self) -> None:
         """Returns at once; `join` waits for the threads."""
+        self._status.is_stopped = True
         self._stopping.set()
 
     def join(self) -> None:
@@ -102,6 +126,7 @@ class Session:
     def set_home(self, home: Home) -> None:
         """Passes an edit on to the running workers. Other devices need a new session."""
         self.decider.home = self.cue.home = self.recorder.home = home
+        self._status.patient_code = home.patient_code
         for camera in self.cameras.values():
             camera.home = home
 
@@ -110,13 +135,30 @@ class Session:
         outputs = [self._routine.popleft() for _ in range(len(self._routine))]
         return outputs + [self._notable.popleft() for _ in range(len(self._notable))]
 
-    def health(self) -> list[Health]:
+    def status(self) -> HomeStatus:
+        """For any thread."""
+        return self._status.status()
+
+    def acknowledge(self, by: str, seen: tuple[Alert, ...] | None = None) -> None:
+        """Closes the alerts that were `seen`, or else all."""
+        self.alerts.acknowledge(self.clock.system.utc_s(), by, seen)
+
+    def _health(self) -> list[Health]:
         """Of each sensor, the recorder while it is wanted, and any other worker in trouble."""
-        healths = self._sensor_health()
+        healths = [sensor.health() for sensor in self._sensors]
+        healths += [Health(name, Grade.DOWN, fault) for name, fault in self._faults.items()]
         if self.recorder.home.recording.when is not When.NEVER and not self.finished:
             healths.append(self.recorder.health())
-        others = [worker.health() for worker in (self.decider, *self._actors, self.log_writer)]
+        others = [worker.health() for worker in (self.decider, *self._actors, *self._reporters)]
         return healths + [health for health in others if health.problem]
+
+    def _messengers(self, devices: SessionDevices, home: Home, folder: HomeFolder) -> list[Worker]:
+        """Those that pass the status and the alerts on to people and other programs."""
+        shared = (self.status, self.alerts, self.clock, self._stopping_last)
+        workers: list[Worker] = [StatusWriter(folder.path, *shared)]
+        if devices.broker and devices.broker.publishes_alerts:
+            workers.append(AlertPublisher(devices.broker, home.patient_code, *shared))
+        return workers
 
     def _camera_workers(
         self, devices: SessionDevices, home: Home, folder: HomeFolder
@@ -141,21 +183,6 @@ class Session:
             return PhoneWorker(devices.phone, self.clock, self._on_samples, self._stopping)
         return None
 
-    def _sensor_health(self) -> list[Health]:
-        unopened = [Health(name, Grade.DOWN, fault) for name, fault in self._faults.items()]
-        return [*(sensor.health() for sensor in self._sensors), *unopened]
-
-    def _alert_states(self) -> dict[str, bool]:
-        decision = self._decision
-        expired_s = self.clock.now_s() - _DECISION_EXPIRES_S * self.clock.speed
-        if decision and decision.time_s <= expired_s:
-            decision = None
-        return {
-            "freezing": decision is not None and decision.freezing,
-            "alarm": self.log_writer.alarm is not None,
-            "monitoring": decision is not None,
-        }
-
     def _on_picture(self, picture: Picture) -> None:
         self.recorder.offer(picture)
         self.decider.deliver(picture.sighting)
@@ -166,21 +193,40 @@ class Session:
 
     def _publish(self, outputs: list[Output]) -> None:
         for output in outputs:
+            self._status.observe(output)
             if isinstance(output, Decision):
-                self._decision = output
                 self.cue.on_decision(output)
             self.recorder.offer(output)
             self.log_writer.offer(output)
+            if alert := self._alert_for(output):
+                self.alerts.add(alert)
             if isinstance(output, Episode | Event | Measurement):
                 self._notable.append(output)
             else:
                 self._routine.append(output)
 
+    def _alert_for(self, output: Output) -> Alert | None:
+        if isinstance(output, Event) and output.kind in ALERT_KINDS:
+            return Alert(self.clock.utc_s(output.time_s), output.kind, output.detail)
+        if isinstance(output, Episode) and output.end_s is None:
+            return Alert(self.clock.utc_s(output.start_s), FREEZING, place_of(output))
+        return None
+
     def _wind_down(self) -> None:
         self.decider.join()
+        self._status.is_played_out = True
         self.recorder.finish()
         self._stopping.wait()
         for worker in (*self._sensors, *self._actors, self.recorder):
             worker.join()
-        self._stopping_log.set()
-        self.log_writer.join()
+        self._stopping_last.set()
+        for worker in self._reporters:
+            worker.join()
+
+
+def _alarms_left_open(home: Path) -> tuple[Alert, ...]:
+    """By the status file, so that they are known without waiting for the event log."""
+    with suppress(InputError):
+        if stored := read_status(home):
+            return stored.alarms
+    return ()

@@ -23,6 +23,9 @@ class Worker:
     are durations, or capture times on the session's clock.
     """
 
+    fault_kind = ""
+    """The kind of alert that reports its problems, if it is no sensor."""
+
     def __init__(self, name: str, clock: SessionClock, stopping: threading.Event) -> None:
         self.name = name
         self.prepared = threading.Event()
@@ -56,6 +59,7 @@ class Worker:
             dropped=self._drop_count(),
             delay_s=self._deliveries.delay_s,
             gaps=self._deliveries.gaps,
+            fault_kind=self._fault_kind(),
         )
 
     def _work(self) -> None:
@@ -66,8 +70,16 @@ class Worker:
         """What needs the researcher's attention, in her words. Empty if nothing does."""
         return ""
 
+    def _fault_kind(self) -> str:
+        """The kind of alert that reports the present problem, or empty to go by the grade."""
+        return self.fault_kind
+
     def _drop_count(self) -> int:
         return self.dropped
+
+    def _is_overdue(self) -> bool:
+        """Whether it should have made its first delivery by now."""
+        return False
 
     def _now(self) -> float:
         return self._clock.system.steady_s()
@@ -93,7 +105,7 @@ class Worker:
             return Grade.DOWN if fault else Grade.ENDED, fault
         problem = fault or self._problem()
         if self._delivered_at is None:
-            return Grade.DOWN if fault else Grade.STARTING, problem
+            return Grade.DOWN if fault or self._is_overdue() else Grade.STARTING, problem
         silent_s = self._now() - self._delivered_at
         if silent_s > SILENT_AFTER_S:
             silence = f"silent for {silent_s:.0f} s"

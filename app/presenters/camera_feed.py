@@ -91,8 +91,7 @@ class CameraFeed:
     def _notice(self, name: str | None, picture: Picture | None) -> str:
         if name is None:
             return "No camera yet."
-        session = self._workspace.session
-        healths = session.health() if session else []
+        healths = self._workspace.status.sensors
         health = next((health for health in healths if health.name == name), None)
         if health and health.grade is Grade.DOWN:
             return f"No picture: {health.problem}"

@@ -17,9 +17,10 @@ from app.presenters.setup.devices import DevicesPresenter
 from app.presenters.setup.floor import FloorPresenter
 from app.presenters.setup.map import MapPresenter
 from app.presenters.setup.people import PeoplePresenter
-from app.presenters.setup.steps import REQUIRED_STEPS, STEPS
+from app.presenters.setup.steps import REQUIRED_STEPS, STEPS, with_live_faults
 from app.presenters.setup.zones import ZonesPresenter
 from app.workspace.workspace import Workspace
+from core.monitoring.alerts import FREEZING
 from core.storage.plan import Plan
 from widgets.controls import plain_tip, show_text
 from widgets.dialogs import tell
@@ -41,12 +42,13 @@ class HomePresenter(QObject):
         tabs = window.show_fresh_tabs()
         self._tabs = tabs
         self._next_health_at_s = 0.0
-        self._is_alarm_on = False
+        self._urgent: tuple[object, ...] = ()
+        """What made the window last ask for attention."""
         DevicesPresenter(workspace, tabs.devices)
         FloorPresenter(workspace, tabs.floor, renderer)
         MapPresenter(workspace, tabs.map)
         ZonesPresenter(workspace, tabs.zones)
-        MonitorPresenter(workspace, tabs.monitor).alarm_changed.connect(self._set_alarm)
+        MonitorPresenter(workspace, tabs.monitor)
         PeoplePresenter(workspace, tabs.people)
         CuePresenter(workspace, tabs.monitor.cue)
         LogPresenter(workspace, tabs.monitor)
@@ -74,12 +76,20 @@ class HomePresenter(QObject):
     def _show_home(self) -> None:
         home = self._workspace.home
         document = self._workspace.document
-        for index, (name, tab) in enumerate(self._tabs.set_up.items()):
-            step = STEPS[index](home, self._workspace.plan)
-            tab.step.show_step(step)
-            self._tabs.setTabText(index, f"{name} ✓" if step.done else name)
+        self._show_steps()
         unnamed = "Recording" if document.opened.scratch else document.folder.path.name
         self._window.setWindowTitle(f"{home.patient_code or unnamed} – Fogwatch")
+
+    def _show_steps(self) -> None:
+        workspace = self._workspace
+        tabs = self._tabs
+        for index, (name, tab) in enumerate(tabs.set_up.items()):
+            step = STEPS[index](workspace.home, workspace.plan)
+            if tab is tabs.devices:
+                step = with_live_faults(step, workspace.home, workspace.status)
+            tab.step.show_step(step)
+            tabs.name_tab(tab, f"{name} {step.sign}".strip())
+        tabs.name_tab(tabs.monitor, "Monitor ⚠" if workspace.status.faults else "Monitor")
 
     def _show_save_state(self) -> None:
         document = self._workspace.document
@@ -92,15 +102,20 @@ class HomePresenter(QObject):
             show_text(state, "Saved" if document.is_saved else "Saving…", "quiet")
         state.setToolTip(plain_tip(document.save_error or str(document.folder.path)))
 
-    def _set_alarm(self, is_on: bool) -> None:
-        self._is_alarm_on = is_on
-        if is_on:
-            QApplication.alert(self._window)
-
     def _tick(self) -> None:
-        self._tabs.alert.setVisible(self._is_alarm_on and not self._tabs.monitor.live.isVisible())
+        self._call_for_attention()
         if time.monotonic() >= self._next_health_at_s:
             self._next_health_at_s = time.monotonic() + _HEALTH_EVERY_S
             session = self._workspace.session
-            self._window.health.show_health(session.health() if session else [])
+            self._window.health.show_health(self._workspace.status.sensors)
             self._window.play_again.setVisible(session is not None and session.finished)
+            self._show_steps()
+
+    def _call_for_attention(self) -> None:
+        """Each new alarm and each freeze flashes the window, whatever is open already."""
+        status = self._workspace.status
+        urgent = (*status.alarms, FREEZING) if status.is_freezing else status.alarms
+        if any(cause not in self._urgent for cause in urgent):
+            QApplication.alert(self._window)
+        self._urgent = urgent
+        self._tabs.alert.setVisible(bool(urgent) and not self._tabs.monitor.live.isVisible())

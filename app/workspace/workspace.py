@@ -1,13 +1,18 @@
 """An open home with its sensors running and its plan kept up to date."""
 
+import time
+
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.live.camera_worker import PictureSource
 from app.live.clock import SystemClock
 from app.live.devices import SessionDevices, open_devices
 from app.live.session import Session
+from app.live.status_source import STARTING_REASON
 from app.workspace.document import Document, OpenedHome
 from app.workspace.tasks import Tasks
+from core.monitoring.alerts import Alert
+from core.monitoring.status import HomeStatus, State
 from core.outputs import Scene
 from core.storage.home import Home
 from core.storage.plan import Plan, draw_plan
@@ -40,8 +45,13 @@ class Workspace(QObject):
         self.document = Document(opened, self.tasks, self)
         self.plan = Plan()
         self.session: Session | None = None
+        self._shown_alerts: tuple[Alert, ...] = ()
+        self._open_alarms: tuple[Alert, ...] = ()
+        """Handed from one session to the next, in case the disk cannot keep them."""
         self.scenes: dict[str, Scene] = {}
         """The newest from each camera."""
+        self.status = self._status_without_session()
+        """As of the last tick. Everything in the window that says how the home is reads this."""
         self.label_error = ""
         """Why labels could not be saved."""
         self._speed = speed
@@ -61,6 +71,11 @@ class Workspace(QObject):
     def camera(self, name: str | None) -> PictureSource | None:
         """Returns the running camera of that name, if there is one."""
         return self.session.cameras.get(name) if self.session and name else None
+
+    def acknowledge(self) -> None:
+        """Closes the alerts that the window has shown."""
+        if self.session:
+            self.session.acknowledge("the window", self._shown_alerts)
 
     def restart(self) -> None:
         """Opens the sensors afresh; recordings play from their start."""
@@ -110,7 +125,9 @@ class Workspace(QObject):
     def _start_session(self, devices: SessionDevices) -> None:
         self._stop_session()
         folder = self.document.folder
-        self.session = Session(devices, self.home, folder, self._speed, self._system_clock)
+        self.session = Session(
+            devices, self.home, folder, self._speed, self._system_clock, self._open_alarms
+        )
         self.session.start()
         self.session_changed.emit()
 
@@ -118,7 +135,8 @@ class Workspace(QObject):
         """Returns at once. The session is remembered until its threads have ended."""
         if self.session:
             self.session.stop()
-            still_ending = [old for old in self._stopped_sessions if not old.log_writer.ended]
+            self._open_alarms = self.session.alerts.alarms
+            still_ending = [old for old in self._stopped_sessions if not old.is_closed]
             self._stopped_sessions = [*still_ending, self.session]
             self.session = None
             self.scenes = {}
@@ -127,4 +145,13 @@ class Workspace(QObject):
     def _tick(self) -> None:
         outputs = self.session.take_outputs() if self.session else []
         self.scenes |= {scene.camera: scene for scene in outputs if isinstance(scene, Scene)}
+        self._shown_alerts = self.session.alerts.all if self.session else ()
+        self.status = self.session.status() if self.session else self._status_without_session()
         self.ticked.emit(outputs)
+
+    def _status_without_session(self) -> HomeStatus:
+        if self.home.cameras or self.home.phone:
+            return HomeStatus(
+                time.time(), State.STARTING, STARTING_REASON, alarms=self._open_alarms
+            )
+        return HomeStatus(time.time(), State.STOPPED, "Add a camera and a phone in Devices")

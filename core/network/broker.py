@@ -2,7 +2,9 @@
 
 import logging
 import ssl
+import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from paho.mqtt import client as mqtt
@@ -17,6 +19,8 @@ _CONNECT_WITHIN_S = 2
 _MIN_RETRY_S = 1
 _MAX_RETRY_S = 2
 """The wait before connecting again grows from the least to this."""
+_EXACTLY_ONCE = 2
+"""MQTT's highest quality of service."""
 _MAX_PORT = 65535
 _REFUSED = "the broker refuses the name or password"
 _log = logging.getLogger(__name__)
@@ -48,6 +52,7 @@ class Connection:
 
     `handlers` are by topic, and run on its own thread. A message whose handler raises is dropped
     and counted. `will` is the topic and the payload that are retained when this client goes.
+    Without `takes_retained`, a message from before this client subscribed is ignored.
     """
 
     def __init__(
@@ -55,6 +60,8 @@ class Connection:
         broker: Broker,
         handlers: Mapping[str, Callable[[bytes], object]],
         will: tuple[str, str] | None = None,
+        *,
+        takes_retained: bool = True,
     ) -> None:
         self.problem = f"connecting to the broker at {broker.host}"
         self.malformed = 0
@@ -62,6 +69,9 @@ class Connection:
         self._broker = broker
         self._handlers = handlers
         self._will = will
+        self._takes_retained = takes_retained
+        self._last_delivery: mqtt.MQTTMessageInfo | None = None
+        self._has_connected = threading.Event()
         client = mqtt.Client(CallbackAPIVersion.VERSION2)
         self._client = client
         if broker.username:
@@ -85,6 +95,9 @@ class Connection:
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self._last_delivery and self._client.is_connected():
+            with suppress(RuntimeError):  # raised if it was queued while the broker was away
+                self._last_delivery.wait_for_publish(_CONNECT_WITHIN_S)
         if self._will:  # the broker sends it only for a client that vanishes
             self.publish(*self._will, retain=True)
         self._client.disconnect()
@@ -95,6 +108,14 @@ class Connection:
         if self._client.is_connected():
             self._client.publish(topic, payload, retain=retain)
 
+    def deliver(self, topic: str, payload: str) -> None:
+        """Publishes a message that must arrive, and arrive once, even if the link drops."""
+        self._last_delivery = self._client.publish(topic, payload, qos=_EXACTLY_ONCE)
+
+    def wait_until_connected(self) -> None:
+        """Gives a connection that was opened a moment ago the time to be made."""
+        self._has_connected.wait(_CONNECT_WITHIN_S)
+
     def _answered(self, reason: ReasonCode) -> None:
         if reason.is_failure:
             self.problem = f"{_REFUSED} ({reason})"
@@ -103,6 +124,7 @@ class Connection:
         self.connections += 1
         for topic in self._handlers:
             self._client.subscribe(topic)
+        self._has_connected.set()
 
     def _failed_to_connect(self) -> None:
         other_cause = ", or its certificate is not trusted" if self._broker.tls else ""
@@ -116,6 +138,8 @@ class Connection:
         return f"the broker at {self._broker.host} does not answer"
 
     def _receive(self, message: mqtt.MQTTMessage) -> None:
+        if message.retain and not self._takes_retained:
+            return
         try:
             self._handlers[message.topic](bytes(message.payload))
         except Exception as error:

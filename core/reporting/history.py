@@ -74,6 +74,7 @@ def load_history(
     if not (home / FILE).exists():
         raise _nothing_monitored(home)
     with closing(EventLog(home)) as log:
+        log.verify()
         is_live, span_s = log.monitored_span_s()
         if span_s is None:
             raise _nothing_monitored(home)

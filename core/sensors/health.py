@@ -27,6 +27,8 @@ class Health:
     delay_s: float = 0.0
     """From capture to arrival."""
     gaps: int = 0
+    fault_kind: str = ""
+    """The kind of alert that reports the problem, where that is more exact than the grade."""
 
     @property
     def is_delivering(self) -> bool:

@@ -1,31 +1,25 @@
 """A home's event log, in SQLite."""
 
 import json
+import os
+import shutil
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from core.errors import InputError
-from core.mobility.alarm_rules import ALARMS
 from core.mobility.records import TABLES
+from core.monitoring.alerts import ALERT_KINDS, SAME_ALERT_S, Alert
 
 FILE = "events.sqlite"
-FREEZING = "freezing"
 TASK = "task"
 QUARTER = "quarter"
 """The kind of the rows that say how each quarter of an hour was spent."""
-ALERT_KINDS = (
-    FREEZING,
-    "sensor_down",
-    "sensor_poor",
-    "camera_moved",
-    "recording_stopped",
-    *ALARMS,
-)
-"""These stay on the screen until someone acknowledges them."""
+MONITORING = "monitoring"
+"""The kind of the rows that span each stretch in which freezing would have been noticed."""
 ENTERED = "entered"
 """The source of what the researcher types in, which is of the two kinds below."""
 MEDICATION = "medication"
@@ -51,6 +45,33 @@ CREATE INDEX IF NOT EXISTS by_time ON events (utc_s);
 CREATE INDEX IF NOT EXISTS open_alerts ON events (id) WHERE is_alert AND acknowledged_utc_s IS NULL;
 PRAGMA user_version = {_VERSION};
 """
+_IS_OPEN = "is_alert AND acknowledged_utc_s IS NULL"
+_IS_THE_ALERT = (
+    f"kind = ? AND utc_s BETWEEN ? - {SAME_ALERT_S} AND ? + {SAME_ALERT_S} AND detail = ?"
+)
+_IS_GARBLED = (
+    "typeof(utc_s) != 'real' OR typeof(end_utc_s) NOT IN ('real', 'null') "
+    "OR typeof(kind) != 'text' OR typeof(detail) != 'text' OR NOT json_valid(data)"
+)
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+"""The last is what SQLite says when the table or a column is missing."""
+_PRIMARY_CODE_MASK = 0xFF
+
+
+class LogDamaged(InputError):
+    """The log's file is not what was written. `log_repair` can salvage it."""
+
+    def __init__(self, path: Path, how: object) -> None:
+        remedy = "Monitor this home for a moment, which sets it aside and salvages what can be read"
+        super().__init__(path, f"it is damaged ({how})", remedy)
+
+
+class LogUnusable(InputError):
+    """The disk is full, failing or read-only, or another program holds the log. It may pass."""
+
+    def __init__(self, path: Path, how: object) -> None:
+        remedy = "Check that the disk has room, and that no other program has the file open"
+        super().__init__(path, f"it cannot be used ({how})", remedy)
 
 
 @dataclass(frozen=True)
@@ -75,24 +96,33 @@ class Row(NamedTuple):
     data: dict[str, Any]
 
 
-class EventLog:
-    """For one thread. `source` tells live events from simulated or played ones."""
+@dataclass
+class GrowingRow:
+    """A row whose end is still to come. `EventLog.begin` makes it, and `extend` updates it."""
 
-    def __init__(self, home: Path, source: str = "live") -> None:
+    number: int
+    utc_s: float
+    kind: str
+    detail: str
+
+
+class EventLog:
+    """For one thread. `source` tells live events from simulated or played ones.
+
+    Every method may raise LogDamaged or LogUnusable.
+    """
+
+    def __init__(self, home: Path, source: str = "live", *, file: str = FILE) -> None:
+        self.path = home / file
         self._source = source
+        with self._explained():
+            self._db = sqlite3.connect(self.path, isolation_level=None)
         try:
-            self._db = sqlite3.connect(home / FILE, isolation_level=None)
-            (version,) = self._db.execute("PRAGMA user_version").fetchone()
-            if version > _VERSION:
-                self._db.close()
-                raise InputError(home / FILE, "a newer Fogwatch wrote it", "Update Fogwatch")
-            if version < _VERSION:
-                self._db.executescript(_SCHEMA)
-        except sqlite3.OperationalError:
-            raise  # a full or locked disk, which may pass
-        except sqlite3.DatabaseError as error:
-            remedy = "Move it elsewhere, and a new log will be started"
-            raise InputError(home / FILE, f"it is damaged ({error})", remedy) from error
+            self._require_known_version()
+        except InputError:
+            self.close()
+            raise
+        self._file = self.path.stat()
 
     def add(
         self,
@@ -103,7 +133,7 @@ class EventLog:
         end_utc_s: float | None = None,
     ) -> int:
         """Returns the new row's number."""
-        cursor = self._db.execute(
+        cursor = self._execute(
             "INSERT INTO events (utc_s, end_utc_s, kind, detail, data, source, is_alert) "
             "VALUES (?,?,?,?,?,?,?)",
             (
@@ -118,67 +148,89 @@ class EventLog:
         )
         return cursor.lastrowid or 0
 
-    def extend(self, row: int, end_utc_s: float, data: dict[str, Any] | None = None) -> None:
-        """Sets a row's end, and replaces its data if any is given."""
-        self._db.execute(
-            "UPDATE events SET end_utc_s = ?, data = coalesce(?, data) WHERE id = ?",
-            (end_utc_s, json.dumps(data) if data else None, row),
-        )
+    def begin(
+        self,
+        utc_s: float,
+        kind: str,
+        detail: str,
+        data: dict[str, Any] | None = None,
+        end_utc_s: float | None = None,
+    ) -> GrowingRow:
+        """Adds a row that will be extended."""
+        return GrowingRow(self.add(utc_s, kind, detail, data, end_utc_s), utc_s, kind, detail)
 
-    def acknowledge(self, utc_s: float, up_to_row: int) -> None:
-        self._db.execute(
-            "UPDATE events SET acknowledged_utc_s = ? "
-            "WHERE is_alert AND acknowledged_utc_s IS NULL AND id <= ?",
-            (utc_s, up_to_row),
-        )
+    def extend(self, row: GrowingRow, end_utc_s: float, data: dict[str, Any] | None = None) -> None:
+        """Sets a row's end, and replaces its data if any is given.
 
-    def open_alerts(self) -> tuple[int, int]:
-        """How many await acknowledging, and the newest one's row."""
-        query = "SELECT count(*), max(id) FROM events WHERE is_alert AND acknowledged_utc_s IS NULL"
-        count, newest = self._db.execute(query).fetchone()
-        return count, newest or 0
+        If the row was lost with a damaged log, it is added again.
+        """
+        cursor = self._execute(
+            "UPDATE events SET end_utc_s = ?, data = coalesce(?, data) "
+            "WHERE id = ? AND kind = ? AND utc_s = ?",
+            (end_utc_s, json.dumps(data) if data else None, row.number, row.kind, row.utc_s),
+        )
+        if not cursor.rowcount:
+            row.number = self.add(row.utc_s, row.kind, row.detail, data, end_utc_s)
+
+    def add_salvaged(self, rows: Iterable[Sequence[object]]) -> None:
+        """Each has all of the table's columns. A row whose number is taken is left out."""
+        with self.together():
+            for row in rows:
+                self._execute("INSERT OR IGNORE INTO events VALUES (?,?,?,?,?,?,?,?,?)", row)
+
+    def add_missing(self, alerts: Iterable[Alert]) -> None:
+        """Adds those that were never logged, or were lost with a damaged log."""
+        for alert in alerts:
+            if not self._query(f"SELECT 1 FROM events WHERE {_IS_THE_ALERT}", _identity(alert)):
+                self.add(alert.utc_s, alert.kind, alert.detail)
+
+    def acknowledge(self, utc_s: float, alerts: Iterable[Alert]) -> None:
+        with self.together():
+            for alert in alerts:
+                self._execute(
+                    "UPDATE events SET acknowledged_utc_s = ? "
+                    f"WHERE {_IS_THE_ALERT} AND {_IS_OPEN}",
+                    (utc_s, *_identity(alert)),
+                )
+
+    def open_alerts(self) -> list[Alert]:
+        """Those that nobody has acknowledged, in the order in which they were raised."""
+        rows = self._query(f"SELECT utc_s, kind, detail FROM events WHERE {_IS_OPEN} ORDER BY id")
+        return [Alert(*row) for row in rows]
 
     def newest(self, count: int) -> list[LogEntry]:
         """The last written first, without the routine rows."""
-        rows = self._db.execute(
-            "SELECT utc_s, end_utc_s, kind, detail, is_alert AND acknowledged_utc_s IS NULL "
+        rows = self._query(
+            f"SELECT utc_s, end_utc_s, kind, detail, {_IS_OPEN} "
             f"FROM events WHERE kind NOT IN ({_placeholders(_ROUTINE)}) ORDER BY id DESC LIMIT ?",
             (*_ROUTINE, count),
         )
         return [LogEntry(*row) for row in rows]
 
-    def open_alarm(self) -> LogEntry | None:
-        """The newest fall, long lie or stillness that nobody has acknowledged."""
-        row = self._db.execute(
-            "SELECT utc_s, end_utc_s, kind, detail, 1 FROM events INDEXED BY open_alerts "
-            f"WHERE is_alert AND acknowledged_utc_s IS NULL AND kind IN ({_placeholders(ALARMS)}) "
-            "ORDER BY id DESC",
-            ALARMS,
-        ).fetchone()
-        return LogEntry(*row) if row else None
-
     def monitored_span_s(self) -> tuple[bool, tuple[float, float] | None]:
         """Whether any of it was live, and then that part's first and last moments."""
         query = "SELECT source = 'live', min(utc_s), max(utc_s) FROM events WHERE kind = 'quarter'"
-        row = self._db.execute(f"{query} GROUP BY 1 ORDER BY 1 DESC").fetchone()
-        if row is None:
+        rows = self._query(f"{query} GROUP BY 1 ORDER BY 1 DESC")
+        if not rows:
             return False, None
-        is_live, first_s, last_s = row
+        is_live, first_s, last_s = rows[0]
         return bool(is_live), (first_s, last_s)
 
     def between(self, start_s: float, end_s: float, sources: Sequence[str]) -> Iterator[Row]:
         """The rows that begin from `start_s` until before `end_s` (UTC), in order."""
-        rows = self._db.execute(
+        rows = self._query(
             "SELECT id, utc_s, end_utc_s - utc_s, kind, detail, data FROM events "
             f"WHERE utc_s >= ? AND utc_s < ? AND source IN ({_placeholders(sources)}) "
             "ORDER BY utc_s",
             (start_s, end_s, *sources),
         )
-        return (Row._make((*columns, json.loads(data))) for *columns, data in rows.fetchall())
+        with self._explained():
+            for *columns, data in rows:
+                yield Row._make((*columns, json.loads(data)))
 
     def doses(self, count: int) -> list[Row]:
         """The latest first."""
-        rows = self._db.execute(
+        rows = self._query(
             "SELECT id, utc_s, detail FROM events WHERE kind = ? ORDER BY utc_s DESC LIMIT ?",
             (MEDICATION, count),
         )
@@ -186,27 +238,94 @@ class EventLog:
 
     def remove_entered(self, row: int) -> None:
         """Does nothing to a row that a sensor made."""
-        self._db.execute("DELETE FROM events WHERE id = ? AND source = ?", (row, ENTERED))
+        self._execute("DELETE FROM events WHERE id = ? AND source = ?", (row, ENTERED))
+
+    def verify(self) -> None:
+        """Reads the whole file, and raises LogDamaged if any of it is."""
+        ((verdict,),) = self._query("PRAGMA integrity_check(1)")
+        if verdict != "ok":
+            raise LogDamaged(self.path, verdict.splitlines()[-1])
+        ((garbled,),) = self._query(f"SELECT count(*) FROM events WHERE {_IS_GARBLED}")
+        if garbled:
+            raise LogDamaged(self.path, f"garbled events: {garbled}")
+        with self._explained():
+            for _ in self._db.execute("SELECT kind, detail, data, source FROM events"):
+                pass  # reading them is what finds text that is not UTF-8
+
+    def require_same_file(self) -> None:
+        """Raises LogUnusable if the file was deleted or replaced, which SQLite may not notice."""
+        with suppress(OSError):
+            if os.path.samestat(self.path.stat(), self._file):
+                return
+        raise LogUnusable(self.path, "it was moved or deleted")
 
     @contextmanager
     def together(self) -> Iterator[None]:
         """All of the writes within, or none."""
-        self._db.execute("BEGIN")
-        with self._db:
+        self._execute("BEGIN")
+        with self._explained(), self._db:
             yield
 
     def close(self) -> None:
         self._db.close()
 
+    def _require_known_version(self) -> None:
+        ((version,),) = self._query("PRAGMA user_version")
+        if version > _VERSION:
+            raise InputError(self.path, "a newer Fogwatch wrote it", "Update Fogwatch")
+        if version < _VERSION:
+            with self._explained():
+                self._db.executescript(_SCHEMA)
+
+    def _execute(self, statement: str, values: Sequence[object] = ()) -> sqlite3.Cursor:
+        with self._explained():
+            return self._db.execute(statement, values)
+
+    def _query(self, statement: str, values: Sequence[object] = ()) -> list[Any]:
+        with self._explained():
+            return self._db.execute(statement, values).fetchall()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Sorts SQLite's errors into damage and what may pass."""
+        try:
+            yield
+        except (json.JSONDecodeError, UnicodeDecodeError) as error:
+            raise LogDamaged(self.path, "an event is garbled") from error
+        except (sqlite3.ProgrammingError, sqlite3.IntegrityError):
+            raise  # our own mistake
+        except sqlite3.DatabaseError as error:
+            code = getattr(error, "sqlite_errorcode", None)
+            if code is None:  # Python's own, for text that is not UTF-8
+                raise LogDamaged(self.path, "an event is garbled") from error
+            if code & _PRIMARY_CODE_MASK in _DAMAGE_CODES:
+                raise LogDamaged(self.path, error) from error
+            raise LogUnusable(self.path, error) from error
+
+
+def verify_log(home: Path) -> None:
+    """Raises LogDamaged if the home has a log, and any part of it is damaged."""
+    if (home / FILE).exists():
+        with closing(EventLog(home)) as log:
+            log.verify()
+
 
 def copy_log(home: Path, to: Path) -> None:
-    """Whole, even while it is being written."""
-    if (home / FILE).exists():
+    """Whole, even while it is being written. A damaged one is copied as it is."""
+    if not (home / FILE).exists():
+        return
+    try:
         with (
             closing(sqlite3.connect(home / FILE)) as log,
             closing(sqlite3.connect(to / FILE)) as copy,
         ):
             log.backup(copy)
+    except sqlite3.DatabaseError:
+        shutil.copy(home / FILE, to / FILE)
+
+
+def _identity(alert: Alert) -> tuple[object, ...]:
+    return alert.kind, alert.utc_s, alert.utc_s, alert.detail
 
 
 def _placeholders(values: Sequence[str]) -> str:

@@ -21,6 +21,8 @@ from core.storage.home import Home
 from core.storage.home_format import encode_home, read_home_file
 
 HOME_FILE = "home.json"
+_LOCK_WITHIN_S = 0.2
+"""Long enough for another program that only looks whether the lock is taken."""
 _ROOMS_FOLDER = "rooms"
 _ROOM_NAME_DIGITS = 16
 _ROOM_NAME = re.compile(rf"[0-9a-f]{{{_ROOM_NAME_DIGITS}}}\.npz")
@@ -33,7 +35,7 @@ class HomeFolder:
     def __init__(self, path: Path | str) -> None:
         path = Path(path).absolute()
         self.path = path.parent if path.name == HOME_FILE else path
-        self._lock = FileLock(self.path / ".lock", timeout=0, thread_local=False)
+        self._lock = FileLock(self.path / ".lock", timeout=_LOCK_WITHIN_S, thread_local=False)
         self._rooms: dict[str, EmptyRoom] = {}
 
     @classmethod
@@ -79,6 +81,18 @@ class HomeFolder:
                 if _ROOM_NAME.fullmatch(file.name) and file.name not in in_use:
                     file.unlink()
         self._lock.release()
+
+    def is_in_use(self) -> bool:
+        """Whether any Fogwatch on this computer, this one included, has the home open to edit."""
+        if not Path(self._lock.lock_file).exists():
+            return False
+        try:
+            with FileLock(self._lock.lock_file, timeout=0):
+                return False
+        except Timeout:
+            return True
+        except OSError:
+            return False
 
     def __enter__(self) -> Self:
         return self

@@ -5,9 +5,10 @@ from dataclasses import asdict
 
 from core.freezing.episodes import Episode
 from core.mobility.records import TABLES, Measurement
+from core.monitoring.alerts import FREEZING
 from core.outputs import ActivitySample, Event, Output
 from core.patient.task import Task
-from core.storage.event_log import FREEZING, QUARTER, TASK, EventLog
+from core.storage.event_log import QUARTER, TASK, EventLog, GrowingRow
 from core.storage.quarter_hours import QUARTER_S, Quarter
 
 _TASK_LASTS_S = 3.0
@@ -23,12 +24,12 @@ class LogRows:
 
     def __init__(self, to_utc_s: Callable[[float], float]) -> None:
         self._to_utc_s = to_utc_s
-        self._episode_row: int | None = None
+        self._episode_row: GrowingRow | None = None
         self._task: Task | None = None
         self._task_since_s = 0.0
         self._logged_task: Task | None = None
         self._quarter = Quarter(0)
-        self._quarter_row: int | None = None
+        self._quarter_row: GrowingRow | None = None
 
     def add(self, log: EventLog, output: Output) -> None:
         """Scenes and decisions make no rows."""
@@ -52,14 +53,15 @@ class LogRows:
         if self._quarter_row:
             log.extend(self._quarter_row, end_utc_s, quarter.data())
         elif quarter.tasks or quarter.cells:
-            self._quarter_row = log.add(quarter.start_utc_s, QUARTER, "", quarter.data(), end_utc_s)
+            self._quarter_row = log.begin(
+                quarter.start_utc_s, QUARTER, "", quarter.data(), end_utc_s
+            )
 
     def _add_episode(self, log: EventLog, episode: Episode) -> None:
         """One row, made when the alert goes on and completed when it goes off."""
         if self._episode_row is None:
-            where = f"at {episode.zone}" if episode.zone else ""
             start_utc_s = self._to_utc_s(episode.start_s)
-            self._episode_row = log.add(start_utc_s, FREEZING, where, asdict(episode))
+            self._episode_row = log.begin(start_utc_s, FREEZING, place_of(episode), asdict(episode))
         if episode.end_s is not None:
             end_utc_s = self._end_utc_s(episode.start_s, episode.end_s)
             log.extend(self._episode_row, end_utc_s, asdict(episode))
@@ -86,3 +88,8 @@ class LogRows:
     def _end_utc_s(self, start_s: float, end_s: float) -> float:
         """Keeps the true length even where a recording is played faster."""
         return self._to_utc_s(start_s) + end_s - start_s
+
+
+def place_of(episode: Episode) -> str:
+    """The detail of its row, and of its alert."""
+    return f"at {episode.zone}" if episode.zone else ""

@@ -1,5 +1,6 @@
 """The phone's token and the server's key. Apart from home.json, so that undo never revives one."""
 
+import ssl
 import time
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def save_pairing(home: Path, pairing: Pairing) -> None:
 
 
 def certificate_of(home: Path) -> Path:
-    """The PEM file with the server's key and certificate, made or renewed if need be.
+    """The PEM file with the server's key and certificate, made afresh if it is old or damaged.
 
     It is kept between sessions so that the phone warns about it only once.
     """
@@ -43,6 +44,19 @@ def certificate_of(home: Path) -> Path:
 
     path = home / _CERTIFICATE_FILE
     max_age_s = (VALID_DAYS - _RENEW_BEFORE_EXPIRY_DAYS) * _SECONDS_PER_DAY
-    if not path.exists() or time.time() - path.stat().st_mtime > max_age_s:
+    if not _is_usable(path) or time.time() - path.stat().st_mtime > max_age_s:
         write_atomically(path, new_certificate(), private=True)
     return path
+
+
+def has_damaged_certificate(home: Path) -> bool:
+    path = home / _CERTIFICATE_FILE
+    return path.exists() and not _is_usable(path)
+
+
+def _is_usable(certificate: Path) -> bool:
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate, password="")
+    except OSError:
+        return False
+    return True

@@ -57,11 +57,11 @@ def step(session, seconds):
 
 
 @contextmanager
-def listening(path, home):
+def listening(path, home, clock=None):
     """Yields the session, and the address for its phone if it serves one."""
     with HomeFolder.create(path, home) as folder:
         save_pairing(folder.path, pairing := Pairing(port=free_port()))
-        with running(folder, home) as session:
+        with running(folder, home, clock) as session:
             if home.phone.kind != "phyphox":
                 assert session.link.listening.wait(30)
             yield session, pairing.urls("https" if home.phone.kind == "web" else "http")[0]

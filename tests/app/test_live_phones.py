@@ -141,11 +141,10 @@ def test_a_rate_too_low_and_then_a_stall_are_plain(tmp_path):
         )
         assert "too slow" in session.phone.health().problem
         until(lambda: session.phone.health().grade is Grade.DOWN)
-        until(lambda: session.log_writer.recent[0].kind == "sensor_down")
-        assert session.log_writer.open_alerts
-        session.log_writer.acknowledge()
-        until(lambda: not session.log_writer.open_alerts)
-        assert "silent" in session.log_writer.recent[0].detail
+        until(lambda: "silent" in session.log_writer.recent[0].detail)
+        assert session.log_writer.recent[0].kind == "sensor_down" and session.status().open_alerts
+        session.acknowledge("the window")
+        until(lambda: not session.log_writer.recent[0].needs_acknowledging)
 
 
 def test_phyphox_without_gravity_is_told_which_experiment_to_open(tmp_path):

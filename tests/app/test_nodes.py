@@ -74,7 +74,7 @@ def test_two_nodes_give_the_tracks_of_two_local_cameras_and_send_no_image(
         for index in range(2):
             stack.enter_context(node(f"n{index}", doorway / f"camera-{index + 1}", broker))
         session = stack.enter_context(running(folder, replace(home, phone=None)))
-        until(lambda: all("has ended" in item.problem for item in session.health()))
+        until(lambda: all("has ended" in item.problem for item in session.status().sensors))
         outputs = session.take_outputs()
     assert not images
     for camera in home.cameras:

@@ -26,7 +26,7 @@ def home(doorway, tmp_path):
     log_days(tmp_path / "home", 40, slower_from=36, slower_by=0.25, skipped=(20, 21))
     with closing(EventLog(tmp_path / "home")) as log:
         log.add(FIRST_S + 30.5 * 86400, "fall", f"The patient at {NASTY}, by a camera")
-        log.acknowledge(0, 10**9)
+        log.acknowledge(0, log.open_alerts())
     return tmp_path / "home"
 
 

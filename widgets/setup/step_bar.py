@@ -13,6 +13,15 @@ class Step:
 
     done: bool
     text: str
+    is_fault: bool = False
+    """It is set up, but does not work at this moment."""
+
+    @property
+    def sign(self) -> str:
+        """For the tab's title."""
+        if self.is_fault:
+            return "⚠"
+        return "✓" if self.done else ""
 
 
 class StepBar(QFrame):
@@ -29,7 +38,9 @@ class StepBar(QFrame):
         self.setLayout(layout)
 
     def show_step(self, step: Step) -> None:
-        show_text(self._sign, "✓ Done" if step.done else "➜ To do", "heading")
+        heading = "✓ Done" if step.done else "➜ To do"
+        show_text(self._sign, "⚠ Not working" if step.is_fault else heading, "heading")
+        restyle(self, "fault", step.is_fault)
         self.text.setText(step.text)
         restyle(self, "done", step.done)
         restyle(self.next, "role", "primary" if step.done else "")

@@ -4,6 +4,7 @@ from PySide6.QtCore import QObject
 
 from app.local_time import local_text
 from app.workspace.workspace import Workspace
+from core.monitoring.alerts import FAULT_TITLES
 from core.storage.event_log import LogEntry
 from widgets.monitor.tab import MonitorTab
 
@@ -16,16 +17,12 @@ class LogPresenter(QObject):
         self._workspace = workspace
         self._tab = tab
         self._shown: list[LogEntry] = []
-        tab.acknowledge.clicked.connect(self._acknowledge)
+        tab.acknowledge.clicked.connect(workspace.acknowledge)
         workspace.ticked.connect(self._tick)
-
-    def _acknowledge(self) -> None:
-        if self._workspace.session:
-            self._workspace.session.log_writer.acknowledge()
 
     def _tick(self) -> None:
         session = self._workspace.session
-        self._show_open_alerts(session.log_writer.open_alerts if session else 0)
+        self._show_open_alerts(self._workspace.status.open_alerts)
         if session and self._tab.log.isVisible() and session.log_writer.recent is not self._shown:
             self._shown = session.log_writer.recent
             self._tab.log.show_rows([self._row(entry) for entry in self._shown])
@@ -51,7 +48,9 @@ def _entry_text(entry: LogEntry) -> str:
         return " ".join(part for part in (f"{mark}Freezing", length, entry.detail) if part)
     if entry.kind == "sensor_back":
         return f"{entry.detail} is back"
-    if entry.kind.startswith(("sensor_", "camera_")):
+    if entry.kind.startswith(("sensor_", "camera_")) or (
+        entry.kind in FAULT_TITLES and entry.kind != "recording_stopped"
+    ):
         return mark + entry.detail
     title = entry.kind.replace("_", " ").capitalize()
     return mark + ": ".join(part for part in (title, entry.detail) if part)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 
 from app.local_time import duration_text, local_text
 from app.presenters.camera_feed import CameraFeed
@@ -15,7 +15,6 @@ from core.outputs import Output
 from core.patient.person import Person
 from core.scene.zones import Point
 from widgets.controls import show_text
-from widgets.monitor.alert_banner import Level
 from widgets.monitor.tab import MonitorTab
 
 _IN_VIEW_S = 1.0
@@ -24,8 +23,6 @@ _IN_VIEW_S = 1.0
 
 class MonitorPresenter(QObject):
     """Shows the banner, cameras, map and episodes, and edits the detector and the alarms."""
-
-    alarm_changed = Signal(bool)
 
     def __init__(self, workspace: Workspace, tab: MonitorTab) -> None:
         super().__init__(workspace)
@@ -73,12 +70,8 @@ class MonitorPresenter(QObject):
 
     def _show_status(self, people: list[Person]) -> None:
         workspace = self._workspace
-        status = monitor_status(workspace.home, workspace.session, self._display.recent, people)
-        was_alarm = self._view.banner.status.level is Level.ALARM
-        is_alarm = status.level is Level.ALARM
+        status = monitor_status(workspace.home, workspace.status, self._display.recent, people)
         self._view.banner.show_status(status)
-        if is_alarm != was_alarm:
-            self.alarm_changed.emit(is_alarm)
 
     def _show_file_note(self) -> None:
         """Says how a phone file that is being played was read, with any warnings."""

@@ -9,11 +9,12 @@ from PySide6.QtCore import QObject
 from shiboken6 import isValid
 
 from app.live.camera_worker import Picture
+from app.live.status_source import DECISION_EXPIRES_S
 from app.local_time import duration_text, local_text
 from app.presenters.camera_feed import colour_or_depth, zones_in_image
 from app.presenters.monitor.display import MonitorDisplay
 from app.presenters.monitor.recent_outputs import TRAIL_S
-from app.presenters.monitor.status import DECISION_STALE_S, decision_status
+from app.presenters.monitor.status import decision_status
 from app.workspace.workspace import Workspace
 from core.freezing.episodes import Episode
 from core.outputs import ActivitySample, Decision, Output, Scene
@@ -157,7 +158,7 @@ class ReplayPresenter(QObject):
 
     def _status(self, time_s: float, people: list[Person]) -> Status:
         recent = self._display.recent
-        if recent.decision and time_s - recent.decision.time_s < DECISION_STALE_S:
+        if recent.decision and time_s - recent.decision.time_s < DECISION_EXPIRES_S:
             return decision_status(self._data.home, recent.decision, recent, people)
         return Status(Level.WAITING, "No decisions", "The phone gave no signal at this moment.")
 

@@ -1,23 +1,27 @@
 """The words on the Monitor's banner."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from app.live.phone_worker import TOO_SLOW
-from app.live.session import Session
 from app.local_time import local_text
 from app.presenters.monitor.recent_outputs import RecentOutputs
-from core.mobility.alarm_rules import FALL, LONG_LIE, MOTIONLESS
+from core.monitoring.alerts import ALARM_TITLES
+from core.monitoring.status import Fault, HomeStatus, State
 from core.outputs import ActivitySample, Decision
 from core.patient.activity import Activity
 from core.patient.person import PATIENT, Person
 from core.patient.posture import Posture
 from core.patient.task import Task
-from core.sensors.health import Grade
 from core.storage.home import Home
 from widgets.monitor.alert_banner import Level, Status
 
-DECISION_STALE_S = 2.0
-"""A decision older than this, in real time, no longer speaks for the present."""
+_LEVELS_AND_HEADLINES = {
+    State.STARTING: (Level.WAITING, "Starting"),
+    State.ENDED: (Level.WAITING, "Recording ended"),
+    State.TRACKING_ONLY: (Level.BLIND, "Tracking only"),
+    State.NOT_MONITORING: (Level.BLIND, "Not monitoring"),
+    State.STOPPED: (Level.BLIND, "Not monitoring"),
+}
 _ACTIVITY_WORDS: dict[Activity | None, str] = {
     Activity.FORWARD_WALK: "walking",
     Activity.NON_FORWARD: "stepping back or sideways",
@@ -25,7 +29,6 @@ _ACTIVITY_WORDS: dict[Activity | None, str] = {
     Activity.SPOT_TURN: "turning on the spot",
     Activity.BEND: "bending",
 }
-_ALARM_HEADLINES = {FALL: "FALL", LONG_LIE: "NOT GETTING UP", MOTIONLESS: "NOT MOVING"}
 _TASK_WORDS: dict[Task | None, str] = {
     Task.STAIRS: "on the stairs",
     Task.TRANSITION: "changing posture",
@@ -33,47 +36,64 @@ _TASK_WORDS: dict[Task | None, str] = {
 
 
 def monitor_status(
-    home: Home,
-    session: Session | None,
-    recent: RecentOutputs,
-    people: Sequence[Person],
+    home: Home, status: HomeStatus, recent: RecentOutputs, people: Sequence[Person]
 ) -> Status:
-    """Returns the banner for a live session. It is calm only while decisions are being made.
+    """Puts the home's status into words. `people` are those who are in view.
 
-    An alarm outranks everything else. `people` are those who are in view.
+    An alarm keeps the banner red, but a freeze takes the headline from it while it lasts.
     """
-    alarm = session.log_writer.alarm if session else None
-    if alarm:
-        when = local_text(alarm.utc_s, home.time_zone, "%d %b %H:%M")
-        return Status(Level.ALARM, _ALARM_HEADLINES[alarm.kind], f"{alarm.detail}\n{when}")
-    if not home.cameras and not home.phone:
-        return Status(Level.BLIND, "Not monitoring", "Add a camera and a phone in Devices.")
-    if session is None or not session.clock.is_running:
-        return Status(Level.WAITING, "Starting", "The very first start takes up to a minute.")
-    if session.finished and all(health.grade is Grade.ENDED for health in session.health()):
-        return Status(Level.WAITING, "Recording ended", "Nothing is being monitored.")
-    if session.phone is None and home.phone is None:
-        return Status(Level.BLIND, "Tracking only", "Without a phone, freezing cannot be detected.")
-    if any(TOO_SLOW in health.problem for health in session.health()):
-        return _status_without_decisions(session)
-    decision = recent.decision
-    max_age_s = DECISION_STALE_S * session.clock.speed
-    if decision is None or session.clock.now_s() - decision.time_s > max_age_s:
-        return _status_without_decisions(session)
-    return decision_status(home, decision, recent, people, _camera_problem(session))
+    present = _present_status(home, status, recent, people)
+    if not status.alarms:
+        return present
+    alarm = status.alarms[-1]
+    title = ALARM_TITLES[alarm.kind]
+    when = local_text(alarm.utc_s, home.time_zone, "%d %b %H:%M")
+    if present.level is Level.ALARM:
+        length_and_place = present.detail.partition("\n")[0]
+        return replace(present, detail=f"{length_and_place}\nNot acknowledged: {title}, {when}")
+    if len(status.alarms) > 1:
+        when += f" · {len(status.alarms)} alarms"
+    if present.level is Level.BLIND:
+        when += f" · {present.headline}"
+    return Status(Level.ALARM, title.upper(), f"{alarm.detail}\n{when}")
+
+
+def _present_status(
+    home: Home, status: HomeStatus, recent: RecentOutputs, people: Sequence[Person]
+) -> Status:
+    """The banner without its alarms. It is calm only while nothing at all is wrong."""
+    if status.state in _LEVELS_AND_HEADLINES:
+        level, headline = _LEVELS_AND_HEADLINES[status.state]
+        faults = [fault for fault in status.faults if str(fault) != status.reason]
+        detail = f"{_sentence(status.reason)}\n{_faults_text(faults)}".strip()
+        return Status(Level.BLIND if faults else level, headline, detail)
+    if recent.decision:
+        banner = decision_status(home, recent.decision, recent, people)
+    elif status.is_freezing:  # another Fogwatch is monitoring, and only its status is known
+        banner = Status(Level.ALARM, "FREEZING")
+    else:
+        banner = Status(Level.CALM, "No freezing")
+    if status.faults and banner.level is Level.CALM:
+        detail = f"{_faults_text(status.faults)}\nThe phone feels no freezing."
+        return Status(Level.BLIND, "Needs attention", detail)
+    return banner
+
+
+def _faults_text(faults: Sequence[Fault]) -> str:
+    if not faults:
+        return ""
+    more = f" And {len(faults) - 1} more." if len(faults) > 1 else ""
+    return _sentence(str(faults[0])) + more
+
+
+def _sentence(text: str) -> str:
+    return text.rstrip(".") + "."
 
 
 def decision_status(
-    home: Home,
-    decision: Decision,
-    recent: RecentOutputs,
-    people: Sequence[Person],
-    note: str = "",
+    home: Home, decision: Decision, recent: RecentOutputs, people: Sequence[Person]
 ) -> Status:
-    """Returns the banner for one decision, live or replayed.
-
-    On a calm banner, `note` takes the place of what the patient is doing.
-    """
+    """Returns the banner for one decision, live or replayed."""
     begun = (episode for episode in recent.episodes if episode.start_s <= decision.time_s)
     episode = next(begun, None)
     if decision.freezing and episode:
@@ -85,27 +105,9 @@ def decision_status(
         why = "The patient stopped abruptly before a narrow place. The phone cannot feel this kind."
         return Status(Level.SUSPECTED, "Freeze suspected", why)
     if decision.held_back:
-        note = f"Alert held back: it felt like a freeze, but the patient is {decision.held_back}."
-    return Status(Level.CALM, "No freezing", note or _patient_text(home, recent.activity, people))
-
-
-def _status_without_decisions(session: Session) -> Status:
-    phone = next(health for health in session.health() if health.name == "Phone")
-    if phone.grade is Grade.GOOD:
-        return Status(
-            Level.WAITING, "Listening", "The first decision needs a few seconds of signal."
-        )
-    usual_reason = "its file has ended" if phone.grade is Grade.ENDED else "no signal yet"
-    return Status(Level.BLIND, "Not monitoring", f"Phone: {phone.problem or usual_reason}")
-
-
-def _camera_problem(session: Session) -> str:
-    for camera in session.cameras.values():
-        if camera.picture and camera.picture.sighting.camera_moved:
-            return f"“{camera.name}” was bumped, and is left out until it is set up again."
-        if camera.health().grade is Grade.DOWN:
-            return f"“{camera.name}” gives no picture."
-    return ""
+        why = f"Alert held back: it felt like a freeze, but the patient is {decision.held_back}."
+        return Status(Level.CALM, "No freezing", why)
+    return Status(Level.CALM, "No freezing", _patient_text(home, recent.activity, people))
 
 
 def _patient_text(home: Home, sample: ActivitySample | None, people: Sequence[Person]) -> str:

@@ -1,10 +1,14 @@
-"""What is done and what comes next on each set-up tab, derived from the home alone."""
+"""What is done and what comes next on each set-up tab, derived from the home and its status."""
 
 from collections.abc import Callable
 
+from app.live.phone_worker import PHONE
+from core.monitoring.alerts import MESSAGING_FAULT
+from core.monitoring.status import HomeStatus
 from core.patient.person import PATIENT
 from core.scene.coverage import area_m2
 from core.scene.zones import ZoneKind
+from core.sensors.health import Grade
 from core.storage.home import Home, HomeCamera
 from core.storage.plan import Plan
 from widgets.setup.step_bar import Step
@@ -21,6 +25,20 @@ def devices_step(home: Home, plan: Plan) -> Step:
     if not home.phone:
         return Step(False, "Choose a phone. Without one, people are tracked but freezing is not.")
     return Step(True, "Every camera has seen the empty room, and a phone is chosen.")
+
+
+def with_live_faults(step: Step, home: Home, status: HomeStatus) -> Step:
+    """Devices has its tick only while every sensor works, and someone would be told."""
+    if not step.done:
+        return step
+    names = {PHONE, *(camera.name for camera in home.cameras)}
+    for fault in status.faults:
+        if fault.name in names or fault.kind == MESSAGING_FAULT:
+            return Step(False, f"{str(fault).rstrip('.')}.", is_fault=True)
+    for health in status.sensors:
+        if health.name in names and health.grade is Grade.STARTING:
+            return Step(False, f"{health.name}: {health.problem or 'starting'}.")
+    return step
 
 
 def floor_step(home: Home, plan: Plan) -> Step:

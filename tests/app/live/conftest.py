@@ -3,6 +3,7 @@ import threading
 import pytest
 
 from app.live.clock import SessionClock
+from core.monitoring.alerts import OpenAlerts
 from tests.clock import ManualClock
 
 
@@ -24,3 +25,8 @@ def stopping():
     event = threading.Event()
     yield event
     event.set()
+
+
+@pytest.fixture
+def alerts():
+    return OpenAlerts()

@@ -1,4 +1,4 @@
-import sqlite3
+import threading
 from contextlib import closing
 
 import pytest
@@ -6,24 +6,34 @@ import pytest
 from app.live.log_writer import LogWriter
 from core.freezing.episodes import Episode
 from core.mobility.records import Sway
+from core.monitoring.alerts import Alert
 from core.outputs import ActivitySample, Event, Scene
 from core.patient.task import Task
-from core.sensors.health import Grade, Health
+from core.sensors.health import Grade
 from core.storage.event_log import EventLog
+from tests.app.sessions import until
 from tests.clock import NOON_UTC_S as NOON
 
 
 @pytest.fixture
-def sensors():
-    return []
+def monitored():
+    return threading.Event()
 
 
 @pytest.fixture
-def writer(tmp_path, clock, system, sensors, stopping):
-    writer = LogWriter(tmp_path, "played", clock, lambda: list(sensors), stopping)
-    writer.start()
-    system.wait_for_sleepers()
-    return writer
+def start(tmp_path, clock, system, alerts, monitored, stopping):
+    def start():
+        writer = LogWriter(tmp_path, "played", clock, alerts, monitored.is_set, stopping)
+        writer.start()
+        system.wait_for_sleepers()
+        return writer
+
+    return start
+
+
+@pytest.fixture
+def writer(start):
+    return start()
 
 
 @pytest.fixture
@@ -36,102 +46,132 @@ def logged(tmp_path):
 
 
 def test_events_episodes_and_measurements_are_written_and_scenes_are_not(writer, system, logged):
-    writer.offer(Event(NOON, "camera_moved", "Hall"))
+    writer.offer(Event(NOON, "cue_started", "a test"))
     writer.offer(Episode(NOON + 1, NOON + 2))
     writer.offer(Sway(NOON + 3, NOON + 4, 0.01, 0.02))
     writer.offer(Scene(NOON, "Hall", ()))
     system.run(0.125)
-    assert [row.kind for row in logged()] == ["camera_moved", "freezing", "sway"]
-    assert [entry.kind for entry in writer.recent] == ["freezing", "camera_moved"]
-    assert (writer.open_alerts, writer.alarm, writer.dropped) == (2, None, 0)
+    assert [row.kind for row in logged()] == ["cue_started", "freezing", "sway"]
+    assert [entry.kind for entry in writer.recent] == ["freezing", "cue_started"]
+    assert (writer.health().grade, writer.dropped) == (Grade.GOOD, 0)
 
 
-def test_an_alarm_stays_until_acknowledged_and_one_not_yet_shown_stays_after(writer, system):
+def test_each_alert_is_one_row_which_its_acknowledgement_closes(writer, system, alerts):
     writer.offer(Event(NOON, "fall", "first"))
+    alerts.add(Alert(NOON, "fall", "first"))
+    writer.offer(Episode(NOON + 1, NOON + 2, zone="Door"))
+    alerts.add(Alert(NOON + 1, "freezing", "at Door"))
+    seen = alerts.all
+    alerts.add(Alert(NOON + 2, "long_lie", "second"))
+    alerts.acknowledge(NOON + 3, "the window", seen)
     system.run(0.125)
-    assert writer.alarm.detail == "first"
-    writer.offer(Event(NOON + 1, "long_lie", "second"))
-    writer.acknowledge()
-    system.run(0.125)
-    assert (writer.open_alerts, writer.alarm.detail) == (1, "second")
-    writer.acknowledge()
-    system.run(0.125)
-    assert (writer.open_alerts, writer.alarm) == (0, None)
+    rows = [(entry.kind, entry.needs_acknowledging) for entry in writer.recent]
+    assert rows == [("long_lie", True), ("freezing", False), ("fall", False)]
 
 
-def test_an_alarm_from_before_a_restart_is_still_open(tmp_path, request):
-    with closing(EventLog(tmp_path)) as log:
-        log.add(NOON - 60, "fall", "earlier")
-    assert request.getfixturevalue("writer").alarm.detail == "earlier"
+def test_alerts_from_before_a_restart_are_open_whether_or_not_they_reached_the_log(
+    tmp_path, start, alerts, logged
+):
+    logged_fall, lost_lie = Alert(NOON - 60, "fall", "a"), Alert(NOON - 50, "long_lie", "b")
+    with closing(EventLog(tmp_path, "played")) as log:
+        log.add(NOON - 70, "sensor_down", "Hall")
+        log.add(NOON - 60, "fall", "a")
+    alerts.restore([logged_fall, lost_lie])
+    start()
+    assert alerts.all == (Alert(NOON - 70, "sensor_down", "Hall"), logged_fall, lost_lie)
+    assert [row.kind for row in logged()] == ["sensor_down", "fall", "long_lie"]
 
 
-def test_what_waits_when_it_is_stopped_is_still_written(writer, stopping, logged):
-    writer.offer(Event(NOON, "fall", ""))
+def test_what_waits_when_it_is_stopped_is_still_written(writer, stopping, logged, alerts):
+    alerts.add(Alert(NOON, "fall", ""))
     writer.offer(ActivitySample(NOON, Task.WALKING, None))
     stopping.set()
     writer.join()
     assert sorted(row.kind for row in logged()) == ["fall", "quarter"]
 
 
-def test_an_event_that_could_not_be_written_is_written_later_and_once(
-    writer, system, logged, tmp_path
+def test_while_the_log_cannot_be_written_that_is_a_fault_and_nothing_is_lost(
+    start, system, logged, alerts, tmp_path
 ):
-    with closing(sqlite3.connect(tmp_path / "events.sqlite", isolation_level=None)) as other:
-        other.execute("ALTER TABLE events RENAME TO aside")
-        writer.offer(Event(NOON, "fall", ""))
-        system.run(0.125)
-        assert writer.health().grade is Grade.DOWN
-        other.execute("ALTER TABLE aside RENAME TO events")
-    system.run(2)
+    (tmp_path / "events.sqlite").mkdir()
+    writer = start()
+    alerts.add(Alert(NOON, "fall", ""))
+    system.run(3)
+    health = writer.health()
+    assert (health.grade, health.fault_kind) == (Grade.DOWN, "log_fault")
+    assert health.problem.startswith("it cannot be used")
+    (tmp_path / "events.sqlite").rmdir()
+    system.run(1)
+    assert [row.kind for row in logged()] == ["fall"] and writer.health().grade is Grade.GOOD
+
+
+def test_a_log_that_another_program_holds_is_a_fault_after_three_seconds(
+    writer, system, alerts, logged, tmp_path, stopping
+):
+    with closing(EventLog(tmp_path)) as other, other.together():
+        other.add(0, "task", "")
+        alerts.add(Alert(NOON, "fall", ""))
+        system.skip(0.125)
+        until(lambda: system.skip(0.5) or writer.health().grade is Grade.DOWN)
+        assert system.steady_s() > NOON + 3
+    stopping.set()
+    writer.join()
     assert [row.kind for row in logged()] == ["fall"]
 
 
-@pytest.mark.parametrize(("grade", "kind"), [(Grade.DOWN, "down"), (Grade.POOR, "poor")])
-def test_a_fault_is_logged_from_its_start_once_it_has_lasted_three_seconds(
-    writer, system, sensors, logged, grade, kind
+@pytest.mark.parametrize("when", ["before the start", "while it runs"])
+def test_a_damaged_log_is_set_aside_and_a_new_one_has_the_old_events_and_the_new(
+    start, system, logged, alerts, tmp_path, when
 ):
-    sensors[:] = [Health("Door", Grade.GOOD), Health("Hall", grade, "dark")]
+    def damage():
+        with (tmp_path / "events.sqlite").open("r+b") as file:
+            file.write(b"x" * 200)
+
+    with closing(EventLog(tmp_path, "played")) as log:
+        log.add(NOON - 60, "cue_started", "")
+    if when == "before the start":
+        damage()
+    writer = start()
+    if when == "while it runs":
+        damage()
+    alerts.add(Alert(NOON - 1, "fall", ""))
+    system.run(1)
+    assert [row.kind for row in logged()] == ["cue_started", "fall", "log_damaged"]
+    (set_aside,) = tmp_path.glob("events-damaged-*.sqlite")
+    assert set_aside.name in alerts.past_faults[0].detail and writer.health().grade is Grade.GOOD
+
+
+def test_a_log_that_is_deleted_is_started_again(writer, system, logged, alerts, tmp_path):
+    (tmp_path / "events.sqlite").unlink()
     system.run(3)
-    assert not logged()
+    assert (tmp_path / "events.sqlite").exists()
+    alerts.add(Alert(NOON, "fall", ""))
     system.run(0.125)
-    assert writer.open_alerts == 1
-    sensors[1] = Health("Hall", Grade.GOOD)
-    system.run(10)
-    fault, recovery = logged()
-    assert (fault.kind, fault.detail, fault.utc_s) == (f"sensor_{kind}", "Hall: dark", NOON + 0.125)
-    assert (recovery.kind, recovery.detail) == ("sensor_back", "Hall")
+    assert [row.kind for row in logged()] == ["fall"]
 
 
-def test_a_flapping_link_and_a_sensor_that_is_starting_are_not_logged(
-    writer, system, sensors, logged
-):
-    for grade in (Grade.DOWN, Grade.GOOD, Grade.DOWN, Grade.STARTING, Grade.STARTING):
-        sensors[:] = [Health("Hall", grade)]
-        system.run(2.5)
-    assert not logged()
-
-
-def test_each_stretch_with_a_phone_is_one_row_that_is_never_more_than_ten_seconds_behind(
-    writer, system, sensors, logged, stopping
+def test_each_monitored_stretch_is_one_row_that_is_never_more_than_ten_seconds_behind(
+    writer, system, monitored, logged, stopping
 ):
     def lengths_s():
         return [row.duration_s for row in logged("monitoring")]
 
-    sensors[:] = [Health("Hall", Grade.GOOD), Health("Phone", Grade.STARTING)]
     system.run(1)
     assert lengths_s() == []
-    sensors[1] = Health("Phone", Grade.GOOD)
+    monitored.set()
     system.run(10.125)
     assert lengths_s() == [0] and writer.recent[0].kind == "monitoring"
     system.run(1)
     assert lengths_s() == [10.125]
-    sensors[1] = Health("Phone", Grade.DOWN)
+    monitored.clear()
     system.run(1)
-    sensors[1] = Health("Phone", Grade.GOOD)
+    monitored.set()
     system.run(2)
+    system.jump(600)
+    system.run(3)
     stopping.set()
     writer.join()
-    assert lengths_s() == [11.125, 1.875]
+    assert lengths_s() == [11, 1.875, 2.875]
 
 
 def test_the_quarter_is_saved_at_once_then_every_ten_seconds_and_soon_after_the_last_decision(

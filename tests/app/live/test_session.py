@@ -41,7 +41,7 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
     problems = set()
     with running(HomeFolder(tmp_path), Home(), ManualClock(), devices) as session:
         while not session.finished:
-            problems |= {health.problem for health in session.health()}
+            problems |= {health.problem for health in session.status().sensors}
             play(session, for_s=0.1)
 
     outputs, offline = session.take_outputs(), Pipeline()
@@ -52,7 +52,7 @@ def test_a_camera_that_fails_shows_it_restarts_and_does_not_hold_the_phone_up(tm
         ]
     assert any("unplugged" in problem for problem in problems)
     assert max(output.time_s for output in outputs if isinstance(output, Scene)) > 29
-    assert {health.grade for health in session.health()} == {Grade.ENDED}
+    assert {health.grade for health in session.status().sensors} == {Grade.ENDED}
 
 
 def test_a_cue_that_nothing_could_play_is_logged_as_such(tmp_path):

@@ -4,7 +4,8 @@ from contextlib import closing
 import pytest
 
 from core.errors import InputError
-from core.storage.event_log import EventLog, LogEntry, Row, copy_log
+from core.monitoring.alerts import Alert
+from core.storage.event_log import EventLog, LogEntry, LogUnusable, Row, copy_log
 
 
 @pytest.fixture
@@ -31,15 +32,26 @@ def test_which_kinds_need_acknowledging_and_which_are_alarms(log, kind, is_alert
     log.add(5, kind, "why", None, 7)
     entry = LogEntry(5, 7, kind, "why", is_alert)
     assert log.newest(1) == [entry]
-    assert log.open_alerts() == ((1, 1) if is_alert else (0, 0))
-    assert log.open_alarm() == (entry if is_alarm else None)
+    assert log.open_alerts() == ([Alert(5, kind, "why")] if is_alert else [])
+    assert Alert(5, kind, "why").is_alarm == is_alarm
 
 
-def test_acknowledging_stops_at_the_row_that_was_shown(log):
-    rows = [log.add(utc_s, "fall", "") for utc_s in (1, 2, 3, 4)]
-    log.acknowledge(10, rows[1])
-    assert log.open_alerts() == (2, rows[3])
-    assert log.open_alarm().utc_s == 4
+def test_only_the_alerts_that_were_seen_are_acknowledged(log):
+    for row in ((10, "fall", "a"), (12, "fall", "a"), (10, "fall", "b"), (10, "long_lie", "a")):
+        log.add(*row)
+    log.acknowledge(20, [Alert(10.9, "fall", "a")])
+    assert log.open_alerts() == [
+        Alert(12, "fall", "a"),
+        Alert(10, "fall", "b"),
+        Alert(10, "long_lie", "a"),
+    ]
+
+
+def test_an_alert_is_added_as_missing_only_if_it_was_never_logged(log):
+    log.add(10, "fall", "a")
+    log.acknowledge(11, log.open_alerts())
+    log.add_missing([Alert(10.5, "fall", "a"), Alert(30, "fall", "a")])
+    assert log.open_alerts() == [Alert(30, "fall", "a")]
 
 
 def test_the_newest_leave_out_what_is_only_for_the_report(log):
@@ -57,11 +69,31 @@ def test_a_period_holds_its_start_and_not_its_end_and_only_the_sources_asked_for
 
 
 def test_extending_a_row_keeps_its_data_unless_new_is_given(log):
-    row = log.add(10, "freezing", "at Door", {"a": 1})
+    row = log.begin(10, "freezing", "at Door", {"a": 1})
     log.extend(row, 12)
-    assert list(log.between(0, 99, ["live"])) == [Row(row, 10, 2, "freezing", "at Door", {"a": 1})]
+    assert list(log.between(0, 99, ["live"])) == [Row(1, 10, 2, "freezing", "at Door", {"a": 1})]
     log.extend(row, 15, {"b": 2})
-    assert list(log.between(0, 99, ["live"])) == [Row(row, 10, 5, "freezing", "at Door", {"b": 2})]
+    assert list(log.between(0, 99, ["live"])) == [Row(1, 10, 5, "freezing", "at Door", {"b": 2})]
+
+
+def test_a_row_that_was_lost_with_its_log_is_added_again_and_spoils_no_other(log, tmp_path):
+    row = log.begin(10, "freezing", "at Door")
+    (tmp_path / "new").mkdir()
+    with closing(EventLog(tmp_path / "new")) as new:
+        new.add(11, "fall", "")
+        new.extend(row, 12)
+        new.extend(row, 13, {"b": 2})
+        assert list(new.between(0, 99, ["live"])) == [
+            Row(2, 10, 3, "freezing", "at Door", {"b": 2}),
+            Row(1, 11, None, "fall", "", {}),
+        ]
+
+
+def test_a_log_that_is_deleted_while_open_is_noticed(log):
+    log.require_same_file()
+    log.path.unlink()
+    with pytest.raises(LogUnusable, match="moved or deleted"):
+        log.require_same_file()
 
 
 def test_the_monitored_span_is_the_live_one_if_there_is_any(log, tmp_path):
@@ -80,7 +112,7 @@ def test_only_what_was_typed_in_can_be_removed(log, tmp_path):
     log.remove_entered(log.add(1, "fall", ""))
     assert [dose.number for dose in log.doses(5)] == [late, early]
     assert log.doses(1) == [Row(late, 9, None, "medication", "L", {})]
-    assert log.open_alarm()
+    assert log.open_alerts()
 
 
 def test_writes_that_belong_together_are_all_made_or_none(log):
@@ -98,7 +130,7 @@ def test_a_log_is_copied_while_it_is_open_and_a_missing_one_is_not_made(log, tmp
     assert not list(tmp_path.glob("*/events.sqlite"))
     copy_log(tmp_path, tmp_path / "copy")
     with closing(EventLog(tmp_path / "copy")) as copy:
-        assert copy.open_alarm().utc_s == 1
+        assert copy.open_alerts()[0].utc_s == 1
 
 
 def test_a_newer_or_damaged_log_is_named_with_its_remedy(tmp_path):
@@ -107,5 +139,5 @@ def test_a_newer_or_damaged_log_is_named_with_its_remedy(tmp_path):
     with pytest.raises(InputError, match=r"events.sqlite: a newer Fogwatch wrote it\. Update Fo"):
         EventLog(tmp_path)
     (tmp_path / "events.sqlite").write_bytes(b"not a database" * 99)
-    with pytest.raises(InputError, match=r"events.sqlite: it is damaged \(.*\)\. Move it else"):
+    with pytest.raises(InputError, match=r"events.sqlite: it is damaged \(.*\)\. Monitor this"):
         EventLog(tmp_path)

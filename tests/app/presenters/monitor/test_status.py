@@ -1,5 +1,4 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
@@ -7,133 +6,92 @@ from app.presenters.monitor.recent_outputs import RecentOutputs
 from app.presenters.monitor.status import monitor_status
 from core.freezing.episodes import Episode
 from core.mobility.alarm_rules import FALL, LONG_LIE, MOTIONLESS
+from core.monitoring.alerts import Alert
+from core.monitoring.status import Fault, HomeStatus, State
 from core.outputs import ActivitySample, Decision
 from core.patient.activity import Activity
 from core.patient.person import Person
 from core.patient.posture import Posture
 from core.patient.task import Task
 from core.scene.zones import Shape, Zone, ZoneKind
-from core.sensors.health import Grade, Health
-from core.storage.event_log import LogEntry
 from core.storage.home import Device, Home
-from core.tracking.track import Sighting, Track
+from core.tracking.track import Track
 from widgets.monitor.alert_banner import Level, Status
 
 NOW_S = 100.0
 HOME = Home(phone=Device("web")).adding_camera("Hall", Device("folder"))
-GOOD_PHONE = Health("Phone", Grade.GOOD)
 CALM = Decision(NOW_S, 0.5, 1.0, False, 0.1, freezing=False, held_back=None)
 FROZEN = replace(CALM, freezing=True)
-LISTENING = Status(Level.WAITING, "Listening", "The first decision needs a few seconds of signal.")
-STARTING = Status(Level.WAITING, "Starting", "The very first start takes up to a minute.")
-
-
-def session(phone=GOOD_PHONE, cameras=(), alarm=None, speed=1.0, is_running=True, finished=False):
-    """Stands in for a live session, whose threads and clock would not hold still."""
-    healths = [camera.health() for camera in cameras] + ([phone] if phone else [])
-    return SimpleNamespace(
-        clock=SimpleNamespace(is_running=is_running, speed=speed, now_s=lambda: NOW_S),
-        log_writer=SimpleNamespace(alarm=alarm),
-        cameras={camera.name: camera for camera in cameras},
-        phone=phone,
-        finished=finished,
-        health=lambda: healths,
-    )
-
-
-def camera(name="Hall", grade=Grade.GOOD, moved=False):
-    picture = SimpleNamespace(sighting=Sighting(name, NOW_S, (), camera_moved=moved))
-    return SimpleNamespace(name=name, picture=picture, health=lambda: Health(name, grade))
+WELL = HomeStatus(0.0, State.MONITORING)
+COVERED = Fault("Hall", "camera_blind", "it is covered")
+FELL = replace(WELL, alarms=(Alert(0.0, FALL, "In the hall"),))
 
 
 def person(name="patient", posture=Posture.STANDING, zone=None, seen_by="Hall"):
     return Person(NOW_S, seen_by, Track(1, 0, 0, 0, 0, 1.7, 1.7, None), name, posture, zone)
 
 
-def banner(*outputs, live=None, home=HOME, people=()):
+def banner(*outputs, status=WELL, home=HOME, people=()):
     recent = RecentOutputs()
     for output in outputs:
         recent.add(output)
-    return monitor_status(home, live or session(), recent, people)
+    return monitor_status(home, status, recent, people)
 
 
 def calm(detail=""):
     return Status(Level.CALM, "No freezing", detail)
 
 
-def not_monitoring(detail):
-    return Status(Level.BLIND, "Not monitoring", detail)
-
-
 @pytest.mark.parametrize(
     ("kind", "headline"), [(FALL, "FALL"), (LONG_LIE, "NOT GETTING UP"), (MOTIONLESS, "NOT MOVING")]
 )
-def test_an_alarm_outranks_freezing_and_gives_the_homes_local_time(kind, headline):
-    live = session(alarm=LogEntry(0.0, None, kind, "In the hall", needs_acknowledging=True))
-    home = replace(HOME, time_zone="Asia/Tokyo")
-    assert banner(Episode(95, 96), FROZEN, live=live, home=home) == Status(
+def test_an_alarm_turns_the_banner_red_and_gives_the_homes_local_time(kind, headline):
+    status = replace(WELL, alarms=(Alert(0.0, kind, "In the hall"),))
+    assert banner(CALM, status=status, home=replace(HOME, time_zone="Asia/Tokyo")) == Status(
         Level.ALARM, headline, "In the hall\n01 Jan 09:00"
     )
 
 
-def test_an_alarm_stays_up_while_nothing_is_monitored():
-    alarm = LogEntry(0.0, None, FALL, "In the hall", needs_acknowledging=True)
-    assert banner(live=session(alarm=alarm, is_running=False), home=Home()).headline == "FALL"
-
-
-def test_a_home_without_devices_is_not_monitored():
-    assert banner(CALM, home=Home()) == not_monitoring("Add a camera and a phone in Devices.")
-
-
-def test_a_phone_alone_is_enough_to_monitor():
-    assert banner(CALM, home=Home(phone=Device("web"))) == calm()
-
-
-def test_it_is_starting_until_there_is_a_session_whose_clock_runs():
-    assert monitor_status(HOME, None, RecentOutputs(), []) == STARTING
-    assert banner(CALM, live=session(is_running=False)) == STARTING
-
-
-def test_a_recording_has_ended_only_once_every_sensor_has_and_all_is_decided():
-    phone = Health("Phone", Grade.ENDED)
-    assert banner(live=session(phone, finished=True)) == Status(
-        Level.WAITING, "Recording ended", "Nothing is being monitored."
+def test_an_alarm_hides_neither_a_later_freeze_nor_that_monitoring_has_stopped():
+    assert banner(Episode(95, 96, zone="Door"), FROZEN, status=FELL) == Status(
+        Level.ALARM, "FREEZING", "5 s · Door\nNot acknowledged: Fall, 01 Jan 00:00"
     )
-    only_the_phone = not_monitoring("Phone: its file has ended")
-    assert banner(live=session(phone, finished=False)) == only_the_phone
-    assert banner(live=session(phone, [camera()], finished=True)) == only_the_phone
-
-
-def test_cameras_alone_cannot_detect_freezing():
-    assert banner(live=session(phone=None), home=replace(HOME, phone=None)) == Status(
-        Level.BLIND, "Tracking only", "Without a phone, freezing cannot be detected."
+    stopped = replace(FELL, state=State.NOT_MONITORING, alarms=FELL.alarms * 2)
+    assert banner(status=stopped) == Status(
+        Level.ALARM, "FALL", "In the hall\n01 Jan 00:00 · 2 alarms · Not monitoring"
     )
 
 
-def test_a_phone_that_would_not_open_is_named_with_its_fault():
-    live = session(Health("Phone", Grade.DOWN, "the file is missing"))
-    live.phone = None
-    assert banner(live=live) == not_monitoring("Phone: the file is missing")
+@pytest.mark.parametrize("state", State)
+@pytest.mark.parametrize("faults", [(), (COVERED,)])
+@pytest.mark.parametrize("alarms", [(), FELL.alarms])
+def test_the_banner_is_green_exactly_when_the_status_is_well(state, faults, alarms):
+    status = HomeStatus(0.0, state, "Why", faults=faults, alarms=alarms)
+    is_well = state is State.MONITORING and not faults and not alarms
+    assert (banner(CALM, status=status).level is Level.CALM) == status.is_ok == is_well
 
 
-def test_before_the_first_decision_it_listens_only_if_the_phone_delivers():
-    assert banner(live=session(cameras=[camera(grade=Grade.DOWN)])) == LISTENING
-    silent = session(Health("Phone", Grade.STARTING))
-    assert banner(live=silent) == not_monitoring("Phone: no signal yet")
+def test_a_fault_is_named_once_and_further_ones_are_counted():
+    silent = Fault("Phone", "sensor_down", "silent for 9 s")
+    assert banner(CALM, status=replace(WELL, faults=(COVERED, silent))) == Status(
+        Level.BLIND,
+        "Needs attention",
+        "Hall: it is covered. And 1 more.\nThe phone feels no freezing.",
+    )
+    status = HomeStatus(0.0, State.NOT_MONITORING, str(silent), faults=(silent, COVERED))
+    assert banner(status=status) == Status(
+        Level.BLIND, "Not monitoring", "Phone: silent for 9 s.\nHall: it is covered."
+    )
 
 
-def test_a_phone_that_is_too_slow_is_never_calm_even_with_a_fresh_decision():
-    slow = Health("Phone", Grade.POOR, "10 Hz is too slow to see freezing")
-    assert banner(CALM, live=session(slow)) == not_monitoring(f"Phone: {slow.problem}")
-    assert banner(CALM, live=session(replace(slow, problem="it has gaps"))) == calm()
+def test_a_fault_does_not_hide_a_freeze():
+    status = replace(WELL, faults=(COVERED,))
+    assert banner(Episode(95, 96), FROZEN, status=status).headline == "FREEZING"
 
 
-@pytest.mark.parametrize(
-    ("speed", "age_s", "expected"),
-    [(1, 2.0, calm()), (1, 2.01, LISTENING), (3, 6.0, calm()), (3, 6.01, LISTENING)],
-)
-def test_a_decision_counts_for_two_seconds_of_real_time(speed, age_s, expected):
-    assert banner(replace(CALM, time_s=NOW_S - age_s), live=session(speed=speed)) == expected
+def test_with_only_the_status_to_go_by_a_freeze_still_shows():
+    assert banner() == calm()
+    assert banner(status=replace(WELL, is_freezing=True)) == Status(Level.ALARM, "FREEZING")
 
 
 def test_freezing_says_for_how_long_where_and_why():
@@ -163,24 +121,10 @@ def test_a_suspected_freeze_has_a_level_of_its_own():
     )
 
 
-def test_an_alert_that_was_held_back_is_explained_ahead_of_a_cameras_problem():
-    live = session(cameras=[camera(moved=True)])
-    assert banner(replace(CALM, held_back="sitting"), live=live) == calm(
+def test_an_alert_that_was_held_back_is_explained():
+    assert banner(replace(CALM, held_back="sitting")) == calm(
         "Alert held back: it felt like a freeze, but the patient is sitting."
     )
-
-
-@pytest.mark.parametrize(
-    ("state", "detail"),
-    [
-        ({"moved": True}, "“Kitchen” was bumped, and is left out until it is set up again."),
-        ({"grade": Grade.DOWN}, "“Kitchen” gives no picture."),
-        ({"grade": Grade.POOR}, "The patient is standing"),
-    ],
-)
-def test_a_camera_that_is_of_no_use_is_named_in_place_of_the_patient(state, detail):
-    live = session(cameras=[camera(), camera("Kitchen", **state)])
-    assert banner(CALM, live=live, people=[person()]) == calm(detail)
 
 
 def test_the_patients_activity_is_given_only_while_they_are_upright():

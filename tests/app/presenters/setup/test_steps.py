@@ -3,10 +3,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.presenters.setup.steps import devices_step, floor_step, map_step, people_step, zones_step
+from app.presenters.setup.steps import (
+    devices_step,
+    floor_step,
+    map_step,
+    people_step,
+    with_live_faults,
+    zones_step,
+)
+from core.monitoring.status import Fault, HomeStatus, State
 from core.patient.appearance import Member
 from core.scene.pose import CameraPose, Placement
 from core.scene.zones import Shape, Zone, ZoneKind
+from core.sensors.health import Grade, Health
 from core.storage.home import Device, Home, HomeCamera
 from core.storage.plan import CameraPlan, Plan
 from widgets.setup.step_bar import Step
@@ -127,3 +136,18 @@ def test_without_a_phone_it_is_the_patient_who_must_be_enrolled():
     assert people_step(Home(household=(member("Ann"), member("patient"))), Plan()) == Step(
         True, "The patient is known by their clothes. Enrol them again when they change."
     )
+
+
+def test_devices_loses_its_tick_while_a_sensor_or_a_message_would_fail():
+    home = Home(phone=Device("web")).adding_camera("Hall", Device("folder"))
+    done = Step(True, "All is set up.")
+
+    def step(*faults, sensors=()):
+        status = HomeStatus(0.0, State.MONITORING, faults=faults, sensors=sensors)
+        return with_live_faults(done, home, status)
+
+    assert step(Fault("Disk", "disk_full", "it is full")) == done and done.sign == "✓"
+    assert step(Fault("Hall", "camera_blind", "covered")) == Step(False, "Hall: covered.", True)
+    assert step(Fault("Phone", "sensor_down", "silent")).sign == "⚠"
+    assert step(Fault("Home Assistant", "messaging_fault", "no answer")).is_fault
+    assert step(sensors=(Health("Phone", Grade.STARTING),)) == Step(False, "Phone: starting.")

@@ -1,0 +1,110 @@
+"""Derives the home's one status from the running workers and the pipeline's newest outputs."""
+
+import math
+import socket
+from collections.abc import Callable
+from dataclasses import replace
+
+from app.live.clock import SessionClock
+from app.live.phone_worker import PHONE, TOO_SLOW
+from core.monitoring.alerts import FAULT_TITLES, OpenAlerts
+from core.monitoring.status import Fault, HomeStatus, State, faults_among
+from core.outputs import Decision, Output
+from core.sensors.health import Grade, Health
+
+STARTING_REASON = "The very first start takes up to a minute"
+DECISION_EXPIRES_S = 3.0
+"""A decision older than this, in real time, no longer speaks for the present."""
+_FIRST_DECISION_WITHIN_S = 10.0
+"""A phone that has been delivering for this long without a decision is at fault."""
+
+
+class StatusSource:
+    """`status` is worked out afresh on each call, so no thread that has died can leave it green.
+
+    `health` gives every sensor's, and that of any other worker that is worth showing.
+    """
+
+    def __init__(
+        self,
+        clock: SessionClock,
+        alerts: OpenAlerts,
+        health: Callable[[], list[Health]],
+        source: str,
+    ) -> None:
+        self.patient_code = ""
+        self.is_stopped = False
+        self.is_played_out = False
+        """Every recorded sensor has been played to its end."""
+        self._clock = clock
+        self._alerts = alerts
+        self._health = health
+        self._source = source
+        self._computer = socket.gethostname()
+        self._decision: Decision | None = None
+        self._listening_since_s = math.inf
+        """Since when the phone has been delivering without a decision to show for it."""
+
+    def observe(self, output: Output) -> None:
+        if isinstance(output, Decision):
+            self._decision = output
+
+    def status(self) -> HomeStatus:
+        """For any thread."""
+        decision = self._fresh_decision()
+        healths = [
+            self._judge_phone(health, decision) if health.name == PHONE else health
+            for health in self._health()
+        ]
+        state, reason = self._state(healths, decision)
+        past_faults = (
+            Fault(FAULT_TITLES[alert.kind], alert.kind, alert.detail)
+            for alert in self._alerts.past_faults[-1:]
+        )
+        return HomeStatus(
+            utc_s=self._clock.system.utc_s(),
+            state=state,
+            reason=reason,
+            is_freezing=decision is not None and decision.freezing and not self.is_stopped,
+            alarms=self._alerts.alarms,
+            open_alerts=len(self._alerts.all),
+            faults=(*faults_among(healths), *past_faults),
+            sensors=tuple(healths),
+            patient_code=self.patient_code,
+            source=self._source,
+            computer=self._computer,
+        )
+
+    def _fresh_decision(self) -> Decision | None:
+        decision = self._decision
+        expired_s = self._clock.now_s() - DECISION_EXPIRES_S * self._clock.speed
+        is_fresh = decision and decision.time_s > expired_s and not self.is_played_out
+        return decision if is_fresh else None
+
+    def _judge_phone(self, phone: Health, decision: Decision | None) -> Health:
+        """Adds what only the pipeline can tell of a phone that delivers well."""
+        if decision or phone.grade is not Grade.GOOD:
+            self._listening_since_s = math.inf
+            return phone
+        now_s = self._clock.now_s()
+        self._listening_since_s = min(self._listening_since_s, now_s)
+        if now_s - self._listening_since_s > _FIRST_DECISION_WITHIN_S * self._clock.speed:
+            return replace(phone, grade=Grade.POOR, problem="its samples lead to no decisions")
+        return phone
+
+    def _state(self, healths: list[Health], decision: Decision | None) -> tuple[State, str]:
+        if self.is_stopped:
+            return State.STOPPED, "Monitoring was stopped"
+        if not self._clock.is_running:
+            return State.STARTING, STARTING_REASON
+        if self.is_played_out and not faults_among(healths):
+            return State.ENDED, "Nothing is being monitored"
+        phone = next((health for health in healths if health.name == PHONE), None)
+        if phone is None:
+            return State.TRACKING_ONLY, "Without a phone, freezing cannot be detected"
+        if decision and TOO_SLOW not in phone.problem:
+            return State.MONITORING, ""
+        if phone.grade is Grade.GOOD:
+            return State.STARTING, "The first decision needs a few seconds of signal"
+        usual_reason = "its file has ended" if phone.grade is Grade.ENDED else "no signal yet"
+        return State.NOT_MONITORING, f"{PHONE}: {phone.problem or usual_reason}"

@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import pytest
+
+from app.live.clock import SessionClock
+from app.live.status_source import StatusSource
+from core.monitoring.alerts import Alert
+from core.monitoring.status import Fault, State
+from core.outputs import Decision
+from core.sensors.health import Grade, Health
+from tests.clock import NOON_UTC_S as NOON
+
+PHONE = Health("Phone", Grade.GOOD)
+HALL = Health("Hall", Grade.GOOD)
+FROZEN = Decision(NOON, 0.5, 1.0, False, 0.9, freezing=True, held_back=None)
+
+
+@pytest.fixture
+def healths():
+    return [HALL, PHONE]
+
+
+@pytest.fixture
+def source(clock, alerts, healths):
+    return StatusSource(clock, alerts, lambda: list(healths), "live")
+
+
+def state(source):
+    status = source.status()
+    return status.state, status.reason
+
+
+def test_it_is_starting_until_the_clock_runs_and_then_until_the_first_decision(
+    source, system, alerts
+):
+    unstarted = StatusSource(SessionClock(0, system=system), alerts, list, "live")
+    assert state(unstarted) == (State.STARTING, "The very first start takes up to a minute")
+    assert state(source) == (State.STARTING, "The first decision needs a few seconds of signal")
+    source.observe(FROZEN)
+    assert source.status().is_ok and source.status().is_freezing
+
+
+def test_a_decision_speaks_for_three_seconds(source, system, healths):
+    source.observe(FROZEN)
+    healths[1] = Health("Phone", Grade.DOWN, "silent for 3 s")
+    system.advance(2.9)
+    assert source.status().is_monitoring and not source.status().is_ok
+    system.advance(0.2)
+    assert state(source) == (State.NOT_MONITORING, "Phone: silent for 3 s")
+    assert not source.status().is_freezing
+
+
+def test_a_phone_that_delivers_for_ten_seconds_without_a_decision_is_at_fault(source, system):
+    source.status()
+    system.advance(10)
+    assert not source.status().faults
+    system.advance(0.1)
+    assert source.status().faults == (
+        Fault("Phone", "sensor_poor", "its samples lead to no decisions"),
+    )
+
+
+def test_a_phone_that_is_too_slow_does_not_monitor_even_with_a_fresh_decision(source, healths):
+    source.observe(FROZEN)
+    healths[1] = Health("Phone", Grade.POOR, "too slow to see freezing: 10 Hz")
+    assert state(source) == (State.NOT_MONITORING, "Phone: too slow to see freezing: 10 Hz")
+
+
+def test_cameras_alone_only_track(source, healths):
+    del healths[1]
+    assert source.status().state is State.TRACKING_ONLY and not source.status().is_ok
+
+
+def test_a_recording_has_ended_only_if_it_ended_well(source, healths):
+    source.observe(FROZEN)
+    healths[:] = [replace(health, grade=Grade.ENDED) for health in healths]
+    source.is_played_out = True
+    assert source.status().state is State.ENDED and not source.status().is_freezing
+    healths[0] = Health("Hall", Grade.DOWN, "its file is cut")
+    assert state(source) == (State.NOT_MONITORING, "Phone: its file has ended")
+    source.is_stopped = True
+    assert source.status().state is State.STOPPED
+
+
+def test_every_kind_of_trouble_is_a_fault_the_worst_first(source, healths, alerts):
+    source.observe(FROZEN)
+    healths[0] = Health("Hall", Grade.POOR, "dusty")
+    healths.append(Health("Disk", Grade.DOWN, "full", fault_kind="disk_full"))
+    alerts.add(Alert(NOON, "monitoring_gap", "asleep"))
+    alerts.add(Alert(NOON, "fall", ""))
+    status = source.status()
+    assert [fault.kind for fault in status.faults] == ["disk_full", "sensor_poor", "monitoring_gap"]
+    assert (status.is_monitoring, status.open_alerts, len(status.alarms)) == (True, 2, 1)
+    alerts.acknowledge(NOON, "the window")
+    assert [fault.kind for fault in source.status().faults] == ["disk_full", "sensor_poor"]
