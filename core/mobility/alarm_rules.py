@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from core.arrays import Array
 from core.mobility.falls import FLOOR_LEVEL_M, CameraFallDetector, ImuFallDetector
-from core.patient.person import PATIENT, Person
+from core.mobility.whereabouts import Whereabouts
+from core.patient.person import Person
 from core.patient.posture import Posture
 from core.patient.task import Task
 from core.scene.zones import Zone, ZoneKind
@@ -162,14 +163,17 @@ class AlarmRules:
         self._last_fall_sensors: set[str] = set()
         self._last_long_lie_s = -math.inf
         self._motionless_timer = _MotionlessTimer()
+        self._whereabouts = Whereabouts()
 
     def on_person(self, person: Person, zones: Sequence[Zone]) -> Iterator[Alarm]:
         """The falls and long lies that one view of one person completes."""
         time_s = person.time_s
+        self._whereabouts.note(person, zones)
         state = self._state_of(person)
         if state.fall_detector.step(person) and not _is_in(person, zones, ZoneKind.BED):
             state.fell_s = time_s
-            yield from self._report_fall(time_s, "a camera", _who_and_where(person))
+            detail = f"{self._whereabouts.of_person(person)}, by a camera"
+            yield from self._report_fall(time_s, "a camera", detail)
         if state.samples and time_s - state.sampled_s < _DOWN_SAMPLE_S:
             return
         is_down = _is_down(person, zones)
@@ -180,7 +184,8 @@ class AlarmRules:
                 state.has_raised_long_lie = False
         elif not state.has_raised_long_lie and self._is_long_lie(state):
             state.has_raised_long_lie = True
-            yield from self._report_long_lie(time_s, f"{_who_and_where(person)}: down on the floor")
+            detail = f"{self._whereabouts.of_person(person)}: down on the floor"
+            yield from self._report_long_lie(time_s, detail)
 
     def on_imu_window(
         self, time_s: float, window: Array, upright: Array, patient: Person | None
@@ -193,15 +198,16 @@ class AlarmRules:
         has_fallen = self._imu_fall_detector.step(window, upright)
         if has_fallen and not (patient and _is_seen_safe(patient)):
             self._imu_fell_s = time_s
-            who = _who_and_where(patient) if patient else "The patient"
-            yield from self._report_fall(time_s, "the phone", who)
+            detail = self._whereabouts.of_patient(time_s, patient, ", by the phone")
+            yield from self._report_fall(time_s, "the phone", detail)
         if self._imu_fell_s is None:
             return
         if not self._imu_fall_detector.is_still_down(window):
             self._imu_fell_s = None
         elif time_s - self._imu_fell_s >= _DOWN_AFTER_FALL_SHARE * self.settings.after_fall_s:
             self._imu_fell_s = None
-            yield from self._report_long_lie(time_s, "The patient: not up since the fall")
+            detail = self._whereabouts.of_patient(time_s, patient, ": not up since the fall")
+            yield from self._report_long_lie(time_s, detail)
 
     def check_motionless(
         self,
@@ -221,7 +227,8 @@ class AlarmRules:
         limit_s = 60 * limit_min
         if motionless_s >= limit_s:
             self._motionless_timer.suspend()
-            yield Alarm(MOTIONLESS, f"The patient has not moved for {limit_min:g} min")
+            news = f" has not moved for {limit_min:g} min"
+            yield Alarm(MOTIONLESS, self._whereabouts.of_patient(time_s, patient, news))
 
     def _state_of(self, person: Person) -> _PersonState:
         if person.track.track_id not in self._people:
@@ -240,12 +247,12 @@ class AlarmRules:
             return True
         return state.down_share(self.settings.down_s) >= _DOWN_WITHOUT_FALL_SHARE
 
-    def _report_fall(self, time_s: float, sensor: str, who: str) -> Iterator[Alarm]:
+    def _report_fall(self, time_s: float, sensor: str, detail: str) -> Iterator[Alarm]:
         """A fall is one alarm, and one confirmation if the other sensor detects it too."""
         if abs(time_s - self._last_fall_s) > _SAME_FALL_S:
             self._last_fall_s = time_s
             self._last_fall_sensors = {sensor}
-            yield Alarm(FALL, f"{who}, by {sensor}")
+            yield Alarm(FALL, detail)
         elif sensor not in self._last_fall_sensors:
             self._last_fall_sensors.add(sensor)
             yield Alarm(_FALL_CONFIRMED, f"by {sensor} too")
@@ -280,14 +287,3 @@ def _is_down(person: Person, zones: Sequence[Zone]) -> bool:
     limit_m = FLOOR_LEVEL_M if person.posture is Posture.LYING else _ON_THE_FLOOR_M
     is_low = person.track.height_m < limit_m
     return is_low and not _is_in(person, zones, ZoneKind.BED, ZoneKind.SEAT)
-
-
-def _who_and_where(person: Person) -> str:
-    """Others go unnamed, since this reaches the report."""
-    if person.name == PATIENT:
-        who = "The patient"
-    elif person.name:
-        who = "Someone else"
-    else:
-        who = "Someone"
-    return f"{who} at {person.zone.name}" if person.zone else who

@@ -23,6 +23,7 @@ BED = Zone("Bed", ZoneKind.BED, Shape.RECTANGLE, 0, 0, 2, 2)
 SOFA = Zone("Sofa", ZoneKind.SEAT, Shape.RECTANGLE, 0, 0, 2, 2)
 DOOR = Zone("Door", ZoneKind.DOORWAY, Shape.RECTANGLE, 0, 0, 2, 2)
 STILL = held(4)
+SOMEONE = "Someone at x 0.0 m, y 0.0 m (camera: a)"
 
 
 def rules_with(**settings):
@@ -93,17 +94,17 @@ def test_an_alarm_time_outside_its_range_is_refused(field, lowest, highest):
 @pytest.mark.parametrize("visibility", [{}, SEEN_WITHOUT_BOX], ids=["box", "no box"])
 def test_a_fall_in_view_becomes_a_long_lie_after_eight_seconds_down(visibility):
     assert by_camera(up(0, 30, **visibility), down(30, 70, **visibility)) == [
-        (30.5, "fall", "Someone, by a camera"),
-        (37.75, "long_lie", "Someone: down on the floor"),
+        (30.5, "fall", f"{SOMEONE}, by a camera"),
+        (37.75, "long_lie", f"{SOMEONE}: down on the floor"),
     ]
 
 
 @pytest.mark.parametrize(
     ("name", "zone", "who"),
     [
-        (PATIENT, None, "The patient"),
-        (PATIENT, DOOR, "The patient at Door"),
-        ("Maria", DOOR, "Someone else at Door"),
+        (PATIENT, None, "The patient at x 0.0 m, y 0.0 m (camera: a)"),
+        (PATIENT, DOOR, "The patient at Door (camera: a)"),
+        ("Maria", DOOR, "Someone else at Door (camera: a)"),
     ],
 )
 def test_an_alarm_gives_the_place_but_names_nobody(name, zone, who):
@@ -126,7 +127,7 @@ def test_a_bed_reaches_10_cm_beyond_its_outline(x_m, expected):
 @pytest.mark.parametrize("visibility", [{}, SEEN_WITHOUT_BOX], ids=["box", "no box"])
 def test_someone_found_on_the_floor_is_a_long_lie_after_20_s(visibility):
     assert by_camera(down(0, 60, **visibility)) == [
-        (20.0, "long_lie", "Someone: down on the floor")
+        (20.0, "long_lie", f"{SOMEONE}: down on the floor")
     ]
 
 
@@ -249,7 +250,7 @@ def test_seeing_the_patient_upright_or_in_bed_overrules_the_phone(patient, is_ov
 def test_the_phones_fall_gives_the_place_where_a_camera_sees_the_patient():
     patient = person(0, 0.3, name=PATIENT, zone=DOOR)
     alarms = by_phone(*phone_fall(), patient=patient)
-    assert alarms == [(5.5, "fall", "The patient at Door, by the phone")]
+    assert alarms == [(5.5, "fall", "The patient at Door (camera: a), by the phone")]
 
 
 def motionless_s(times_s, *, rules=None, window=STILL, task=Task.SITTING, patient=None, zones=()):
