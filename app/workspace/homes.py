@@ -13,6 +13,7 @@ from app.live.devices import readdressed
 from app.workspace.document import OpenedHome
 from core.errors import InputError
 from core.inputs import Inputs, is_our_recording, open_sources
+from core.private_files import close_to_others
 from core.scene.empty_room import FRAME_COUNT, EmptyRoom
 from core.scene.floor import find_floor
 from core.sensors.cameras.camera_folder import CameraFolder, is_camera_folder
@@ -98,6 +99,7 @@ def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
     except OSError as error:
         folder.close()
         raise InputError.unwritable(path, error) from error
+    close_to_others(folder.path)  # the copies have the modes of the originals
     return OpenedHome(folder, home)
 
 

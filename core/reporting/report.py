@@ -13,6 +13,7 @@ from core.errors import InputError
 from core.freezing.cueing import A_TEST, UNHEARD
 from core.mobility.alarm_rules import ALARMS
 from core.mobility.records import TABLES
+from core.private_files import make_private_folder
 from core.reporting.history import HOUR_S, History
 from core.reporting.places import frequented_places
 from core.reporting.statistics import Figures, Tally, by_day, tallied
@@ -94,7 +95,7 @@ class Report:
     def write_tables(self, folder: Path) -> None:
         """Writes each table as a CSV file, making the folder if need be."""
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            make_private_folder(folder)
         except OSError as error:
             raise InputError.unwritable(folder, error) from error
         for name, (columns, rows) in self.tables().items():

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.monitoring.status import HomeStatus, State
+from core.private_files import touch_private
 from core.storage.event_log import FILE as LOG_FILE
 from core.storage.event_log import EventLog
 from core.storage.home_folder import HomeFolder
@@ -56,7 +57,7 @@ def _is_kept_up(folder: HomeFolder) -> bool:
 
 def _ask_the_monitor(home: Path) -> None:
     try:
-        (home / _REQUEST_FILE).touch()
+        touch_private(home / _REQUEST_FILE)
     except OSError as error:
         raise InputError.unwritable(home, error) from error
     deadline = time.monotonic() + _ANSWER_WITHIN_S

@@ -1,30 +1,45 @@
 """Writes that leave the old file or the new one, whenever the power fails."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from core.errors import InputError
+from core.private_files import open_private
 
-_OWNER_ONLY = 0o600
+
+def write_atomically(path: Path, data: bytes, *, private: bool = True) -> None:
+    """Raises InputError if the file cannot be written.
+
+    Only its owner can read it, unless it is not `private`, which is for the desktop's own files.
+    """
+    try:
+        with replacing(path, private=private) as file:
+            file.write(data)
+    except OSError as error:
+        raise InputError.unwritable(path, error) from error
 
 
-def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
-    """Writes a draft beside `path`, syncs it to the disk, and only then renames it to `path`.
+@contextmanager
+def replacing(path: Path, *, private: bool = True) -> Iterator[IO[bytes]]:
+    """Yields a draft beside `path`, syncs it to the disk, and only then renames it to `path`.
 
-    Only its owner can read a `private` file. Raises InputError if the file cannot be written.
+    After any exception the draft is deleted, and `path` is as it was.
     """
     draft = path.with_name(f".{path.name}.draft")
     try:
-        with draft.open("wb") as file:
-            if private:
-                draft.chmod(_OWNER_ONLY)
-            file.write(data)
+        with open_private(draft, "wb") if private else draft.open("wb") as file:
+            yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
-        _sync_folder(path.parent)
-    except OSError as error:
-        raise InputError.unwritable(path, error) from error
+    except BaseException:
+        with suppress(OSError):
+            draft.unlink()
+        raise
+    _sync_folder(path.parent)
 
 
 def _sync_folder(folder: Path) -> None:

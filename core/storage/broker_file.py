@@ -27,4 +27,4 @@ def load_broker(home: Path) -> Broker | None:
 
 
 def save_broker(home: Path, broker: Broker) -> None:
-    write_atomically(home / _BROKER_FILE, _ADAPTER.dump_json(broker, indent=2), private=True)
+    write_atomically(home / _BROKER_FILE, _ADAPTER.dump_json(broker, indent=2))

@@ -5,6 +5,8 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from core.private_files import open_private
+
 _FILE = ".reserve"
 _RESERVE_BYTES = 16 * 2**20
 """Enough for about two weeks of events."""
@@ -18,7 +20,7 @@ def fill_reserve(home: Path) -> None:
     with suppress(OSError):
         missing_bytes = _RESERVE_BYTES - _size_of(path)
         if missing_bytes > 0 and shutil.disk_usage(home).free >= missing_bytes + _RESERVE_BYTES:
-            with path.open("ab") as file:
+            with open_private(path, "ab") as file:
                 file.write(os.urandom(missing_bytes))  # zeros take no room on some disks
 
 

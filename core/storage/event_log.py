@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from core.errors import InputError
 from core.mobility.records import TABLES
 from core.monitoring.alerts import ALERT_KINDS, SAME_ALERT_S, Alert
+from core.private_files import make_file_private
 
 FILE = "events.sqlite"
 TASK = "task"
@@ -116,7 +117,7 @@ class EventLog:
         self.path = home / file
         self._source = source
         with self._explained():
-            self._db = sqlite3.connect(self.path, isolation_level=None)
+            self._db = _connect(self.path)
         try:
             self._require_known_version()
         except InputError:
@@ -316,12 +317,22 @@ def copy_log(home: Path, to: Path) -> None:
         return
     try:
         with (
-            closing(sqlite3.connect(home / FILE)) as log,
-            closing(sqlite3.connect(to / FILE)) as copy,
+            closing(_connect(home / FILE)) as log,
+            closing(_connect(to / FILE)) as copy,
         ):
             log.backup(copy)
     except sqlite3.DatabaseError:
-        shutil.copy(home / FILE, to / FILE)
+        shutil.copyfile(home / FILE, to / FILE)
+        make_file_private(to / FILE)
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    """A new file is private. SQLite gives the journal the mode of the file."""
+    is_new = not os.path.lexists(path)
+    connection = sqlite3.connect(path, isolation_level=None)
+    if is_new:
+        make_file_private(path)
+    return connection
 
 
 def _identity(alert: Alert) -> tuple[object, ...]:

@@ -14,6 +14,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from core.errors import InputError
+from core.private_files import close_to_others, make_file_private, make_private_folder
 from core.scene.empty_room import EmptyRoom
 from core.sensors.camera import Intrinsics
 from core.storage.atomic import write_atomically
@@ -30,7 +31,10 @@ _ROOM_NAME = re.compile(rf"[0-9a-f]{{{_ROOM_NAME_DIGITS}}}\.npz")
 
 
 class HomeFolder:
-    """Anyone may read a home. `create` and `edit` take its lock, which `close` gives back."""
+    """Reading a home needs no lock. `create` and `edit` take it, and `close` gives it back.
+
+    Taking the lock also closes the home, and all that is in it, to the computer's other users.
+    """
 
     def __init__(self, path: Path | str) -> None:
         path = Path(path).absolute()
@@ -43,7 +47,7 @@ class HomeFolder:
         """Saves `home` in a new or empty folder, and keeps it locked for editing."""
         folder = cls(path)
         try:
-            folder.path.mkdir(parents=True, exist_ok=True)
+            make_private_folder(folder.path)
             if any(not child.name.startswith(".") for child in folder.path.iterdir()):
                 raise InputError(folder.path, "it is not empty", "Choose a new folder for the home")
         except OSError as error:
@@ -105,7 +109,7 @@ class HomeFolder:
         data = _encode_room(room)
         name = hashlib.sha256(data).hexdigest()[:_ROOM_NAME_DIGITS] + ".npz"
         with suppress(OSError):  # the write below says what is wrong
-            (self.path / _ROOMS_FOLDER).mkdir(exist_ok=True)
+            make_private_folder(self.path / _ROOMS_FOLDER, parents=False)
         write_atomically(self._room_path(name), data)
         self._rooms[name] = room
         return name
@@ -116,7 +120,7 @@ class HomeFolder:
         copy = self._room_path(name)
         try:
             if origin.exists() and not copy.exists():
-                copy.parent.mkdir(exist_ok=True)
+                make_private_folder(copy.parent, parents=False)
                 write_atomically(copy, origin.read_bytes())
         except OSError as error:
             raise InputError.unwritable(copy, error) from error
@@ -155,6 +159,8 @@ class HomeFolder:
             ) from error
         except OSError as error:
             raise InputError.unwritable(self.path, error) from error
+        make_file_private(Path(self._lock.lock_file))
+        close_to_others(self.path)
 
 
 def is_home_folder(path: Path) -> bool:

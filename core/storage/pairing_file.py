@@ -32,7 +32,7 @@ def load_pairing(home: Path) -> Pairing:
 
 
 def save_pairing(home: Path, pairing: Pairing) -> None:
-    write_atomically(home / _PAIRING_FILE, _ADAPTER.dump_json(pairing, indent=2), private=True)
+    write_atomically(home / _PAIRING_FILE, _ADAPTER.dump_json(pairing, indent=2))
 
 
 def certificate_of(home: Path) -> Path:
@@ -45,7 +45,7 @@ def certificate_of(home: Path) -> Path:
     path = home / _CERTIFICATE_FILE
     max_age_s = (VALID_DAYS - _RENEW_BEFORE_EXPIRY_DAYS) * _SECONDS_PER_DAY
     if not _is_usable(path) or time.time() - path.stat().st_mtime > max_age_s:
-        write_atomically(path, new_certificate(), private=True)
+        write_atomically(path, new_certificate())
     return path
 
 

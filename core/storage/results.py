@@ -14,6 +14,7 @@ from core.freezing.episodes import Episode
 from core.mobility.records import TABLES, Measurement
 from core.outputs import ActivitySample, Decision, Event, Output, Scene
 from core.patient.person import Person
+from core.private_files import make_private_folder, open_private
 from core.storage.spreadsheet import as_text
 
 COLUMNS = {
@@ -50,7 +51,7 @@ class Results:
         self._tables = {}
         for name, columns in COLUMNS.items():
             path = folder / f"{name}.csv"
-            file = files.enter_context(path.open("w", encoding="utf-8", newline=""))
+            file = files.enter_context(open_private(path, "w", newline=""))
             self._tables[name] = csv.DictWriter(file, columns.split(), lineterminator="\n")
             self._tables[name].writeheader()
         self._row_counts: Counter[str] = Counter()
@@ -92,7 +93,8 @@ class Results:
 
     def write_summary(self, summary: dict[str, Any]) -> None:
         text = json.dumps(summary, indent=2, allow_nan=False)
-        (self._folder / "summary.json").write_text(text + "\n", "utf-8")
+        with open_private(self._folder / "summary.json", "w") as file:
+            file.write(text + "\n")
 
     def _write(self, table: str, row: dict[str, Any]) -> None:
         self._row_counts[table] += 1
@@ -103,7 +105,7 @@ class Results:
 def open_results(out: Path) -> Iterator[Results]:
     """Files move into `out` only once all are complete, so a failed run spoils no earlier one."""
     try:
-        out.mkdir(parents=True, exist_ok=True)
+        make_private_folder(out)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=out) as draft:
             with ExitStack() as files:
                 yield Results(Path(draft), files)

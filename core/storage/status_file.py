@@ -69,7 +69,7 @@ def encode_status(status: HomeStatus) -> str:
 
 
 def write_status(home: Path, status: HomeStatus) -> None:
-    write_atomically(home / FILE, encode_status(status).encode(), private=True)
+    write_atomically(home / FILE, encode_status(status).encode())
 
 
 def read_status(home: Path) -> HomeStatus | None:

@@ -10,6 +10,7 @@ import numpy as np
 from core.annotation.labels import Span
 from core.errors import InputError
 from core.inputs import Inputs, open_phone_file
+from core.private_files import make_private_folder
 from core.sensors.camera import Frame
 from core.sensors.hints import Hints
 from core.sensors.imu_files.phone_file import PhoneFile, write_phone_file
@@ -117,7 +118,7 @@ def add_video(home: Path, video: Path, phone: Path | None, hints: Hints | None =
     taken = [path.name for path in home.glob(f"{VIDEOS_FOLDER}/*")]
     folder = home / VIDEOS_FOLDER / unused_name(video.stem.strip(". ") or "video", taken)
     try:
-        folder.mkdir(parents=True)
+        make_private_folder(folder)
         try:
             if phone:
                 AnnotationSource(folder).add_phone(phone, hints or Hints())

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import InputError
+from core.private_files import open_private
 from core.sensors.hints import Hints, Unclear
 from core.sensors.imu_files.apps import PHYSICS_TOOLBOX
 from core.sensors.imu_files.embedded_labels import embedded_labels_in
@@ -161,7 +162,7 @@ class PhoneFile(Phone):
 
 def write_phone_file(path: Path, batches: Iterable[Samples]) -> None:
     """Writes our own CSV, with the sensors that the first batch has."""
-    with path.open("w", encoding="utf-8") as file:
+    with open_private(path, "w") as file:
         positions: list[int] = []
         for batch in batches:
             if not positions:

@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from core.annotation.labels import LabelSet
 from core.errors import InputError
+from core.private_files import make_private_folder
 from core.storage.atomic import write_atomically
 from core.storage.recordings.retention import LABELS_FOLDER
 from core.text.text_file import read_text
@@ -90,7 +91,7 @@ def _read(path: Path, adapter: TypeAdapter[_Stored]) -> _Stored:
 
 def _write(path: Path, adapter: TypeAdapter[_Stored], value: _Stored) -> None:
     try:
-        path.parent.mkdir(exist_ok=True)
+        make_private_folder(path.parent, parents=False)
     except OSError as error:
         raise InputError.unwritable(path.parent, error) from error
     document = {"format_version": FORMAT_VERSION, **adapter.dump_python(value, mode="json")}

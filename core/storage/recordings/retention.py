@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
+from core.private_files import touch_private
 from core.storage.recordings.layout import Description, read_description
 from core.storage.recordings.settings import RecordingSettings
 
@@ -55,7 +56,7 @@ def protect(recording: Path, is_protected: bool) -> None:
     marker = recording / _PROTECTED_FILE
     try:
         if is_protected:
-            marker.touch()
+            touch_private(marker)
         else:
             marker.unlink(missing_ok=True)
     except OSError as error:

@@ -18,6 +18,7 @@ from mcap.records import Channel, Chunk, Message
 from mcap.stream_reader import CRCValidationError, breakup_chunk
 from mcap.writer import MCAP0_MAGIC, Writer
 
+from core.private_files import open_private
 from core.sensors.ros import messages
 
 _CHUNK_BYTES = 4 * 2**20
@@ -52,7 +53,7 @@ class SegmentWriter:
     """
 
     def __init__(self, path: Path, topics: dict[str, str]) -> None:
-        self._file = path.open("xb")
+        self._file = open_private(path, "xb")
         self._writer = Writer(self._file, _CHUNK_BYTES)
         self._writer.start("ros2", "fogwatch")
         schemas = {kind: self._register_schema(kind) for kind in sorted(set(topics.values()))}

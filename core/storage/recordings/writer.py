@@ -11,6 +11,7 @@ import numpy as np
 from core.freezing.episodes import Episode
 from core.mobility.records import Measurement
 from core.outputs import Output
+from core.private_files import make_private_folder
 from core.sensors.camera import Frame, Intrinsics
 from core.sensors.phone import Samples
 from core.sensors.ros import messages
@@ -144,5 +145,5 @@ def _new_folder(parent: Path, utc_s: float) -> Path:
     while path.exists():
         number += 1
         path = parent / f"{stamp}-{number}"
-    path.mkdir(parents=True)
+    make_private_folder(path)
     return path

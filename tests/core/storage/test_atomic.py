@@ -44,14 +44,15 @@ def test_a_full_disk_is_explained_and_leaves_the_old_file(path, monkeypatch):
     with refused(path, "it cannot be written (No space left on device). …"):
         write_atomically(path, b"newer")
     assert path.read_bytes() == b"old"
+    assert list(path.parent.iterdir()) == [path]
 
 
 @posix_only
 def test_only_a_private_file_is_closed_to_other_users(tmp_path):
     umask = os.umask(0o022)
     try:
-        write_atomically(tmp_path / "private", b"", private=True)
-        write_atomically(tmp_path / "public", b"")
+        write_atomically(tmp_path / "private", b"")
+        write_atomically(tmp_path / "public", b"", private=False)
     finally:
         os.umask(umask)
     assert stat.S_IMODE((tmp_path / "private").stat().st_mode) == 0o600
