@@ -85,6 +85,7 @@ class LogWriter(Worker):
         self._busy_since: float | None = None
         self._checked_at = -math.inf
         self._activity_added_at = self._activity_flushed_at = -math.inf
+        self._is_activity_unsaved = False
         self._monitoring_row: GrowingRow | None = None
         self._monitoring_updated_at = -math.inf
         self._monitored_utc_s = -math.inf
@@ -181,7 +182,7 @@ class LogWriter(Worker):
         self._busy_since = self._now()
         has_changed = self._write_waiting(log, self._events)
         has_changed |= self._write_monitoring(log, ending=ending)
-        self._write_activity(log, ending=ending)
+        self._write_activity(log, at_once=ending or has_changed)
         if has_changed or self._now() - self._checked_at > _CHECK_EVERY_S:
             self._checked_at = self._now()
             log.require_same_file()
@@ -204,16 +205,19 @@ class LogWriter(Worker):
             self._busy_since = self._now()
         return was_any
 
-    def _write_activity(self, log: EventLog, *, ending: bool) -> None:
+    def _write_activity(self, log: EventLog, *, at_once: bool) -> None:
+        """It is saved `at_once` with any event, so that none is in the log without its time."""
         now = self._now()
-        if self._write_waiting(log, self._activity):
+        if self._activity:
             self._activity_added_at = now
+            self._is_activity_unsaved = True
+            self._write_waiting(log, self._activity)
         is_due = now - self._activity_flushed_at > _UPDATE_EVERY_S
         is_quiet = now - self._activity_added_at > _QUIET_S
-        is_unsaved = self._activity_added_at > self._activity_flushed_at
-        if ending or (is_unsaved and (is_due or is_quiet)):
+        if self._is_activity_unsaved and (at_once or is_due or is_quiet):
             self._rows.flush(log)
             self._activity_flushed_at = now
+            self._is_activity_unsaved = False
 
     def _write_monitoring(self, log: EventLog, *, ending: bool) -> bool:
         """Keeps a row for each stretch in which freezing would be noticed. True if one began."""

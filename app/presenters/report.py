@@ -84,7 +84,7 @@ class ReportPresenter(QObject):
                 tab.unusual.addItem(f"{day:%a %d %b}: {'. '.join(map(str, changes))}")
         else:
             reason = text.removeprefix(f"{self._workspace.document.folder.path}: ")
-            tab.page.setPlainText(reason.capitalize())
+            tab.page.setPlainText(reason[:1].upper() + reason[1:])
         tab.unusual.setCurrentRow(0)
         tab.normal.setEnabled(tab.unusual.count() > 0)
         for button in (tab.html, tab.pdf, tab.tables):

@@ -1,11 +1,14 @@
 import shutil
+import time
 
 import pytest
 from PySide6.QtCore import QSettings
 
+from app.live.clock import SystemClock
 from app.presenters.window import WindowPresenter
 from tests.app.researcher import Researcher
 from tests.broker import MOSQUITTO, Mosquitto
+from tests.clock import ManualClock
 
 
 @pytest.fixture
@@ -20,8 +23,14 @@ def broker(tmp_path):
 
 @pytest.fixture
 def system_clock():
-    """The computer's own. A module that wants to drive time puts a ManualClock here."""
-    return
+    """The computer's own, which live sensors need. A module may put `manual_clock` here."""
+    return SystemClock()
+
+
+@pytest.fixture
+def manual_clock():
+    """For played and simulated sensors, so that a busy computer drops none of their frames."""
+    return ManualClock(time.time())
 
 
 @pytest.fixture

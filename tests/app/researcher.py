@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from tests.app import sessions
+from tests.clock import ManualClock
 
 LEFT = Qt.MouseButton.LeftButton
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -31,19 +32,22 @@ class Researcher:
         return self.workspace.home
 
     def wait_for(self, condition):
-        self._qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
-        return condition()
-
-    def play(self, condition):
-        """Moves a ManualClock on, no faster than the workers and the window can follow."""
-        session = self.wait_for(lambda: self.workspace.session)
-        self.wait_for(lambda: session.clock.is_running)
+        """On a ManualClock, time passes only in here, and no faster than everything can follow."""
 
         def holds():
-            QApplication.processEvents()
-            return condition()
+            if condition():
+                return True
+            self._let_time_pass()
+            return False
 
-        return sessions.play(session, holds, step_s=0.05)
+        self._qtbot.waitUntil(holds, timeout=60_000)
+        return condition()
+
+    def _let_time_pass(self):
+        session = self.workspace.session if self.workspace else None
+        is_driven = session and isinstance(session.clock.system, ManualClock)
+        if is_driven and session.clock.is_running and not self.workspace.tasks.is_busy():
+            sessions.step(session, 0.05)
 
     def wait_for_plan(self):
         self.wait_for(lambda: not self.workspace.tasks.is_busy("plan"))

@@ -1,17 +1,14 @@
-"""On a ManualClock, so that a slow computer drops no frame and the recording is always the same."""
-
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from tests.app.researcher import LEFT
-from tests.clock import ManualClock
 from widgets.monitor.alert_banner import Level
 
 
 @pytest.fixture
-def system_clock():
-    return ManualClock()
+def system_clock(manual_clock):
+    return manual_clock
 
 
 def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_seek(at_home):
@@ -22,14 +19,14 @@ def test_an_alert_is_acknowledged_and_a_recording_is_replayed_with_pause_and_see
     tab.recording.when.showPopup()
     at_home.look("drop-down", tab.recording.when.view().window())
     tab.recording.when.hidePopup()
-    at_home.play(lambda: session.recorder.ended)
+    at_home.wait_for(lambda: session.recorder.ended)
     at_home.wait_for(tab.recording.replay.isEnabled)
     at_home.look("record")
     tab.live.side.setCurrentWidget(tab.log)
-    at_home.play(lambda: tab.log.rowCount() and "● Freezing for" in tab.log.item(0, 1).text())
+    at_home.wait_for(lambda: tab.log.rowCount() and "● Freezing for" in tab.log.item(0, 1).text())
     at_home.look("log")
     at_home.click(tab.acknowledge)
-    at_home.play(lambda: not tab.acknowledge.isVisible())
+    at_home.wait_for(lambda: not tab.acknowledge.isVisible())
 
     tab.live.side.setCurrentWidget(tab.recording)
     at_home.click(tab.recording.replay)

@@ -17,6 +17,11 @@ NASTY = "=<script>$x^$ & co"
 
 
 @pytest.fixture
+def system_clock(manual_clock):
+    return manual_clock
+
+
+@pytest.fixture
 def home(doorway, tmp_path):
     source = HomeFolder(doorway / "home")
     own = source.load()
@@ -103,6 +108,7 @@ def test_a_fall_stays_on_the_banner_until_acknowledged_and_reaches_the_report(re
     researcher.click(tab.acknowledge)
     researcher.wait_for(lambda: tab.live.banner.status.level is not Level.ALARM)
     page = researcher.go_to(researcher.tabs.report).page
-    researcher.wait_for(lambda: "Long lie" in page.toPlainText())
+    researcher.wait_for(lambda: not researcher.workspace.tasks.is_busy("report"))
+    assert "Long lie" in page.toPlainText()
     assert "Simulated or played" in page.toPlainText()
     researcher.look("report-short")

@@ -13,6 +13,11 @@ from tests.app.researcher import CTRL, LEFT
 from widgets.monitor.alert_banner import Level
 
 
+@pytest.fixture
+def system_clock(manual_clock):
+    return manual_clock
+
+
 def add_cameras_and_phone(researcher):
     tab = researcher.tabs.devices
     researcher.look("devices-empty")

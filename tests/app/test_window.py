@@ -21,6 +21,11 @@ from widgets.manual import Manual
 from widgets.monitor.alert_banner import Level
 
 
+@pytest.fixture
+def system_clock(manual_clock):
+    return manual_clock
+
+
 def status(researcher):
     return researcher.tabs.monitor.live.banner.status
 
@@ -70,9 +75,13 @@ def test_a_home_that_will_not_open_is_explained_and_the_open_one_stays(at_home, 
 def test_a_missing_phone_file_is_never_mistaken_for_no_freezing(at_home, tmp_path):
     (tmp_path / "phone.csv").unlink()
     at_home.workspace.restart()
-    at_home.wait_for(lambda: status(at_home).level is Level.BLIND)
-    assert "no such file" in status(at_home).detail
+    at_home.wait_for(lambda: "no such file" in status(at_home).detail)
+    assert status(at_home).level is Level.BLIND
     at_home.wait_for(lambda: any("✕ Phone" in chip.text() for chip in at_home.window.health.chips))
+    at_home.wait_for(lambda: at_home.tabs.tabText(0) == "Devices ⚠")
+    at_home.look("phone-missing")
+    at_home.go_to(at_home.tabs.devices)
+    at_home.look("phone-missing-devices")
 
 
 def test_each_drag_of_a_zone_is_one_step_to_undo(at_home):
