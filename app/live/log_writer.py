@@ -35,6 +35,8 @@ _POLL_S = 0.1
 _RETRY_AFTER_S = 0.5
 _LAST_TRIES = 3
 """When monitoring ends while the log cannot be written, it is tried this many times more."""
+_REPAIR_AT_MOST_EVERY_S = 600.0
+"""So that a disk that damages every log is not filled with them."""
 _STUCK_AFTER_S = 3.0
 """A write that takes longer is a fault: the disk hangs, or another program holds the log."""
 _CHECK_EVERY_S = 2.0
@@ -83,7 +85,7 @@ class LogWriter(Worker):
         self._activity: deque[_Waiting] = deque(maxlen=_MAX_ACTIVITY_WAITING)
         self._failure = ""
         self._busy_since: float | None = None
-        self._checked_at = -math.inf
+        self._checked_at = self._repaired_at = -math.inf
         self._activity_added_at = self._activity_flushed_at = -math.inf
         self._is_activity_unsaved = False
         self._monitoring_row: GrowingRow | None = None
@@ -133,7 +135,8 @@ class LogWriter(Worker):
     def _recover(self, error: InputError) -> None:
         self._failure = error.cause
         spend_reserve(self._home)
-        if not (isinstance(error, LogDamaged) and self._repair(error)):
+        may_repair = self._now() - self._repaired_at >= _REPAIR_AT_MOST_EVERY_S
+        if not (isinstance(error, LogDamaged) and may_repair and self._repair(error)):
             self._sleep(_RETRY_AFTER_S)
 
     def _repair(self, damage: LogDamaged) -> bool:
@@ -143,6 +146,7 @@ class LogWriter(Worker):
         except InputError as error:
             self._failure = f"{damage.cause}, and a new one cannot be started: {error.cause}"
             return False
+        self._repaired_at = self._now()
         self._earlier_alarms = (*self._earlier_alarms, *self._alerts.alarms)
         detail = (
             f"The event log was damaged. {repair.salvaged} events were salvaged, "

@@ -134,7 +134,7 @@ def test_doctor_and_report_name_a_damaged_log(home, tmp_path, capsys):
     assert "FAULT Event log: it is damaged" in capsys.readouterr().out
     with running(HomeFolder(home), HOME, ManualClock()) as session:
         play(session, lambda: session.status().alarms)
-        assert [fault.kind for fault in session.status().faults] == ["log_damaged"]
+        until(lambda: [fault.kind for fault in session.status().faults] == ["log_damaged"])
     assert fogwatch("report", home, "--out", tmp_path / "report.html") == 0
     assert "The event log was damaged" in (tmp_path / "report.html").read_text("utf-8")
 

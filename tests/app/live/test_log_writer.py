@@ -141,6 +141,17 @@ def test_a_damaged_log_is_set_aside_and_a_new_one_has_the_old_events_and_the_new
     assert set_aside.name in alerts.past_faults[0].detail and writer.health().grade is Grade.GOOD
 
 
+def test_a_log_that_is_damaged_again_is_left_for_ten_minutes(start, system, alerts, tmp_path):
+    (tmp_path / "events.sqlite").write_bytes(b"x" * 200)
+    writer = start()
+    (tmp_path / "events.sqlite").write_bytes(b"y" * 200)
+    alerts.add(Alert(NOON, "fall", ""))
+    system.run(599, step_s=59.9)
+    assert "it is damaged" in writer.health().problem and len(alerts.past_faults) == 1
+    system.run(2)
+    assert writer.health().grade is Grade.GOOD and len(alerts.past_faults) == 2
+
+
 def test_a_log_that_is_deleted_is_started_again(writer, system, logged, alerts, tmp_path):
     (tmp_path / "events.sqlite").unlink()
     system.run(3)
