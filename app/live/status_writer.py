@@ -72,7 +72,7 @@ class StatusWriter(Worker):
             self._alerts.acknowledge(self._clock.system.utc_s(), "fogwatch acknowledge")
         status = self._status()
         is_due = self._now() - self._written_at >= WRITE_EVERY_S
-        if is_due or _gist(status) != self._written:
+        if is_due or self._failure or _gist(status) != self._written:
             self._write(status)
         if is_due:
             fill_reserve(self._home)
