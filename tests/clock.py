@@ -59,6 +59,11 @@ class ManualClock(SystemClock):
         with self._changed:
             self._wait_for(lambda: len(self._wake_at) >= count)
 
+    def wait_for_sleeper(self, name):
+        """Until the worker of that name has got as far as its first sleep."""
+        with self._changed:
+            self._wait_for(lambda: any(thread.name.endswith(name) for thread in self._wake_at))
+
     def _all_asleep(self):
         awake = (thread for thread, at in self._wake_at.items() if at <= self._steady_s)
         return not any(thread.is_alive() for thread in awake)

@@ -5,7 +5,13 @@ from collections.abc import Callable
 
 from app.live.clock import SessionClock
 from app.live.worker import Worker
-from core.monitoring.alerts import MONITORING_GAP, PAST_FAULTS, Alert, OpenAlerts
+from core.monitoring.alerts import (
+    MONITORING_GAP,
+    PAST_FAULTS,
+    RECORDINGS_EXPIRING,
+    Alert,
+    OpenAlerts,
+)
 from core.monitoring.status import Fault, HomeStatus
 from core.outputs import Event, Output
 from core.sensors.health import Grade
@@ -15,7 +21,7 @@ _SETTLES_S = 2.5
 """A fault, or its end, must last this long to be told, so that a flapping link floods nobody."""
 _GAP_S = 10.0
 """If the computer's clock moves on this much between two looks, nothing ran meanwhile."""
-_RAISED_AT_THE_SOURCE = ("camera_moved", "recording_stopped", *PAST_FAULTS)
+_RAISED_AT_THE_SOURCE = ("camera_moved", "recording_stopped", RECORDINGS_EXPIRING, *PAST_FAULTS)
 """Whatever finds one of these faults raises its alert too."""
 _SECONDS_PER_MINUTE = 60
 

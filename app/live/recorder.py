@@ -23,7 +23,6 @@ from core.sensors.phone import Samples
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings import writer
-from core.storage.recordings.retention import apply_retention
 from core.storage.recordings.segment import Entry
 from core.storage.recordings.settings import When
 
@@ -36,7 +35,6 @@ _FLUSH_EVERY_S = 0.7
 """A kill or a power cut loses no more of a recording than this."""
 _LONGEST_S = 3600.0
 """A longer run becomes several recordings, so that retention can delete the oldest part."""
-_RETENTION_EVERY_S = 30.0
 _RETRY_AFTER_S = 30.0
 """After the disk has failed it."""
 _MAX_FRAMES_WAITING = 90
@@ -68,8 +66,7 @@ class Recorder(Worker):
         self._format = writer.describe(home)
         self._wanted_until_s = -math.inf
         self._disk_fault = ""
-        self._is_over_limit = False
-        self._flush_at = self._retention_at = self._retry_at = 0.0
+        self._flush_at = self._retry_at = 0.0
 
     def offer(self, item: Picture | Samples | Output) -> None:
         """Never blocks."""
@@ -94,8 +91,6 @@ class Recorder(Worker):
             return Grade.DOWN, f"stopped: {fault}"
         if self.free_gb < WARN_BELOW_GB:
             return Grade.POOR, f"the disk is filling: {self.free_gb:.1f} GB left"
-        if self._is_over_limit:
-            return Grade.POOR, "what may not be deleted exceeds the limit"
         return (Grade.GOOD, "") if self.current else (Grade.STARTING, "standing by")
 
     def _work(self) -> None:
@@ -190,24 +185,11 @@ class Recorder(Worker):
             self.current.flush(self._clock.now_s())
         if home.recording.when is When.NEVER:
             return
-        if self._now() >= self._retention_at:
-            self._retention_at = self._now() + _RETENTION_EVERY_S
-            self._apply_retention(home)
         self.free_gb = shutil.disk_usage(self._folder.path).free / 1e9
         if self.free_gb < STOP_BELOW_GB:
             self._stop_recording("the disk is full")
         elif self._now() >= self._retry_at:
             self._disk_fault = ""
-
-    def _apply_retention(self, home: Home) -> None:
-        limits = home.recording
-        utc_s = self._clock.system.utc_s()
-        in_progress = self.current.path if self.current else None
-        deleted, kept_gb = apply_retention(self._folder.path, limits, utc_s, in_progress)
-        self._publish(
-            [Event(self._clock.now_s(), "recording_deleted", path.name) for path in deleted]
-        )
-        self._is_over_limit = kept_gb > limits.keep_gb
 
     def _stop_recording(self, reason: str) -> None:
         self._close()

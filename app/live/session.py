@@ -15,6 +15,7 @@ from app.live.fault_watcher import FaultWatcher
 from app.live.log_writer import LogWriter
 from app.live.phone_worker import LinkWorker, PhoneWorker
 from app.live.recorder import Recorder
+from app.live.recording_upkeep import RecordingUpkeep
 from app.live.remote_camera import RemoteCamera
 from app.live.status_source import StatusSource
 from app.live.status_writer import StatusWriter
@@ -31,7 +32,7 @@ from core.sensors.phone import Samples
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 from core.storage.log_rows import place_of
-from core.storage.recordings.settings import When
+from core.storage.recordings.settings import RecordingSettings, When
 from core.storage.status_file import read_status
 
 _MAX_ROUTINE_OUTPUTS = 5000
@@ -96,7 +97,10 @@ class Session:
             self._sensors.append(self.phone)
         self.decider.sensors = self._sensors
         watcher = FaultWatcher(self.status, self.alerts, self._publish, clock, self._stopping)
-        self._actors: list[Worker] = [self.cue, watcher]
+        upkeep = RecordingUpkeep(
+            folder.path, self._retention_limits, clock, self._publish, self._stopping
+        )
+        self._actors: list[Worker] = [self.cue, upkeep, watcher]
         self._reporters = [self.log_writer, *self._messengers(devices, home, folder)]
 
     @property
@@ -151,6 +155,14 @@ class Session:
             healths.append(self.recorder.health())
         others = [worker.health() for worker in (self.decider, *self._actors, *self._reporters)]
         return healths + [health for health in others if health.problem]
+
+    def _retention_limits(self) -> RecordingSettings | None:
+        """None, so that nothing is deleted, unless a live sensor delivers to the recorder."""
+        limits = self.recorder.home.recording
+        grades = (sensor.health().grade for sensor in self._sensors)
+        is_delivering = any(grade in (Grade.GOOD, Grade.POOR) for grade in grades)
+        is_recorded = limits.when is not When.NEVER and not self.recorder.ended
+        return limits if self.source == "live" and is_delivering and is_recorded else None
 
     def _messengers(self, devices: SessionDevices, home: Home, folder: HomeFolder) -> list[Worker]:
         """Those that pass the status and the alerts on to people and other programs."""

@@ -11,6 +11,7 @@ SENSOR_DOWN = "sensor_down"
 SENSOR_POOR = "sensor_poor"
 MONITORING_GAP = "monitoring_gap"
 DISK_FULL = "disk_full"
+RECORDINGS_EXPIRING = "recordings_expiring"
 LOG_FAULT = "log_fault"
 LOG_DAMAGED = "log_damaged"
 MESSAGING_FAULT = "messaging_fault"
@@ -22,6 +23,7 @@ FAULT_TITLES = {
     SENSOR_POOR: "A sensor needs attention",
     "camera_moved": "A camera was moved",
     "recording_stopped": "Recording has stopped",
+    RECORDINGS_EXPIRING: "Old recordings will be deleted",
     MONITORING_GAP: "Monitoring was interrupted",
     DISK_FULL: "The disk is full",
     LOG_FAULT: "The event log cannot be written",

@@ -3,7 +3,6 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -20,10 +19,10 @@ from core.storage.home import Device, Home
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings import writer
 from core.storage.recordings.reader import Recording
-from core.storage.recordings.retention import apply_retention, list_recordings, protect
+from core.storage.recordings.retention import list_recordings
 from core.storage.recordings.settings import Privacy, RecordingSettings, When
 from tests.app.commands import fogwatch, rows
-from tests.app.sessions import only, play, running
+from tests.app.sessions import only, play, running, until
 from tests.clock import ManualClock
 from tests.signals import topples
 
@@ -126,6 +125,14 @@ def test_after_a_kill_at_most_the_last_two_seconds_are_missing(home_path, tmp_pa
         recording.frame_times_s("Kitchen")[-1] > killed_s - 2 and "cut off" in recording.warnings[0]
     )
     (segment,) = recording.path.glob("*.mcap")
+    restarted = shutil.copytree(home_path, tmp_path / "restarted")
+    repaired = restarted / segment.relative_to(home_path)
+    with HomeFolder.edit(restarted) as folder, running(folder, Home()) as session:
+        until(lambda: "recording_repaired" in [e.kind for e in only(Event, session.take_outputs())])
+    assert not Recording(repaired).warnings
+    kept_s = Recording(repaired).frame_times_s("Kitchen")
+    assert set(kept_s) >= set(recording.frame_times_s("Kitchen"))
+    assert next(Bag(repaired).cameras()[0].frames()).depth_mm.any()
     os.truncate(segment, segment.stat().st_size - 1000)
     assert fogwatch("analyze", segment, "--out", tmp_path / "out") == 0
     kept = decided(tmp_path / "out")
@@ -154,25 +161,3 @@ def test_a_full_disk_stops_the_recording_and_not_the_monitoring(home_path, monke
         e.detail for e in only(Event, outputs) if e.kind == "recording_stopped"
     )
     assert only(Episode, outputs)[-1].end_s and the_recording(home_path).span_s[1] > 2
-
-
-def test_retention_deletes_the_oldest_but_never_a_protected_or_labelled_one(home_path):
-    with HomeFolder.edit(home_path) as folder:
-        made = [
-            writer.RecordingWriter(folder, folder.load(), 0, time.time() - 86400 * age)
-            for age in (9, 8, 7, 2, 1)
-        ]
-        for item in made:
-            item.close()
-    paths = [item.path for item in made]
-    protect(paths[0], True)
-    (paths[1] / "labels").mkdir()
-    (paths[1] / "labels/rater.json").touch()
-    (home_path / "recordings/my notes").mkdir()
-    assert apply_retention(home_path, RecordingSettings(keep_days=5), time.time(), None)[0] == [
-        paths[2]
-    ]
-    assert apply_retention(home_path, RecordingSettings(keep_gb=1e-9), time.time(), paths[4])[
-        0
-    ] == [paths[3]]
-    assert len(list((home_path / "recordings").iterdir())) == 4

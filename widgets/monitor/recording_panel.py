@@ -1,5 +1,7 @@
 """What to record, and the recordings made so far."""
 
+import math
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
@@ -10,6 +12,11 @@ from widgets.monitor.table import TextTable
 _WHEN = ("Never", "All the time", "While someone is in view", "Around alerts")
 _WHAT = ("Tracks and phone only", "Depth too", "Depth and colour video too")
 """These two follow the order of the members of `When` and `Privacy`."""
+EXPIRING = "Expiring"
+_EXPIRY_WARNING = (
+    f"Those marked {EXPIRING} will be deleted for their age, a day after the warning. "
+    "To keep them, protect them or set the days to 0, for no limit."
+)
 
 
 class RecordingPanel(QWidget):
@@ -25,11 +32,15 @@ class RecordingPanel(QWidget):
         self.privacy.addItems(_WHAT)
         self.lead_s = number(1, 60, 5, " s", 0)
         self.keep_gb = number(1, 100_000, 10, " GB", 0)
-        self.keep_days = number(1, 3650, 1, " days", 0)
+        self.keep_days = number(0, 3650, 1, " days", 0)
+        self.keep_days.setSpecialValueText("No limit")
+        self.keep_days.setToolTip("Older ones are deleted, after a day's warning. 0 is no limit")
         self.keep_gb.setToolTip(
             "The oldest go first. Protected and labelled ones are never deleted"
         )
         self.estimate = label(role="quiet", wrap=True)
+        self.expiry_warning = label(_EXPIRY_WARNING, wrap=True)
+        self.expiry_warning.hide()
         columns = {"Made": "00 Mmm 00:00:00", "Size": "000.0 GB", "Kept": ""}
         self.recordings = TextTable(columns, "No recordings so far.")
         self.replay = button("Replay")
@@ -46,7 +57,13 @@ class RecordingPanel(QWidget):
             ("Keep", row(self.keep_gb, self.keep_days)),
         )
         self.setLayout(
-            column(fields, self.estimate, (self.recordings, 1), row(self.replay, self.protect))
+            column(
+                fields,
+                self.estimate,
+                self.expiry_warning,
+                (self.recordings, 1),
+                row(self.replay, self.protect),
+            )
         )
 
     def show_settings(self, settings: RecordingSettings) -> None:
@@ -55,7 +72,7 @@ class RecordingPanel(QWidget):
             self.privacy.setCurrentIndex(list(Privacy).index(settings.privacy))
             self.lead_s.setValue(settings.lead_s)
             self.keep_gb.setValue(settings.keep_gb)
-            self.keep_days.setValue(settings.keep_days)
+            self.keep_days.setValue(math.ceil(settings.keep_days or 0))
         self.lead_s.setEnabled(settings.when in (When.SOMEONE_IN_VIEW, When.AROUND_ALERTS))
 
     def _emit(self) -> None:
@@ -64,6 +81,6 @@ class RecordingPanel(QWidget):
             privacy=list(Privacy)[self.privacy.currentIndex()],
             lead_s=self.lead_s.value(),
             keep_gb=self.keep_gb.value(),
-            keep_days=self.keep_days.value(),
+            keep_days=self.keep_days.value() or None,
         )
         self.edited.emit(settings)

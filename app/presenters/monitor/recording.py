@@ -12,9 +12,12 @@ from PySide6.QtCore import QObject
 from app.local_time import local_text
 from app.presenters.monitor.replay import ReplayData, ReplayPresenter, load_replay_data
 from app.workspace.workspace import Workspace
+from core.storage.home import Home
 from core.storage.recordings.reader import Recording
 from core.storage.recordings.retention import StoredRecording, list_recordings, protect
+from core.storage.recordings.retention_file import RetentionState, load_retention_state
 from core.storage.recordings.settings import RecordingSettings, When
+from widgets.monitor.recording_panel import EXPIRING
 from widgets.monitor.tab import MonitorTab
 
 _LIST_EVERY_S = 1.0
@@ -29,6 +32,7 @@ class _Listing(NamedTuple):
     recordings: list[StoredRecording]
     """Oldest first."""
     free_gb: float
+    retention: RetentionState
 
 
 class RecordingPresenter(QObject):
@@ -105,8 +109,10 @@ class RecordingPresenter(QObject):
         selected = self._selected()
         self._recordings = list(reversed(listing.recordings))
         table = self._panel.recordings
-        time_zone = self._workspace.home.time_zone
-        table.show_rows([_row(recording, time_zone) for recording in self._recordings])
+        home = self._workspace.home
+        rows = [_row(recording, listing.retention, home) for recording in self._recordings]
+        table.show_rows(rows)
+        self._panel.expiry_warning.setVisible(any(EXPIRING in row for row in rows))
         paths = [recording.path for recording in self._recordings]
         if selected and selected.path in paths:
             table.selectRow(paths.index(selected.path))
@@ -128,16 +134,20 @@ class RecordingPresenter(QObject):
 
 
 def _read_listing(home: Path) -> _Listing:
-    return _Listing(list_recordings(home), shutil.disk_usage(home).free / _BYTES_PER_GB)
+    free_gb = shutil.disk_usage(home).free / _BYTES_PER_GB
+    return _Listing(list_recordings(home), free_gb, load_retention_state(home))
 
 
 def _size_text(size_gb: float) -> str:
     return f"{size_gb:.1f} GB" if size_gb >= 1 else f"{_MB_PER_GB * size_gb:.0f} MB"
 
 
-def _row(recording: StoredRecording, time_zone: str) -> tuple[str, ...]:
-    start = local_text(recording.description.start_utc_s, time_zone, "%d %b %H:%M:%S")
-    return start, _size_text(recording.size_gb), _reason_kept(recording)
+def _row(recording: StoredRecording, retention: RetentionState, home: Home) -> tuple[str, ...]:
+    start = local_text(recording.description.start_utc_s, home.time_zone, "%d %b %H:%M:%S")
+    mark = _reason_kept(recording)
+    if not mark and retention.is_warned_of(recording.path.name, home.recording.keep_days):
+        mark = EXPIRING
+    return start, _size_text(recording.size_gb), mark
 
 
 def _reason_kept(recording: StoredRecording) -> str:

@@ -10,6 +10,7 @@ from core.freezing.episodes import Episode
 from core.mobility.records import TABLES
 from core.outputs import ActivitySample, Decision, Event, Scene
 from core.sensors.ros import messages
+from core.storage.home_folder import HomeFolder
 from core.storage.recordings.settings import Privacy
 from core.tracking.track import Sighting
 
@@ -50,6 +51,8 @@ class Description:
     time_zone: str
     privacy: Privacy
     cameras: tuple[str, ...]
+    number: int = 0
+    """Counts a home's recordings in the order made, whatever the clock said. 0 if not known."""
 
     def topic(self, camera: str, stream: str) -> str:
         """The topic of one of a camera's streams: depth, colour, info or tracks."""
@@ -83,6 +86,11 @@ DESCRIPTION_ADAPTER = TypeAdapter(Description)
 
 def is_recording(path: Path) -> bool:
     return (path / DESCRIPTION_FILE).is_file()
+
+
+def is_being_recorded(path: Path) -> bool:
+    """Its writer holds the lock on its copy of the home, from before the first segment on."""
+    return HomeFolder(path / HOME_FOLDER).is_in_use()
 
 
 def read_description(folder: Path) -> Description:

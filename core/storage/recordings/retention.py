@@ -1,4 +1,4 @@
-"""A home's recordings: listing, protecting, and keeping within the limits."""
+"""A home's recordings: listing, protecting and deleting them."""
 
 import shutil
 from contextlib import suppress
@@ -7,14 +7,12 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.private_files import touch_private
-from core.storage.recordings.layout import Description, read_description
-from core.storage.recordings.settings import RecordingSettings
+from core.storage.recordings.layout import Description, is_being_recorded, read_description
 
 LABELS_FOLDER = "labels"
 _PROTECTED_FILE = "protected"
 """An empty file whose presence keeps its recording from being deleted."""
 _BYTES_PER_GB = 1e9
-_SECONDS_PER_DAY = 86400
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class StoredRecording:
 
 
 def list_recordings(home: Path) -> list[StoredRecording]:
-    """Oldest first. A folder without a valid recording.json is left out, so is never deleted."""
+    """In the order made. A folder with no valid recording.json is left out, so is never deleted."""
     recordings = []
     for path in home.glob("recordings/*/"):
         with suppress(InputError, OSError):
@@ -43,7 +41,12 @@ def list_recordings(home: Path) -> list[StoredRecording]:
                     is_labelled=_is_labelled(path),
                 )
             )
-    return sorted(recordings, key=lambda recording: recording.description.start_utc_s)
+    return sorted(recordings, key=_order_made)
+
+
+def _order_made(recording: StoredRecording) -> tuple[int, float]:
+    """Those from before recordings were numbered come first, and go by their dates."""
+    return recording.description.number, recording.description.start_utc_s
 
 
 def labelled_in(home: Path) -> list[Path]:
@@ -63,30 +66,21 @@ def protect(recording: Path, is_protected: bool) -> None:
         raise InputError.unwritable(recording, error) from error
 
 
-def apply_retention(
-    home: Path, settings: RecordingSettings, now_utc_s: float, in_use: Path | None
-) -> tuple[list[Path], float]:
-    """Deletes recordings that are too old, and the oldest while the total is too large.
-
-    One that is protected, labelled or `in_use` is never deleted, but counts towards the total.
-    Returns the deleted folders, and the gigabytes that remain.
-    """
-    recordings = list_recordings(home)
-    total_gb = sum(recording.size_gb for recording in recordings)
-    max_age_s = settings.keep_days * _SECONDS_PER_DAY
-    deleted = []
-    for recording in recordings:
-        path = recording.path
-        # The disk is asked again, as the user may have protected or labelled it since the listing.
-        if path == in_use or _is_protected(path) or _is_labelled(path):
-            continue
-        age_s = now_utc_s - recording.description.start_utc_s
-        if age_s > max_age_s or total_gb > settings.keep_gb:
-            with suppress(OSError):
-                shutil.rmtree(path)
-                total_gb -= recording.size_gb
-                deleted.append(path)
-    return deleted, total_gb
+def delete_recording(path: Path) -> bool:
+    """Returns whether it is gone. One that is protected, labelled or being written never is."""
+    # The disk is asked again, as the user may have protected or labelled it since the listing.
+    if _is_protected(path) or _is_labelled(path) or is_being_recorded(path):
+        return False
+    if path.is_symlink():  # it is kept elsewhere, and is not ours to delete
+        return False
+    try:
+        # Segments first: if another program holds one open, the rest must still be a recording.
+        for segment in path.glob("*.mcap"):
+            segment.unlink()
+        shutil.rmtree(path)
+    except OSError:
+        return False
+    return True
 
 
 def _is_protected(recording: Path) -> bool:

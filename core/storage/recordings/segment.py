@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 import zstandard
 from mcap.data_stream import ReadDataStream
@@ -29,7 +29,18 @@ _CACHED_CHUNKS = 12
 """So many unpacked chunks are kept, so that replay does not unpack one again for every frame."""
 _IMAGE_TYPES = (messages.IMAGE, messages.COMPRESSED)
 
-_RECORD_HEADER = struct.Struct("<BQ")
+CHUNK_ERRORS = (
+    McapError,
+    CRCValidationError,
+    zstandard.ZstdError,
+    struct.error,
+    MemoryError,
+    OverflowError,
+    UnicodeError,
+)
+"""What unpacking a damaged chunk may raise. A damaged length can ask for any amount of memory."""
+
+RECORD_HEADER = struct.Struct("<BQ")
 """Starts every MCAP record: its opcode, and the length of its body."""
 _INDEX_HEADER = struct.Struct("<HI")
 """Starts the body of a message index: the channel's id, and the length of the entries."""
@@ -46,6 +57,13 @@ class Entry:
     data: bytes
 
 
+def start_mcap(file: IO[bytes]) -> Writer:
+    """A writer that has written the file's header."""
+    writer = Writer(file, _CHUNK_BYTES)
+    writer.start("ros2", "fogwatch")
+    return writer
+
+
 class SegmentWriter:
     """Writes a new file. `topics` gives the message type of every topic that may be added.
 
@@ -54,8 +72,7 @@ class SegmentWriter:
 
     def __init__(self, path: Path, topics: dict[str, str]) -> None:
         self._file = open_private(path, "xb")
-        self._writer = Writer(self._file, _CHUNK_BYTES)
-        self._writer.start("ros2", "fogwatch")
+        self._writer = start_mcap(self._file)
         schemas = {kind: self._register_schema(kind) for kind in sorted(set(topics.values()))}
         self._channels = {
             topic: self._writer.register_channel(topic, "cdr", schemas[kind])
@@ -155,17 +172,22 @@ class Segment:
 
     def _records(self, chunk: _ChunkIndex) -> list[object]:
         try:
-            return _unpack_chunk(self.path, chunk.offset, chunk.length)
-        except (OSError, McapError, CRCValidationError, zstandard.ZstdError, struct.error):
+            return _read_chunk(self.path, chunk.offset, chunk.length)
+        except (OSError, *CHUNK_ERRORS):
             self.is_damaged = True
             return []
 
 
 @lru_cache(_CACHED_CHUNKS)
-def _unpack_chunk(path: Path, offset: int, length: int) -> list[object]:
+def _read_chunk(path: Path, offset: int, length: int) -> list[object]:
     with path.open("rb") as file:
         file.seek(offset)
-        chunk = Chunk.read(ReadDataStream(io.BytesIO(file.read(length))))
+        return unpack_chunk(file.read(length))
+
+
+def unpack_chunk(body: bytes) -> list[object]:
+    """The records in a chunk. Raises one of `CHUNK_ERRORS` if it is damaged."""
+    chunk = Chunk.read(ReadDataStream(io.BytesIO(body)))
     if chunk.uncompressed_size > _MAX_CHUNK_BYTES:
         raise McapError("the chunk is larger than any we write")
     return list(breakup_chunk(chunk, validate_crc=True))
@@ -177,8 +199,8 @@ def _index_chunks(file: BinaryIO) -> tuple[list[_ChunkIndex], bool]:
     chunks: list[_ChunkIndex] = []
     if file.read(len(MCAP0_MAGIC)) != MCAP0_MAGIC:
         return [], False
-    while len(header := file.read(_RECORD_HEADER.size)) == _RECORD_HEADER.size:
-        opcode, length = _RECORD_HEADER.unpack(header)
+    while len(header := file.read(RECORD_HEADER.size)) == RECORD_HEADER.size:
+        opcode, length = RECORD_HEADER.unpack(header)
         offset = file.tell()
         if opcode == Opcode.DATA_END:
             return chunks, True

@@ -42,12 +42,13 @@ class RecordingSettings:
     """Kept before and after an alert, or someone's being in view."""
     keep_gb: float = 100.0
     """While all recordings together are larger than this, the oldest are deleted."""
-    keep_days: float = 30.0
-    """A recording that started longer ago than this is deleted."""
+    keep_days: float | None = None
+    """A recording older than this is deleted, after a day's warning. None sets no limit."""
 
     def __post_init__(self) -> None:
         is_lead_valid = _MIN_LEAD_S <= self.lead_s <= _MAX_LEAD_S
-        if not (is_lead_valid and self.keep_gb > 0 and self.keep_days > 0):
+        is_age_valid = self.keep_days is None or self.keep_days > 0
+        if not (is_lead_valid and self.keep_gb > 0 and is_age_valid):
             raise ValueError(
                 f"the lead-in is from {_MIN_LEAD_S} to {_MAX_LEAD_S} s, "
                 "and the limits must be above zero"

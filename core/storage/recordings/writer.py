@@ -3,11 +3,13 @@
 import datetime
 import itertools
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from core.errors import InputError
 from core.freezing.episodes import Episode
 from core.mobility.records import Measurement
 from core.outputs import Output
@@ -91,7 +93,8 @@ class RecordingWriter:
     """
 
     def __init__(self, folder: HomeFolder, home: Home, start_s: float, start_utc_s: float) -> None:
-        self.description = describe(home, start_s, start_utc_s)
+        number = _next_number(folder.path / "recordings")
+        self.description = replace(describe(home, start_s, start_utc_s), number=number)
         self.path = _new_folder(folder.path / "recordings", start_utc_s)
         self._source_home = folder
         self._home_copy = HomeFolder.create(self.path / layout.HOME_FOLDER, Home())
@@ -135,6 +138,14 @@ class RecordingWriter:
         finally:
             self._segment = None
             self._home_copy.close()
+
+
+def _next_number(parent: Path) -> int:
+    highest = 0
+    for path in parent.glob("*/"):
+        with suppress(InputError):
+            highest = max(highest, layout.read_description(path).number)
+    return highest + 1
 
 
 def _new_folder(parent: Path, utc_s: float) -> Path:

@@ -4,7 +4,7 @@ from core.storage.recordings.settings import Privacy, RecordingSettings, When
 
 
 def test_nothing_is_recorded_unless_it_is_asked_for():
-    assert RecordingSettings() == RecordingSettings(When.NEVER, Privacy.DEPTH, 10, 100, 30)
+    assert RecordingSettings() == RecordingSettings(When.NEVER, Privacy.DEPTH, 10, 100, None)
 
 
 @pytest.mark.parametrize(

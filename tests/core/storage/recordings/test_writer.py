@@ -65,7 +65,7 @@ def test_a_recording_is_named_for_its_start_and_numbered_if_that_is_taken(tmp_pa
         "recordings/2027-01-15T080000Z-3",
     ]
     expected = Description(1, 100, 1_800_000_000, "Europe/Madrid", Privacy.DEPTH, ("Hall",))
-    assert read_description(paths[0]) == expected
+    assert read_description(paths[0]) == replace(expected, number=1)
 
 
 def test_a_recording_carries_its_home_and_captures_but_not_the_phones_address(tmp_path):

@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+import pytest
+
+from app.live.retention import Retention
+from core.storage.home import Home
+from core.storage.home_folder import HomeFolder
+from core.storage.recordings.settings import RecordingSettings
+from tests.clock import ManualClock
+from tests.stored_recordings import DAY_S, store
+
+
+@pytest.fixture
+def system_clock():
+    return ManualClock()
+
+
+def test_expiring_recordings_are_marked_until_protected_or_the_limit_is_lifted(
+    researcher, tmp_path
+):
+    limits = RecordingSettings(keep_days=30)
+    path = tmp_path / "home"
+    HomeFolder.create(path, Home(recording=limits)).close()
+    for days in (1, 35, 36):
+        store(path, str(days), days * DAY_S)
+    Retention(path, ManualClock(), lambda *_: None).check(limits)
+    researcher.presenter.open_home(path)
+    tab = researcher.wait_for(lambda: researcher.tabs).monitor
+    researcher.go_to(tab)
+    panel = tab.recording
+    tab.live.side.setCurrentWidget(panel)
+
+    def marks():
+        return [panel.recordings.item(row, 2).text() for row in range(panel.recordings.rowCount())]
+
+    researcher.wait_for(lambda: marks() == ["", "Expiring", "Expiring"])
+    researcher.look("record-expiring")
+    assert panel.expiry_warning.isVisible()
+    panel.recordings.selectRow(1)
+    researcher.wait_for(panel.protect.isEnabled)
+    researcher.click(panel.protect)
+    researcher.wait_for(lambda: marks() == ["", "Protected", "Expiring"])
+    researcher.type(panel.keep_days, "0")
+    researcher.wait_for(lambda: marks() == ["", "Protected", ""])
+    assert researcher.home.recording == replace(limits, keep_days=None)
+    assert panel.keep_days.text() == "No limit"
+    assert not panel.expiry_warning.isVisible()
+    researcher.look("record-no-limit")
+    researcher.type(panel.keep_days, "90")
+    assert researcher.home.recording.keep_days == 90
