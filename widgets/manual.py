@@ -11,6 +11,7 @@ _PAGES = {
     "Setting up a home": "home",
     "Devices": "devices",
     "Monitoring": "monitoring",
+    "Alerts to a carer": "alerts",
     "Annotating": "annotating",
     "The report": "report",
     "Several computers": "computers",

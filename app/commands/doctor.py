@@ -21,9 +21,11 @@ from app.live.recorder import WARN_BELOW_GB
 from app.live.speaker import Speaker
 from core.errors import InputError
 from core.models import load_model
+from core.network.messaging import NotSent, service_name
 from core.scene.orbit import Orbit
 from core.sensors.phones.pairing import Pairing, own_addresses
 from core.storage.broker_file import load_broker
+from core.storage.carer_files import REMEDY, load_carer_settings
 from core.storage.event_log import verify_log
 from core.storage.home import Device
 from core.storage.home_folder import HomeFolder
@@ -83,6 +85,7 @@ def _examine_home(home: Path) -> Iterator[Finding]:
         "Network": lambda home: _check_network(load_pairing(home)),
         "Certificate": _check_certificate,
         "Broker": _check_broker,
+        "Alerts to a carer": _check_carer,
         "Event log": _check_log,
     }
     for name, check in checks.items():
@@ -99,6 +102,23 @@ def _check_certificate(home: Path) -> Finding | None:
         return None
     remedy = "Monitoring makes a new one, which the phone must be told to accept."
     return Finding("Certificate", "pairing.pem is damaged", remedy, is_vital=True)
+
+
+def _check_carer(home: Path) -> Finding | None:
+    """Sends nothing."""
+    settings = load_carer_settings(home)
+    if not settings.enabled:
+        return None
+    services = []
+    for number, address in enumerate(settings.addresses, start=1):
+        try:
+            services.append(service_name(address))
+        except NotSent as error:
+            text = f"address {number}: {error}"
+            return Finding("Alerts to a carer", text, f"{REMEDY}.", is_vital=True)
+    if settings.heartbeat:
+        services.append("a heartbeat")
+    return Finding("Alerts to a carer", f"turned on, not tested: {', '.join(services)}")
 
 
 def _check_log(home: Path) -> Finding:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from app.live.alert_publisher import AlertPublisher
 from app.live.camera_worker import CameraWorker, Picture, PictureSource
+from app.live.carer.notifier import CarerNotifier
 from app.live.clock import SessionClock, SystemClock
 from app.live.cue_worker import CueWorker
 from app.live.decision_worker import DecisionWorker
@@ -42,7 +43,8 @@ _MAX_NOTABLE_OUTPUTS = 100_000
 class Session:
     """Wires the workers together. `speed` hurries a session in which nothing is live.
 
-    `open_alarms` are those that the session before it left unacknowledged.
+    `open_alarms` are those that the session before it left unacknowledged. A home that
+    `is_temporary` sends nothing to a carer.
     """
 
     def __init__(
@@ -53,6 +55,8 @@ class Session:
         speed: float = 1.0,
         system_clock: SystemClock | None = None,
         open_alarms: tuple[Alert, ...] = (),
+        *,
+        is_temporary: bool = False,
     ) -> None:
         self.settings = Settings()
         self.link = devices.link
@@ -102,6 +106,11 @@ class Session:
         )
         self._actors: list[Worker] = [self.cue, upkeep, watcher]
         self._reporters = [self.log_writer, *self._messengers(devices, home, folder)]
+        self.carer = CarerNotifier(
+            folder.path, home, devices.source, self.status, self.alerts, clock, self._stopping_last
+        )
+        if not is_temporary:
+            self._reporters.append(self.carer)
 
     @property
     def finished(self) -> bool:
@@ -129,7 +138,7 @@ class Session:
 
     def set_home(self, home: Home) -> None:
         """Passes an edit on to the running workers. Other devices need a new session."""
-        self.decider.home = self.cue.home = self.recorder.home = home
+        self.decider.home = self.cue.home = self.recorder.home = self.carer.home = home
         self._status.patient_code = home.patient_code
         for camera in self.cameras.values():
             camera.home = home

@@ -21,6 +21,7 @@ from core.sensors.hints import Hints
 from core.sensors.phone import require_fast_enough
 from core.sensors.ros.bag import BagCamera
 from core.storage.broker_file import load_broker, save_broker
+from core.storage.carer_files import copy_carer_files
 from core.storage.event_log import copy_log
 from core.storage.home import MAX_CAMERAS, Device, Home
 from core.storage.home_folder import HomeFolder, is_home_folder
@@ -83,12 +84,13 @@ def open_recording(
 
 
 def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
-    """Creates a home at `path` with `source`'s captures, log, broker, recordings and videos."""
+    """Creates a home at `path` with `source`'s captures, log, alerts, recordings and videos."""
     folder = HomeFolder.create(path, Home())
     home = _copy_into(source, home, folder)
     folder.save(home)
     try:
         copy_log(source.path, folder.path)
+        copy_carer_files(source.path, folder.path)
         if broker := load_broker(source.path):
             save_broker(folder.path, broker)
         for subfolder in (source.path / "recordings", source.path / "videos"):

@@ -126,7 +126,13 @@ class Workspace(QObject):
         self._stop_session()
         folder = self.document.folder
         self.session = Session(
-            devices, self.home, folder, self._speed, self._system_clock, self._open_alarms
+            devices,
+            self.home,
+            folder,
+            self._speed,
+            self._system_clock,
+            self._open_alarms,
+            is_temporary=self.document.opened.scratch is not None,
         )
         self.session.start()
         self.session_changed.emit()

@@ -54,7 +54,7 @@ class BrokerDialog(Dialog):
             ("Certificate", self.ca_file),
             ("", self.alerts),
         )
-        title = "A camera on another computer" if for_node else "The broker"
+        title = "A camera on another computer" if for_node else "Home Assistant broker"
         self._lay_out(
             title,
             "Connect",

@@ -57,8 +57,8 @@ class DevicesTab(QWidget):
         self.phone_menu = QMenu(self)
         self.choose_phone = button("Choose")
         self.choose_phone.setMenu(self.phone_menu)
-        self.broker = button("Alerts to a carer's phone…")
-        return card("Phone", row((self.phone, 1), self.pair, self.choose_phone), self.broker)
+        self.carer = button("Alerts to a carer's phone…")
+        return card("Phone", row((self.phone, 1), self.pair, self.choose_phone), self.carer)
 
     def _views_card(self) -> QWidget:
         self.colour = CameraView("Colour")

@@ -6,9 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from app.live.devices import NODE, SIMULATED_CAMERAS, discover_cameras, open_camera, open_phone
 from app.presenters.hint_prompt import run_with_hint_prompt
+from app.presenters.setup.carer import CarerPresenter
 from app.presenters.setup.pairing import PairingPresenter
 from app.workspace.workspace import Workspace
 from core.errors import InputError
@@ -50,7 +52,7 @@ class DeviceMenus(QObject):
         self._fill_phone_menu()
         tab.add_menu.aboutToShow.connect(self._discover)
         tab.pair.clicked.connect(self._pair)
-        tab.broker.clicked.connect(lambda: self._ask_broker(for_node=False))
+        tab.carer.clicked.connect(self._ask_carer)
 
     def _fill_phone_menu(self) -> None:
         menu = self._tab.phone_menu
@@ -74,7 +76,7 @@ class DeviceMenus(QObject):
         menu.clear()
         menu.addAction("Recorded camera folder…", partial(self._ask_recording, ""))
         menu.addAction("ROS bag…", partial(self._ask_recording, dialogs.BAG_FILES))
-        menu.addAction("On another computer…", partial(self._ask_broker, for_node=True))
+        menu.addAction("On another computer…", partial(self._ask_broker, self._tab, for_node=True))
         for name in SIMULATED_CAMERAS:
             add = partial(self._open_and_add_camera, Device("simulator", name), name)
             menu.addAction(f"Simulator: {name.lower()}", add)
@@ -116,12 +118,15 @@ class DeviceMenus(QObject):
         self._document.edit("Add camera", home.adding_camera(free_name, device))
         self.camera_added.emit(free_name)
 
-    def _ask_broker(self, *, for_node: bool) -> None:
+    def _ask_carer(self) -> None:
+        CarerPresenter(self._workspace, self._tab, partial(self._ask_broker, for_node=False))
+
+    def _ask_broker(self, parent: QWidget, *, for_node: bool) -> None:
         folder = self._document.folder.path
         stored = None
         with suppress(InputError):  # this is where a damaged one is entered again
             stored = load_broker(folder)
-        dialog = BrokerDialog(self._tab, stored, for_node=for_node)
+        dialog = BrokerDialog(parent, stored, for_node=for_node)
 
         def save() -> None:
             name = dialog.node.text().strip()

@@ -1,0 +1,1 @@
+"""Messages to a carer: alarms, reminders, lasting faults, a daily summary and a heartbeat."""
