@@ -57,10 +57,11 @@ def fogwatch(ctx: click.Context) -> None:
 
 @fogwatch.command("open", hidden=True)
 @click.argument("home", type=flags.PATH, required=False)
-def open_window(home: Path | None) -> None:
+@click.option("--at-login", is_flag=True, help="Explain in the window if the home cannot open.")
+def open_window(home: Path | None, at_login: bool) -> None:
     from app.desktop import run_window
 
-    run_window(home)
+    run_window(home, at_login=at_login)
 
 
 @fogwatch.command()

@@ -9,7 +9,8 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from app.faults import FaultReporter, start_log
+from app.faults import fault_log
+from app.presenters.fault_reporter import FaultReporter
 from app.presenters.window import WindowPresenter
 from app.workspace.homes import open_path
 from core.errors import InputError
@@ -20,24 +21,32 @@ _GIL_SWITCH_INTERVAL_S = 0.0005
 """Painting takes the GIL hundreds of times, and by default may wait 5 ms each time."""
 
 
-def run_window(path: Path | None = None, *, demo: bool = False) -> None:
-    """Shows the window until it is closed. `path` is a home or a recording to open in it."""
-    opened = open_path(path) if path else None
+def run_window(path: Path | None = None, *, demo: bool = False, at_login: bool = False) -> None:
+    """Shows the window until it is closed. `path` is a home or a recording to open in it.
+
+    `at_login` there is no terminal, so a home that cannot be opened is explained in the window.
+    """
+    opened = open_path(path) if path and not at_login else None
     _require_display()
-    application = make_application()
-    presenter = WindowPresenter(application)
-    sys.excepthook = FaultReporter(presenter.window, start_log())
-    presenter.window.show()
-    if opened:
-        presenter.show_home(opened)
-    elif demo:
-        presenter.open_demo()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QTimer.singleShot(0, presenter.window.close))
-    wake_python = QTimer(interval=_SIGNAL_POLL_MS)
-    wake_python.timeout.connect(lambda: None)
-    wake_python.start()
-    application.exec()
+    with fault_log() as log:
+        application = make_application()
+        application.setQuitOnLastWindowClosed(False)  # the window may be in the tray
+        presenter = WindowPresenter(application)
+        presenter.finished.connect(application.exit)
+        sys.excepthook = FaultReporter(presenter.window, log)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: QTimer.singleShot(0, presenter.quit_now))
+        presenter.window.show()
+        if opened:
+            presenter.show_home(opened)
+        elif path:
+            presenter.open_home(path)
+        elif demo:
+            presenter.open_demo()
+        wake_python = QTimer(interval=_SIGNAL_POLL_MS)
+        wake_python.timeout.connect(lambda: None)
+        wake_python.start()
+        application.exec()
 
 
 def make_application() -> QApplication:

@@ -1,64 +1,69 @@
-"""Where unexpected errors go: to a log file, and once each to the researcher."""
+"""The fault log: where unexpected errors go, with or without a window."""
 
 import logging
 import logging.handlers
-from contextlib import suppress
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from types import TracebackType
 
-from PySide6.QtCore import QObject, QStandardPaths, Qt, Signal
-from PySide6.QtWidgets import QWidget
+from platformdirs import user_data_path
 
-from widgets.dialogs import tell
+from core.errors import InputError
 
 _MAX_LOG_BYTES = 2**20
 """A log of this size is set aside, and a new one begun."""
 _OLD_LOGS_KEPT = 2
+_LINE_FORMAT = "%(asctime)s %(levelname)s %(message)s"
 _log = logging.getLogger(__name__)
 
 
-def start_log() -> Path | None:
-    """Sends logging to a file and returns its path.
+@contextmanager
+def fault_log() -> Iterator[Path | None]:
+    """Sends warnings, and any thread's uncaught error, to a file and to the terminal.
 
-    Returns None where the file cannot be written. Faults then go to the terminal.
+    Yields the file's path, or None where it cannot be made. A write that fails raises nothing.
     """
-    location = QStandardPaths.StandardLocation.AppLocalDataLocation
-    path = Path(QStandardPaths.writableLocation(location)) / "fogwatch.log"
-    with suppress(OSError):
+    path = user_data_path("fogwatch", appauthor=False) / "fogwatch.log"
+    file = _file_handler(path)
+    handlers: list[logging.Handler] = [file] if file else []
+    if sys.stderr:  # a program that Windows starts at login has none
+        handlers.append(logging.StreamHandler())
+    for handler in handlers:
+        handler.setFormatter(logging.Formatter(_LINE_FORMAT))
+        logging.root.addHandler(handler)
+    earlier_hook = threading.excepthook
+    threading.excepthook = _log_thread_error
+    try:
+        yield path if file else None
+    except InputError:
+        raise  # the command explains it in one line
+    except Exception:
+        _log.exception("Fogwatch ended on an unexpected error")
+        raise
+    finally:
+        threading.excepthook = earlier_hook
+        for handler in handlers:
+            logging.root.removeHandler(handler)
+            with suppress(OSError):  # closing writes, and the disk may be full
+                handler.close()
+
+
+def _file_handler(path: Path) -> logging.Handler | None:
+    try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        handler = logging.handlers.RotatingFileHandler(
-            path, maxBytes=_MAX_LOG_BYTES, backupCount=_OLD_LOGS_KEPT, encoding="utf-8"
+        return logging.handlers.RotatingFileHandler(
+            path,
+            maxBytes=_MAX_LOG_BYTES,
+            backupCount=_OLD_LOGS_KEPT,
+            encoding="utf-8",
+            errors="backslashreplace",
         )
-        logging.basicConfig(handlers=[handler], format="%(asctime)s %(levelname)s %(message)s")
-        return path
-    return None
+    except OSError:
+        return None
 
 
-class FaultReporter(QObject):
-    """An `excepthook`. A fault in a timer comes thirty times a second, so each is told once."""
-
-    _happened = Signal(str)
-
-    def __init__(self, window: QWidget, log: Path | None) -> None:
-        super().__init__(window)
-        self._log_note = f"The details are in {log}" if log else "The details are on the terminal."
-        self._reported: set[tuple[type, int]] = set()
-        self._happened.connect(lambda text: tell(window, text), Qt.ConnectionType.QueuedConnection)
-
-    def __call__(
-        self, kind: type[BaseException], error: BaseException, traceback: TracebackType | None
-    ) -> None:
-        fault = (kind, _innermost_line(traceback))
-        if fault in self._reported:
-            return
-        self._reported.add(fault)
-        _log.error("unexpected error", exc_info=error)
-        self._happened.emit(
-            f"Something unexpected went wrong: {error!r}\n\nMonitoring goes on. {self._log_note}"
-        )
-
-
-def _innermost_line(traceback: TracebackType | None) -> int:
-    while traceback and traceback.tb_next:
-        traceback = traceback.tb_next
-    return traceback.tb_lineno if traceback else 0
+def _log_thread_error(failure: threading.ExceptHookArgs) -> None:
+    name = failure.thread.name if failure.thread else "a thread"
+    _log.error("unexpected error in %s", name, exc_info=failure.exc_value)

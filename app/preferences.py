@@ -44,7 +44,16 @@ class Preferences:
     def recent_homes(self) -> list[str]:
         return str(self._store.value("recent", "")).splitlines()
 
-    def remember(self, home: Path) -> None:
+    @property
+    def own_homes(self) -> list[str]:
+        """The recent homes, without those that have only ever been opened for review."""
+        reviewed = str(self._store.value("reviewed", "")).splitlines()
+        return [path for path in self.recent_homes if path not in reviewed]
+
+    def remember(self, home: Path, *, for_review: bool = False) -> None:
         """Puts a home first among the recent ones."""
+        own = self.own_homes if for_review else [*self.own_homes, str(home)]
         others = [path for path in self.recent_homes if path != str(home)]
-        self._store.setValue("recent", "\n".join([str(home), *others][:_MAX_RECENT_HOMES]))
+        recent = [str(home), *others][:_MAX_RECENT_HOMES]
+        self._store.setValue("recent", "\n".join(recent))
+        self._store.setValue("reviewed", "\n".join(path for path in recent if path not in own))

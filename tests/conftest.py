@@ -11,6 +11,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def user_folders(tmp_path_factory):
+    """Keeps the fault log, the login entry and the request to stay awake from the real user."""
+    folder = tmp_path_factory.mktemp("user")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+            patch.setenv(name, str(folder))
+        patch.setenv("WAKEPY_FAKE_SUCCESS", "1")
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public recordings."""

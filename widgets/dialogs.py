@@ -162,6 +162,19 @@ def confirm(parent: QWidget, text: str, verb: str) -> bool:
     return box.clickedButton() is go_on
 
 
+def choose(parent: QWidget, text: str, *, safe: str, destructive: str) -> str:
+    """Waits for the user, and returns the name of the button pressed. Empty for Cancel."""
+    box = _message(parent, "Fogwatch", text, QMessageBox.StandardButton.Cancel)
+    safe_button = box.addButton(safe, QMessageBox.ButtonRole.AcceptRole)
+    destructive_button = box.addButton(destructive, QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(safe_button)
+    box.exec()
+    box.deleteLater()
+    if box.clickedButton() is safe_button:
+        return safe
+    return destructive if box.clickedButton() is destructive_button else ""
+
+
 def _message(
     parent: QWidget, title: str, text: str, buttons: QMessageBox.StandardButton
 ) -> QMessageBox:

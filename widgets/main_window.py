@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget, QWidget
 
 from resources import resource
 from widgets.annotate.tab import AnnotateTab
-from widgets.controls import button, label
+from widgets.controls import button, column, label
 from widgets.health_bar import HealthBar
 from widgets.manual import Manual
 from widgets.monitor.tab import MonitorTab
 from widgets.report_tab import ReportTab
+from widgets.review_strip import ReviewStrip
 from widgets.setup.devices_tab import DevicesTab
 from widgets.setup.floor_tab import FloorTab
 from widgets.setup.map_tab import MapTab
@@ -34,7 +35,7 @@ class HomeTabs(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.set_up: dict[str, _SetupTab] = {}
-        self.alert = button("ALERT: go to Monitor", self._show_monitor, "alarm")
+        self.alert = button("ALERT: go to Monitor", self.show_monitor, "alarm")
         self.setCornerWidget(self.alert)
         self.alert.hide()
         self._building = self._build()
@@ -51,6 +52,13 @@ class HomeTabs(QTabWidget):
         index = self.indexOf(tab)
         if self.tabText(index) != title:
             self.setTabText(index, title)
+
+    def enable_set_up(self, is_enabled: bool) -> None:
+        """Covers every tab and panel that edits the home. They can still be looked at."""
+        monitor = self.monitor
+        panels = (monitor.cue, monitor.recording.settings, monitor.detector, monitor.alarms)
+        for widget in (*self.set_up.values(), *panels):
+            widget.setEnabled(is_enabled)
 
     def _build(self) -> Iterator[int]:
         """Adds one tab each time that it is advanced."""
@@ -77,7 +85,7 @@ class HomeTabs(QTabWidget):
         tab.step.next.clicked.connect(lambda: self.setCurrentIndex(self.currentIndex() + 1))
         return self.addTab(tab, name)
 
-    def _show_monitor(self) -> None:
+    def show_monitor(self) -> None:
         self.setCurrentWidget(self.monitor)
         self.monitor.setCurrentWidget(self.monitor.live)
 
@@ -100,7 +108,10 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.start)
         self._next_tabs = HomeTabs()
         self._pages.addWidget(self._next_tabs)
-        self.setCentralWidget(self._pages)
+        self.review_strip = ReviewStrip()
+        middle = QWidget()
+        middle.setLayout(column(self.review_strip, (self._pages, 1), spacing=0))
+        self.setCentralWidget(middle)
         self.health = HealthBar()
         self.play_again = button("Play again")
         self.play_again.hide()

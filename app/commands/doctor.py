@@ -16,6 +16,7 @@ import numpy as np
 
 from app.child_process import quiet_process
 from app.cloud_renderer import CloudRenderer
+from app.live import keep_awake
 from app.live.devices import discover_cameras
 from app.live.recorder import WARN_BELOW_GB
 from app.live.speaker import Speaker
@@ -68,6 +69,7 @@ def examine(home: Path | None) -> Iterator[Finding]:
     yield _check_window()
     yield _check_opengl()
     yield _in_child_process(_check_sound)
+    yield _check_staying_awake()
     for title, result in discover_cameras():
         if isinstance(result, Device):
             yield Finding(title, "found")
@@ -200,6 +202,12 @@ def _check_sound() -> Finding:
     speaker.play(None)
     remedy = "Plug in a loudspeaker, or cue on the phone only." if speaker.problem else ""
     return Finding("Sound", speaker.problem or "it plays", remedy)
+
+
+def _check_staying_awake() -> Finding:
+    if keep_awake.can_keep_awake():
+        return Finding("Sleep", "the computer is kept awake while it monitors")
+    return Finding("Sleep", "the computer cannot be kept awake from here", keep_awake.REMEDY)
 
 
 def _check_network(pairing: Pairing) -> Finding:

@@ -6,7 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from app.commands.terminal import interruption
-from app.live.devices import NEEDS_PAIRING, open_devices
+from app.faults import fault_log
+from app.live.devices import NEEDS_PAIRING, has_live_sensors, open_devices
 from app.live.session import Session
 from app.local_time import local_text
 from core.errors import InputError
@@ -15,6 +16,7 @@ from core.monitoring.alerts import ALARM_TITLES
 from core.monitoring.status import HomeStatus
 from core.outputs import Event, Output
 from core.storage.home_folder import HomeFolder
+from core.storage.last_monitored import note_monitored_here
 from core.storage.pairing_file import load_pairing, save_pairing
 
 _PRINT_EVERY_S = 0.2
@@ -22,7 +24,7 @@ _PRINT_EVERY_S = 0.2
 
 def monitor_home(path: Path, duration_s: float | None, *, pair: bool) -> None:
     """Prints a line for each alert, event and change of the status."""
-    with HomeFolder.edit(path) as folder:
+    with fault_log(), HomeFolder.edit(path) as folder:
         home = folder.load()
         if not home.cameras and not home.phone:
             raise InputError(path, "it has no camera and no phone", "Set it up in the window first")
@@ -32,6 +34,8 @@ def monitor_home(path: Path, duration_s: float | None, *, pair: bool) -> None:
         if not (devices.cameras or devices.phone or devices.is_live):
             name, fault = next(iter(devices.faults.items()))
             raise InputError(path, f"{name}: {fault.rstrip('.')}", "Mend it in the Devices tab")
+        if has_live_sensors(home):
+            note_monitored_here(folder.path)
         _run(Session(devices, home, folder), home.time_zone, duration_s or math.inf)
 
 
@@ -56,7 +60,8 @@ def _announce_pairing(folder: HomeFolder, scheme: str, *, pair: bool) -> None:
         pairing = pairing.opened(True)
         save_pairing(folder.path, pairing)
     closed = "" if pairing.is_open else " (this computer only; --pair opens it to the network)"
-    print(f"The phone's address: {pairing.urls(scheme)[0]}{closed}", flush=True)
+    with suppress(OSError):  # the terminal may be a file on a full disk
+        print(f"The phone's address: {pairing.urls(scheme)[0]}{closed}", flush=True)
 
 
 class _Printer:

@@ -52,6 +52,12 @@ class SessionDevices(Sources):
         return self.start_s if math.isfinite(self.start_s) else 0.0
 
 
+def has_live_sensors(home: Home) -> bool:
+    """Whether any of its sensors is neither a file nor the simulator."""
+    devices = [*(camera.device for camera in home.cameras), home.phone]
+    return any(device.kind not in (*ON_DISK, "simulator") for device in devices if device)
+
+
 def discover_cameras() -> list[tuple[str, Device | str]]:
     """Each camera's title with its device, or a kind's title with why there is none."""
     found: list[tuple[str, Device | str]] = []

@@ -13,6 +13,7 @@ from app.live.cue_worker import CueWorker
 from app.live.decision_worker import DecisionWorker
 from app.live.devices import SessionDevices
 from app.live.fault_watcher import FaultWatcher
+from app.live.keep_awake import keep_awake_until
 from app.live.log_writer import LogWriter
 from app.live.phone_worker import LinkWorker, PhoneWorker
 from app.live.recorder import Recorder
@@ -127,6 +128,8 @@ class Session:
             worker.start()
         self.decider.start()
         self._closer.start()
+        if self.clock.is_live:
+            keep_awake_until(self._stopping)
 
     def stop(self) -> None:
         """Returns at once; `join` waits for the threads."""

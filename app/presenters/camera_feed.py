@@ -91,6 +91,8 @@ class CameraFeed:
     def _notice(self, name: str | None, picture: Picture | None) -> str:
         if name is None:
             return "No camera yet."
+        if self._workspace.review:
+            return "No picture: this home is open for review."
         healths = self._workspace.status.sensors
         health = next((health for health in healths if health.name == name), None)
         if health and health.grade is Grade.DOWN:

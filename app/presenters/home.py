@@ -13,6 +13,7 @@ from app.presenters.monitor.log import LogPresenter
 from app.presenters.monitor.presenter import MonitorPresenter
 from app.presenters.monitor.recording import RecordingPresenter
 from app.presenters.report import ReportPresenter
+from app.presenters.review_strip import ReviewStripPresenter
 from app.presenters.setup.devices import DevicesPresenter
 from app.presenters.setup.floor import FloorPresenter
 from app.presenters.setup.map import MapPresenter
@@ -55,19 +56,21 @@ class HomePresenter(QObject):
         RecordingPresenter(workspace, tabs.monitor)
         AnnotatePresenter(workspace, tabs.annotate, history)
         ReportPresenter(workspace, tabs.report)
+        ReviewStripPresenter(workspace, window.review_strip, tabs)
         workspace.document.changed.connect(self._show_home)
         workspace.document.save_state_changed.connect(self._show_save_state)
         workspace.plan_changed.connect(self._show_home)
         workspace.ticked.connect(self._tick)
         workspace.tasks.failed.connect(lambda text: tell(window, text))
+        workspace.document.refused.connect(lambda text: tell(window, text))
         window.play_again.clicked.connect(workspace.restart)
         self._show_home()
         self._show_save_state()
         tabs.setCurrentIndex(self._opening_tab_index())
 
     def _opening_tab_index(self) -> int:
-        """A home that is kept opens on its first unfinished step. Any other opens on Monitor."""
-        if self._workspace.document.opened.scratch is None:
+        """A home that is kept opens on its first unfinished step, unless it is for review."""
+        if self._workspace.document.opened.scratch is None and self._workspace.review is None:
             for index, step in enumerate(REQUIRED_STEPS):
                 if not step(self._workspace.home, Plan()).done:
                     return index

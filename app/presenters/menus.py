@@ -40,7 +40,8 @@ class Menus:
         self._window = window
         self._commands = commands
         bar = window.menuBar()
-        self._fill_file_menu(bar.addMenu("&File"))
+        self.file_menu = bar.addMenu("&File")
+        self._fill_file_menu(self.file_menu)
         self._fill_edit_menu(bar.addMenu("&Edit"), history)
         self._fill_view_menu(bar.addMenu("&View"), theme)
         self._fill_help_menu(bar.addMenu("&Help"))
@@ -68,6 +69,9 @@ class Menus:
             _add(menu, "Save &as…", commands.ask_save_as, "Ctrl+Shift+S"),
             _add(menu, "&Close home", commands.close_home, "Ctrl+W"),
         ]
+        menu.addSeparator()
+        self.start_at_login = menu.addAction("Start this home at &login")
+        self.start_at_login.setCheckable(True)
         menu.addSeparator()
         _add(menu, "&Quit", self._window.close, "Ctrl+Q")
 

@@ -1,20 +1,24 @@
 """The window as a whole: making, opening and closing homes."""
 
+import logging
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, QTimeZone
+from PySide6.QtCore import QObject, Qt, QTimer, QTimeZone, Signal
 from PySide6.QtGui import QCloseEvent, QUndoGroup
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog
 
 from app.cloud_renderer import CloudRenderer
 from app.live.clock import SystemClock
 from app.preferences import Preferences
+from app.presenters.closing import Answer, ask_before_closing
 from app.presenters.hint_prompt import run_with_hint_prompt
 from app.presenters.home import HomePresenter
+from app.presenters.login_switch import LoginSwitch
 from app.presenters.menus import MenuCommands, Menus
+from app.presenters.tray import TrayPresenter
 from app.workspace import homes
 from app.workspace.document import OpenedHome
 from app.workspace.tasks import Tasks
@@ -22,12 +26,15 @@ from app.workspace.workspace import Workspace
 from core.errors import InputError
 from core.sensors.hints import Hints
 from core.storage.home import Home, time_zones
-from core.storage.home_folder import HomeFolder
-from core.storage.recordings.retention import labelled_in
+from core.storage.home_folder import HomeFolder, is_home_folder
 from widgets import dialogs
 from widgets.main_window import MainWindow
 from widgets.start_page import NOT_A_DEVICE
 from widgets.theme import apply_theme
+
+_LOGOUT_WITHIN_MS = 120_000
+"""A logout that was announced and has not come by then was called off."""
+_log = logging.getLogger(__name__)
 
 
 class WindowPresenter(QObject):
@@ -36,12 +43,16 @@ class WindowPresenter(QObject):
     `speed` plays recordings and the simulator faster than real time.
     """
 
+    finished = Signal()
+    """Everything is closed, and the program may end."""
+
     def __init__(
         self, application: QApplication, speed: float = 1.0, system_clock: SystemClock | None = None
     ) -> None:
         super().__init__()
         self.preferences = Preferences()
         self.workspace: Workspace | None = None
+        self.tray: TrayPresenter | None = None
         self.history = QUndoGroup(self)
         self._application = application
         self._speed = speed
@@ -56,6 +67,16 @@ class WindowPresenter(QObject):
         self._menus = Menus(
             self.window, self._menu_commands(), self.history, self.preferences.theme
         )
+        login = LoginSwitch(self._menus.start_at_login, self.window, lambda: self.workspace)
+        self._menus.file_menu.aboutToShow.connect(login.refresh)
+        self._has_finished = False
+        self._logging_out = QTimer(self, singleShot=True, interval=_LOGOUT_WITHIN_MS)
+        application.commitDataRequest.connect(self.expect_logout)
+        application.aboutToQuit.connect(self.quit_now)
+        self._connect_start_page()
+        self._show_choices()
+
+    def _connect_start_page(self) -> None:
         start = self.window.start
         start.new_home.clicked.connect(self.ask_new_home)
         start.open_home.clicked.connect(self.ask_open_home)
@@ -63,7 +84,6 @@ class WindowPresenter(QObject):
         start.demo.clicked.connect(self.open_demo)
         for signal in (start.recent.itemClicked, start.recent.itemActivated):
             signal.connect(lambda item: self.open_home(Path(item.text())))
-        self._show_choices()
 
     def ask_new_home(self) -> None:
         system_zone = bytes(QTimeZone.systemTimeZoneId().data()).decode()
@@ -95,20 +115,31 @@ class WindowPresenter(QObject):
 
     def ask_save_as(self) -> None:
         path = dialogs.choose_new_file(self.window, "Name a new folder", Path.home() / "New home")
-        if path and self.workspace:
-            document = self.workspace.document
-            self._open(lambda _: homes.copy_home(document.folder, document.home, path), ask=False)
+        if not (path and self.workspace):
+            return
+        document = self.workspace.document
+        is_review = self.workspace.review is not None
+
+        def copy(_: Hints) -> OpenedHome:
+            copied = homes.copy_home(document.folder, document.home, path)
+            if not is_review:
+                return copied
+            copied.close()
+            return homes.open_home(path)
+
+        self._open(copy, ask=False)
 
     def open_home(self, path: Path) -> None:
         """Opens the home in the background, unless it is the one that is open."""
-        if not self.workspace or self.workspace.document.folder.path != HomeFolder(path).path:
+        open_path = self.workspace.document.folder.path.resolve() if self.workspace else None
+        if HomeFolder(path).path.resolve() != open_path:
             self._open(lambda _: homes.open_home(path))
 
     def open_paths(self, paths: list[Path]) -> None:
-        """Opens what was dropped. It asks before ending monitoring: a drop can be a slip."""
-        is_kept_home = self.workspace and not self.workspace.document.opened.scratch
-        text = "Opening this closes the home that is open, and stops its monitoring."
-        if not is_kept_home or dialogs.confirm(self.window, text, "Open"):
+        """Opens what was dropped."""
+        if len(paths) == 1 and is_home_folder(paths[0]):
+            self.open_home(paths[0])
+        else:
             self._open(partial(homes.open_paths, paths))
 
     def open_demo(self) -> None:
@@ -119,10 +150,11 @@ class WindowPresenter(QObject):
         self._close_workspace()
         self.workspace = Workspace(opened, self, self._speed, self._system_clock)
         HomePresenter(self.workspace, self.window, self._renderer, self.history)
+        self.tray = TrayPresenter(self.workspace, self.window)
         self.history.addStack(self.workspace.document.history)
         self.history.setActiveStack(self.workspace.document.history)
         if not opened.scratch:
-            self.preferences.remember(opened.folder.path)
+            self.preferences.remember(opened.folder.path, for_review=bool(opened.review_reason))
         self._show_choices()
 
     def close_home(self) -> bool:
@@ -132,6 +164,24 @@ class WindowPresenter(QObject):
         self._close_workspace()
         self._show_choices()
         return True
+
+    def quit_now(self) -> None:
+        """Closes everything without a question, for when nobody may be there to answer one."""
+        if self._has_finished:
+            return
+        self._has_finished = True
+        self._cancel_dialogs()
+        self._close_workspace(may_wait=False)
+        self.preferences.geometry = self.window.saveGeometry()
+        self._tasks.close()
+        self._renderer.close()
+        self.window.hide()
+        self.finished.emit()
+
+    def expect_logout(self) -> None:
+        """Monitoring goes on, since a logout can be called off. But nothing will hold it up."""
+        self._logging_out.start()
+        self._cancel_dialogs()
 
     def set_theme(self, mode: str) -> None:
         self.preferences.theme = mode
@@ -173,36 +223,34 @@ class WindowPresenter(QObject):
         dialogs.tell(self.window, message)
 
     def _may_close(self) -> bool:
-        """Asks the researcher, if closing the home would lose anything."""
         if self.workspace is None:
             return True
-        if self.workspace.label_error:
-            text = f"Your last labels are not saved.\n\n{self.workspace.label_error}"
-            return dialogs.confirm(self.window, text, "Discard labels")
-        document = self.workspace.document
-        is_edited = document.history.canUndo() or labelled_in(document.folder.path)
-        if document.opened.scratch and is_edited:
-            text = (
-                "This home is temporary, and your changes will be lost. File ▸ Save as keeps them."
-            )
-            return dialogs.confirm(self.window, text, "Discard changes")
-        if document.save_error:
-            text = f"Your last changes are not saved.\n\n{document.save_error}"
-            return dialogs.confirm(self.window, text, "Discard changes")
-        return True
+        answer = ask_before_closing(self.workspace, self.window)
+        if answer is Answer.GO_ON_UNSEEN and self.tray:
+            self.tray.put_window_away()
+        return answer is Answer.CLOSE
 
-    def _close_workspace(self) -> None:
+    def _cancel_dialogs(self) -> None:
+        for dialog in self.window.findChildren(QDialog):
+            if dialog.isVisible():
+                dialog.reject()
+
+    def _close_workspace(self, *, may_wait: bool = True) -> None:
         if self.workspace is None:
             return
         if focused := self.window.focusWidget():
             focused.clearFocus()  # commits a field that is still being typed in
         workspace = self.workspace
         self.workspace = None
+        self.tray = None
         workspace.close()
         try:
             workspace.document.save_now()
         except InputError as error:
-            dialogs.tell(self.window, f"Your last changes could not be saved.\n\n{error}").exec()
+            _log.error("the last changes could not be saved: %s", error)
+            text = f"Your last changes could not be saved.\n\n{error}"
+            if may_wait:
+                dialogs.tell(self.window, text).exec()
         workspace.document.opened.close()
         self.window.show_start_page()
         for stack in self.history.stacks():
@@ -216,9 +264,7 @@ class WindowPresenter(QObject):
         self._menus.show_state(recent, is_home_open=self.workspace is not None)
 
     def _quit(self, event: QCloseEvent) -> None:
-        if not self.close_home():
+        if self._logging_out.isActive() or self.close_home():
+            self.quit_now()
+        else:
             event.ignore()
-            return
-        self.preferences.geometry = self.window.saveGeometry()
-        self._tasks.close()
-        self._renderer.close()

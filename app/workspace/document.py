@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from app.workspace.tasks import Tasks
+from core.errors import InputError
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
 from core.storage.recordings.reader import Recording
@@ -32,13 +33,18 @@ class OpenedHome:
     """Holds the folder of a home that is not kept: the demo's, or a recording's."""
     replay: Recording | None = None
     """To show as soon as the home is open."""
+    review_reason: str = ""
+    """Why its sensors are not to start. Empty if they are."""
 
     def is_temporary(self, path: Path) -> bool:
         """Whether `path` will be deleted when this home closes."""
         return self.scratch is not None and path.is_relative_to(self.folder.path)
 
     def close(self) -> None:
-        self.folder.close()
+        if self.review_reason:
+            self.folder.release()
+        else:
+            self.folder.close()
         if self.scratch:
             self.scratch.cleanup()
 
@@ -72,10 +78,15 @@ class _Edit(QUndoCommand):
 
 
 class Document(QObject):
-    """The current `Home`, with its undo history. Every edit is saved in the background."""
+    """The current `Home`, with its undo history. Every edit is saved in the background.
+
+    A home that is open for review has no lock at first. Its first edit takes it, or is refused.
+    """
 
     changed = Signal()
     save_state_changed = Signal()
+    refused = Signal(str)
+    """Why an edit was not made."""
 
     def __init__(self, opened: OpenedHome, tasks: Tasks, parent: QObject) -> None:
         super().__init__(parent)
@@ -94,20 +105,54 @@ class Document(QObject):
     def is_saved(self) -> bool:
         return self._saved_home is self.home and not self._tasks.is_busy("save")
 
-    def edit(self, text: str, home: Home, merge_key: object = None) -> None:
-        """Makes `home` current, as a step that the Edit menu calls `text`.
+    def edit(self, text: str, home: Home, merge_key: object = None) -> bool:
+        """Makes `home` current, as a step that the Edit menu calls `text`. False if it is refused.
 
         Consecutive edits with the same `merge_key`, such as a held arrow key, undo as one.
         """
-        if home != self.home:
-            self.history.push(_Edit(text, self.home, home, merge_key, self._apply))
+        if home == self.home:
+            return True
+        if obstacle := self._obstacle_to_editing():
+            self.refused.emit(f"“{text}” was not done.\n\n{obstacle}")
+            self.changed.emit()  # so that every field shows the true value again
+            return False
+        self.history.push(_Edit(text, self.home, home, merge_key, self._apply))
+        return True
+
+    def take_lock(self) -> None:
+        """Also catches up with whoever had it before. Raises InputError if it cannot be had."""
+        if self.folder.is_held:
+            return
+        self.folder.take_lock()
+        try:
+            self.follow(self.folder.load())
+        except InputError:
+            self.folder.release()
+            raise
+
+    def follow(self, stored: Home) -> None:
+        """Takes over what another Fogwatch has saved. It is for a home not yet edited here."""
+        if stored != self.home:
+            self.home = stored
+            self._saved_home = stored
+            self.changed.emit()
 
     def save_now(self) -> None:
         """Saves on this thread. It is for closing, once the tasks have stopped."""
         self._save_timer.stop()
+        if self.opened.review_reason and not self.history.count():
+            return
         if self._saved_home is not self.home or self.folder.load() != self.home:
             self.folder.save(self.home)
             self._saved_home = self.home
+
+    def _obstacle_to_editing(self) -> str:
+        shown = self.home
+        try:
+            self.take_lock()
+        except InputError as error:
+            return str(error)
+        return "" if self.home is shown else "Another Fogwatch has just changed this home."
 
     def _apply(self, home: Home) -> None:
         self.home = home

@@ -9,8 +9,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from app.live.devices import readdressed
+from app.live.devices import has_live_sensors, readdressed
+from app.preferences import Preferences
 from app.workspace.document import OpenedHome
+from app.workspace.review import WAS_IN_USE, reason_to_review
 from core.errors import InputError
 from core.inputs import Inputs, is_our_recording, open_sources
 from core.private_files import close_to_others
@@ -25,6 +27,7 @@ from core.storage.carer_files import copy_carer_files
 from core.storage.event_log import copy_log
 from core.storage.home import MAX_CAMERAS, Device, Home
 from core.storage.home_folder import HomeFolder, is_home_folder
+from core.storage.last_monitored import FILE as LAST_MONITORED_FILE
 from core.storage.recordings.reader import Recording
 
 
@@ -33,7 +36,19 @@ def new_home(path: Path, home: Home) -> OpenedHome:
 
 
 def open_home(path: Path) -> OpenedHome:
-    folder = HomeFolder.edit(path)
+    """Opens it for review if another Fogwatch has it, or if its live sensors belong elsewhere."""
+    folder = HomeFolder(path)
+    home = folder.load()
+    if has_live_sensors(home) and (
+        reason := reason_to_review(folder.path, Preferences().own_homes)
+    ):
+        return OpenedHome(folder, home, review_reason=reason)
+    try:
+        folder = HomeFolder.edit(path)
+    except InputError:
+        if not folder.is_in_use():
+            raise
+        return OpenedHome(folder, home, review_reason=WAS_IN_USE)
     return OpenedHome(folder, folder.load())
 
 
@@ -91,6 +106,8 @@ def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
     try:
         copy_log(source.path, folder.path)
         copy_carer_files(source.path, folder.path)
+        if (source.path / LAST_MONITORED_FILE).exists():
+            shutil.copy(source.path / LAST_MONITORED_FILE, folder.path)
         if broker := load_broker(source.path):
             save_broker(folder.path, broker)
         for subfolder in (source.path / "recordings", source.path / "videos"):

@@ -6,15 +6,19 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.live.camera_worker import PictureSource
 from app.live.clock import SystemClock
-from app.live.devices import SessionDevices, open_devices
+from app.live.devices import SessionDevices, has_live_sensors, open_devices
 from app.live.session import Session
 from app.live.status_source import STARTING_REASON
 from app.workspace.document import Document, OpenedHome
+from app.workspace.review import Review
 from app.workspace.tasks import Tasks
+from core.errors import InputError
 from core.monitoring.alerts import Alert
 from core.monitoring.status import HomeStatus, State
 from core.outputs import Scene
+from core.storage.event_log import LogEntry
 from core.storage.home import Home
+from core.storage.last_monitored import note_monitored_here
 from core.storage.plan import Plan, draw_plan
 
 _TICK_MS = 33
@@ -45,6 +49,8 @@ class Workspace(QObject):
         self.document = Document(opened, self.tasks, self)
         self.plan = Plan()
         self.session: Session | None = None
+        self.review = Review(self.document, self.tasks, self) if opened.review_reason else None
+        """While there is one, no session starts."""
         self._shown_alerts: tuple[Alert, ...] = ()
         self._open_alarms: tuple[Alert, ...] = ()
         """Handed from one session to the next, in case the disk cannot keep them."""
@@ -68,6 +74,18 @@ class Workspace(QObject):
     def home(self) -> Home:
         return self.document.home
 
+    @property
+    def is_live(self) -> bool:
+        """Whether closing would end the monitoring of real sensors, working or not."""
+        return self.review is None and has_live_sensors(self.home)
+
+    @property
+    def recent_log(self) -> list[LogEntry] | None:
+        """The newest first. None while the sensors are being opened."""
+        if self.review:
+            return self.review.log
+        return self.session.log_writer.recent if self.session else None
+
     def camera(self, name: str | None) -> PictureSource | None:
         """Returns the running camera of that name, if there is one."""
         return self.session.cameras.get(name) if self.session and name else None
@@ -76,9 +94,27 @@ class Workspace(QObject):
         """Closes the alerts that the window has shown."""
         if self.session:
             self.session.acknowledge("the window", self._shown_alerts)
+        elif self.review:
+            self.review.acknowledge()
+
+    def monitor_here(self) -> None:
+        """Ends the review and starts the sensors. A failure comes through the tasks' `failed`."""
+        if self.review is None:
+            return
+        try:
+            self.document.take_lock()
+        except InputError as error:
+            self.tasks.failed.emit(str(error))
+            return
+        self.review.stop()
+        self.review = None
+        self.restart()
 
     def restart(self) -> None:
         """Opens the sensors afresh; recordings play from their start."""
+        if self.review:
+            self.session_changed.emit()  # the cameras may be others now
+            return
         self._stop_session()
         home = self.home
         folder = self.document.folder
@@ -88,6 +124,8 @@ class Workspace(QObject):
         def open_when_free() -> SessionDevices:
             for session in stopped_sessions:
                 session.join()
+            if has_live_sensors(home):
+                note_monitored_here(folder.path)
             return open_devices(home, folder)
 
         def start_unless_outdated(devices: SessionDevices) -> None:
@@ -156,6 +194,8 @@ class Workspace(QObject):
         self.ticked.emit(outputs)
 
     def _status_without_session(self) -> HomeStatus:
+        if self.review:
+            return self.review.status()
         if self.home.cameras or self.home.phone:
             return HomeStatus(
                 time.time(), State.STARTING, STARTING_REASON, alarms=self._open_alarms

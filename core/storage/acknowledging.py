@@ -35,7 +35,7 @@ def acknowledge_home(folder: HomeFolder) -> None:
     if folder.is_in_use() and _is_kept_up(folder):
         _ask_the_monitor(folder.path)
     else:
-        _acknowledge_on_disk(folder.path)
+        acknowledge_on_disk(folder.path)
 
 
 def is_acknowledgement_asked(home: Path) -> bool:
@@ -69,7 +69,8 @@ def _ask_the_monitor(home: Path) -> None:
         time.sleep(_POLL_S)
 
 
-def _acknowledge_on_disk(home: Path) -> None:
+def acknowledge_on_disk(home: Path) -> None:
+    """For a home that nobody is monitoring."""
     stored = None
     with suppress(InputError):
         stored = read_status(home)

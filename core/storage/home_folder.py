@@ -52,7 +52,7 @@ class HomeFolder:
                 raise InputError(folder.path, "it is not empty", "Choose a new folder for the home")
         except OSError as error:
             raise InputError.unwritable(folder.path, error) from error
-        folder._take_lock()
+        folder.take_lock()
         folder.save(home)
         return folder
 
@@ -61,7 +61,7 @@ class HomeFolder:
         """Locks an existing home. Raises InputError if it is damaged or already locked."""
         folder = cls(path)
         folder.load()  # first, so that no lock file is left in a folder that is not a valid home
-        folder._take_lock()
+        folder.take_lock()
         return folder
 
     def load(self) -> Home:
@@ -85,6 +85,15 @@ class HomeFolder:
                 if _ROOM_NAME.fullmatch(file.name) and file.name not in in_use:
                     file.unlink()
         self._lock.release()
+
+    def release(self) -> None:
+        """Releases the lock if it is held, and deletes nothing."""
+        self._lock.release()
+
+    @property
+    def is_held(self) -> bool:
+        """Whether this very object has the lock."""
+        return self._lock.is_locked
 
     def is_in_use(self) -> bool:
         """Whether any Fogwatch on this computer, this one included, has the home open to edit."""
@@ -150,7 +159,8 @@ class HomeFolder:
         """Folders in the name are dropped, so that home.json cannot point outside the home."""
         return self.path / _ROOMS_FOLDER / Path(name).name
 
-    def _take_lock(self) -> None:
+    def take_lock(self) -> None:
+        """Raises InputError if another Fogwatch has it, or the folder cannot be written."""
         try:
             self._lock.acquire()
         except Timeout as error:

@@ -34,7 +34,7 @@ def manual_clock():
 
 
 @pytest.fixture
-def researcher(qtbot, qapp, tmp_path, monkeypatch, system_clock):
+def researcher(qtbot, qapp, tmp_path, system_clock):
     """Someone in front of an empty window at 1366×768, where time runs three times as fast."""
     ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
     QSettings.setPath(ini, user, str(tmp_path / "preferences"))
@@ -44,8 +44,7 @@ def researcher(qtbot, qapp, tmp_path, monkeypatch, system_clock):
     presenter.window.show()
     presenter.window.activateWindow()
     yield Researcher(presenter, qtbot)
-    monkeypatch.setattr("widgets.dialogs.confirm", lambda *_: True)
-    assert presenter.window.close()
+    presenter.quit_now()
     presenter.window.deleteLater()
 
 

@@ -2,7 +2,7 @@ import sys
 
 from PySide6.QtCore import QTimer
 
-from app.faults import FaultReporter
+from app.presenters.fault_reporter import FaultReporter
 from core.network.broker import Broker
 from core.storage.broker_file import save_broker
 from core.storage.home import Home

@@ -56,9 +56,12 @@ class RecordingPanel(QWidget):
             ("Lead-in", self.lead_s),
             ("Keep", row(self.keep_gb, self.keep_days)),
         )
+        fields.setContentsMargins(0, 0, 0, 0)
+        self.settings = QWidget()
+        self.settings.setLayout(fields)
         self.setLayout(
             column(
-                fields,
+                self.settings,
                 self.estimate,
                 self.expiry_warning,
                 (self.recordings, 1),

@@ -11,6 +11,8 @@ from widgets.monitor.table import TextTable
 from widgets.monitor.transport import Transport
 from widgets.monitor.view import MonitorView
 
+_EPISODES_TAB = 0
+
 
 class MonitorTab(QStackedWidget):
     """The live view with its settings panels. A `ReplayPage` may be stacked over it."""
@@ -40,6 +42,13 @@ class MonitorTab(QStackedWidget):
         for name, panel in panels.items():
             self.live.side.addTab(panel, name)
         self.addWidget(self.live)
+
+    def offer_episodes(self, is_offered: bool) -> None:
+        """Their list holds only what this window saw, so in a review the log takes its place."""
+        side = self.live.side
+        if side.isTabVisible(_EPISODES_TAB) != is_offered:
+            side.setTabVisible(_EPISODES_TAB, is_offered)
+            side.setCurrentIndex(_EPISODES_TAB if is_offered else side.indexOf(self.log))
 
 
 class ReplayPage(QWidget):

@@ -167,7 +167,8 @@ class ScorePresenter(QObject):
     def _keep_tuning(self, tuning: Tuning) -> None:
         home = self._document.home
         detector = home.detector.with_tuning_from(tuning.settings)
-        self._document.edit("Tune the detector", replace(home, detector=detector))
+        if not self._document.edit("Tune the detector", replace(home, detector=detector)):
+            return
         lines = [
             f"{detector_class(method).label}: {geometric_mean(comparison.before):.0%} before, "
             f"{geometric_mean(comparison.after):.0%} after. "
@@ -204,7 +205,9 @@ class ScorePresenter(QObject):
         if after > before:
             home = self._document.home
             examples = thinned([*home.activity_examples, *new])
-            self._document.edit("Retrain activities", replace(home, activity_examples=examples))
+            retrained = replace(home, activity_examples=examples)
+            if not self._document.edit("Retrain activities", retrained):
+                return
         result = f"Right on labels that were not fitted: {before:.0%} before, {after:.0%} after."
         tell(self._session.page, f"{result} {_verdict(is_better=after > before)}", "Retraining")
 

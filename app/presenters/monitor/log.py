@@ -21,10 +21,10 @@ class LogPresenter(QObject):
         workspace.ticked.connect(self._tick)
 
     def _tick(self) -> None:
-        session = self._workspace.session
+        entries = self._workspace.recent_log
         self._show_open_alerts(self._workspace.status.open_alerts)
-        if session and self._tab.log.isVisible() and session.log_writer.recent is not self._shown:
-            self._shown = session.log_writer.recent
+        if entries is not None and self._tab.log.isVisible() and entries != self._shown:
+            self._shown = entries
             self._tab.log.show_rows([self._row(entry) for entry in self._shown])
 
     def _show_open_alerts(self, count: int) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from app.live.phone_worker import PHONE
 from core.monitoring.alerts import MESSAGING_FAULT
-from core.monitoring.status import HomeStatus
+from core.monitoring.status import HomeStatus, State
 from core.patient.person import PATIENT
 from core.scene.coverage import area_m2
 from core.scene.zones import ZoneKind
@@ -31,6 +31,8 @@ def with_live_faults(step: Step, home: Home, status: HomeStatus) -> Step:
     """Devices has its tick only while every sensor works, and someone would be told."""
     if not step.done:
         return step
+    if status.state is State.STOPPED:
+        return Step(False, "No sensor is running.")
     names = {PHONE, *(camera.name for camera in home.cameras)}
     for fault in status.faults:
         if fault.name in names or fault.kind == MESSAGING_FAULT:

@@ -1,0 +1,149 @@
+"""Starts a home when the user logs in. There is one entry, since two homes would share sensors.
+
+Nothing is remembered here: the state is read from the system, whose own settings may change it.
+The Windows half has not been tried on Windows.
+"""
+
+import configparser
+import importlib
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_config_path
+
+from core.errors import InputError
+from core.storage.atomic import write_atomically
+
+_RUN_KEY = r"Software\Microsoft\Windows\CurrentVersion\Run"
+_APPROVAL_KEY = r"Software\Microsoft\Windows\CurrentVersion\Explorer\StartupApproved\Run"
+"""Task Manager turns an entry off here, with a value whose first byte is odd."""
+_VALUE_NAME = "Fogwatch"
+_MAX_RUN_CHARACTERS = 260
+"""Windows ignores a longer command."""
+
+
+class XdgAutostart:
+    """A desktop entry in the user's autostart folder, as on Linux."""
+
+    def __init__(self) -> None:
+        self.path = user_config_path("autostart") / "fogwatch.desktop"
+
+    def starts(self, home: Path) -> bool:
+        """Whether this installation would open `home` at the next login."""
+        parser = configparser.ConfigParser(interpolation=None, strict=False, delimiters="=")
+        try:
+            parser.read(self.path, "utf-8")
+            entry = parser["Desktop Entry"]
+        except (configparser.Error, KeyError, UnicodeError):
+            return False
+        if entry.get("Hidden") == "true" or entry.get("X-GNOME-Autostart-enabled") == "false":
+            return False
+        return entry.get("Exec") == _exec_line(login_command(home))
+
+    def turn_on(self, home: Path) -> None:
+        lines = (
+            "[Desktop Entry]",
+            "Type=Application",
+            "Name=Fogwatch",
+            "Icon=fogwatch",
+            f"Exec={_exec_line(login_command(home))}",
+            "Terminal=false",
+        )
+        try:
+            content = "".join(f"{line}\n" for line in lines).encode()
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+        except UnicodeError as error:
+            cause = "its path has characters that the desktop cannot read"
+            raise InputError("This home", cause, "Rename its folder") from error
+        except OSError as error:
+            raise InputError.unwritable(self.path, error) from error
+        write_atomically(self.path, content)
+
+    def turn_off(self) -> None:
+        try:
+            self.path.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError.unwritable(self.path, error) from error
+
+
+class WindowsAutostart:
+    """A value under the user's Run key in the registry."""
+
+    def __init__(self) -> None:
+        self._registry = importlib.import_module("winreg")
+
+    def starts(self, home: Path) -> bool:
+        """Whether this installation would open `home` at the next login."""
+        approval = self._read(_APPROVAL_KEY)
+        if isinstance(approval, bytes) and approval and approval[0] % 2 == 1:
+            return False
+        return self._read(_RUN_KEY) == subprocess.list2cmdline(login_command(home))
+
+    def turn_on(self, home: Path) -> None:
+        command = subprocess.list2cmdline(login_command(home))
+        if len(command) > _MAX_RUN_CHARACTERS:
+            cause = "its path is too long for Windows to start it at login"
+            raise InputError(home, cause, "Keep the home in a folder with a shorter path")
+        registry = self._registry
+        try:
+            with registry.CreateKey(registry.HKEY_CURRENT_USER, _RUN_KEY) as key:
+                registry.SetValueEx(key, _VALUE_NAME, 0, registry.REG_SZ, command)
+        except OSError as error:
+            raise _registry_refusal(error) from error
+        self._delete(_APPROVAL_KEY)
+
+    def turn_off(self) -> None:
+        self._delete(_RUN_KEY)
+
+    def _read(self, key_name: str) -> object:
+        registry = self._registry
+        with suppress(OSError), registry.OpenKey(registry.HKEY_CURRENT_USER, key_name) as key:
+            value, _ = registry.QueryValueEx(key, _VALUE_NAME)
+            return value
+        return None
+
+    def _delete(self, key_name: str) -> None:
+        if self._read(key_name) is None:
+            return
+        registry = self._registry
+        try:
+            with registry.CreateKey(registry.HKEY_CURRENT_USER, key_name) as key:
+                registry.DeleteValue(key, _VALUE_NAME)
+        except OSError as error:
+            raise _registry_refusal(error) from error
+
+
+def system_autostart() -> XdgAutostart | WindowsAutostart | None:
+    """None on a system that is neither Linux nor Windows."""
+    if sys.platform == "win32":
+        return WindowsAutostart()
+    return XdgAutostart() if sys.platform == "linux" else None
+
+
+def login_command(home: Path) -> list[str]:
+    """The program and its arguments. They depend on neither PATH nor the working folder."""
+    arguments = ["open", "--at-login", str(home.resolve())]
+    if getattr(sys, "frozen", False):
+        return [sys.executable, *arguments]
+    python = Path(sys.executable)  # not resolved: the link is what selects the environment
+    without_console = python.with_name("pythonw.exe")
+    if without_console.exists():
+        python = without_console
+    return [str(python), "-P", "-m", "app", *arguments]
+
+
+def _exec_line(command: list[str]) -> str:
+    """Quoted as the Desktop Entry Specification says."""
+    if "%" in command[0]:  # GNOME looks for the program before it has turned %% back into %
+        command = ["env", *command]
+    quoted = " ".join('"' + re.sub(r'(["`$\\])', r"\\\1", word) + '"' for word in command)
+    escapes = {"\\": r"\\", "\n": r"\n", "\r": r"\r", "\t": r"\t", "%": "%%"}
+    return quoted.translate(str.maketrans(escapes))
+
+
+def _registry_refusal(error: OSError) -> InputError:
+    cause = f"it cannot be changed ({error.strerror})"
+    return InputError("The list of programs that start at login", cause, "Ask your administrator")
