@@ -6,7 +6,9 @@ The Windows half has not been tried on Windows.
 
 import configparser
 import importlib
+import os
 import re
+import shlex
 import subprocess
 import sys
 from contextlib import suppress
@@ -15,6 +17,7 @@ from pathlib import Path
 from platformdirs import user_config_path
 
 from core.errors import InputError
+from core.private_files import make_private_folder
 from core.storage.atomic import write_atomically
 
 _RUN_KEY = r"Software\Microsoft\Windows\CurrentVersion\Run"
@@ -26,47 +29,58 @@ _MAX_RUN_CHARACTERS = 260
 
 
 class XdgAutostart:
-    """A desktop entry in the user's autostart folder, as on Linux."""
+    """A desktop entry in the user's autostart folder, as on Linux, and the script that it runs.
+
+    The command is in a script because desktops disagree on how an entry quotes `$`, `%` and `\\`.
+    """
 
     def __init__(self) -> None:
-        self.path = user_config_path("autostart") / "fogwatch.desktop"
+        self._entry = user_config_path("autostart") / "fogwatch.desktop"
+        self._script = user_config_path("fogwatch") / "start-at-login.sh"
 
     def starts(self, home: Path) -> bool:
         """Whether this installation would open `home` at the next login."""
         parser = configparser.ConfigParser(interpolation=None, strict=False, delimiters="=")
         try:
-            parser.read(self.path, "utf-8")
+            parser.read(self._entry, "utf-8")
             entry = parser["Desktop Entry"]
-        except (configparser.Error, KeyError, UnicodeError):
+            script = self._script.read_bytes()
+        except (configparser.Error, KeyError, UnicodeError, OSError):
             return False
         if entry.get("Hidden") == "true" or entry.get("X-GNOME-Autostart-enabled") == "false":
             return False
-        return entry.get("Exec") == _exec_line(login_command(home))
+        return entry.get("Exec") == self._exec_line() and script == _shell_script(home)
 
     def turn_on(self, home: Path) -> None:
-        lines = (
-            "[Desktop Entry]",
-            "Type=Application",
-            "Name=Fogwatch",
-            "Icon=fogwatch",
-            f"Exec={_exec_line(login_command(home))}",
-            "Terminal=false",
+        entry = (
+            "[Desktop Entry]\n"
+            "Type=Application\n"
+            "Name=Fogwatch\n"
+            "Icon=fogwatch\n"
+            f"Exec={self._exec_line()}\n"
         )
-        try:
-            content = "".join(f"{line}\n" for line in lines).encode()
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-        except UnicodeError as error:
-            cause = "its path has characters that the desktop cannot read"
-            raise InputError("This home", cause, "Rename its folder") from error
-        except OSError as error:
-            raise InputError.unwritable(self.path, error) from error
-        write_atomically(self.path, content)
+        for path, content in (
+            (self._script, _shell_script(home)),
+            (self._entry, os.fsencode(entry)),
+        ):
+            try:
+                make_private_folder(path.parent)
+            except OSError as error:
+                raise InputError.unwritable(path, error) from error
+            write_atomically(path, content)
 
     def turn_off(self) -> None:
-        try:
-            self.path.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError.unwritable(self.path, error) from error
+        for path in (self._entry, self._script):
+            try:
+                path.unlink(missing_ok=True)
+            except OSError as error:
+                raise InputError.unwritable(path, error) from error
+
+    def _exec_line(self) -> str:
+        """Quoted as the Desktop Entry Specification says: as an argument, and then as a value."""
+        argument = re.sub(r'(["`$\\])', r"\\\1", str(self._script))
+        value = argument.replace("\\", "\\\\").replace("%", "%%")
+        return f'/bin/sh "{value}"'
 
 
 class WindowsAutostart:
@@ -135,13 +149,8 @@ def login_command(home: Path) -> list[str]:
     return [str(python), "-P", "-m", "app", *arguments]
 
 
-def _exec_line(command: list[str]) -> str:
-    """Quoted as the Desktop Entry Specification says."""
-    if "%" in command[0]:  # GNOME looks for the program before it has turned %% back into %
-        command = ["env", *command]
-    quoted = " ".join('"' + re.sub(r'(["`$\\])', r"\\\1", word) + '"' for word in command)
-    escapes = {"\\": r"\\", "\n": r"\n", "\r": r"\r", "\t": r"\t", "%": "%%"}
-    return quoted.translate(str.maketrans(escapes))
+def _shell_script(home: Path) -> bytes:
+    return os.fsencode(f"#!/bin/sh\nexec {shlex.join(login_command(home))}\n")
 
 
 def _registry_refusal(error: OSError) -> InputError:

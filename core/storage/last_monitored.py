@@ -52,7 +52,7 @@ def note_monitored_here(home: Path) -> None:
     here = present_location(home)
     if last_location(home) != here:
         with suppress(InputError):
-            write_atomically(home / FILE, json.dumps(asdict(here), indent=2).encode(), private=True)
+            write_atomically(home / FILE, json.dumps(asdict(here), indent=2).encode())
 
 
 def _machine_id() -> str:

@@ -13,13 +13,15 @@ from core.storage.home_folder import HomeFolder
 from tests.app.sessions import until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it would use the real registry")
+CONFIG = "O'Neil 5% Дом"
+GENERATOR = Path("/usr/lib/systemd/user-generators/systemd-xdg-autostart-generator")
 AWKWARD = ["My homes", 'O\'Neil "x" `y` $HOME \\z;#', "100% %f %%", "Дом 家 a=b", "two\nlines"]
 
 
 @pytest.fixture(autouse=True)
 def entry(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
-    return tmp_path / "config/autostart/fogwatch.desktop"
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / CONFIG))
+    return tmp_path / CONFIG / "autostart/fogwatch.desktop"
 
 
 class Registry:
@@ -64,6 +66,16 @@ def test_the_desktops_own_launcher_passes_awkward_paths_whole(name, entry, tmp_p
     subprocess.run(["gio", "launch", entry], check=True)
     until(told.exists)
     assert told.read_text().split("\0")[:-1] == ["open", "--at-login", str(home)]
+
+
+@pytest.mark.skipif(not GENERATOR.exists(), reason="systemd is not installed")
+def test_systemd_which_starts_it_for_kde_accepts_the_entry(tmp_path, monkeypatch):
+    XdgAutostart().turn_on(tmp_path / "".join(AWKWARD))
+    monkeypatch.setenv("XDG_CONFIG_DIRS", str(tmp_path / "none"))
+    monkeypatch.setenv("SYSTEMD_LOG_TARGET", "console")
+    subprocess.run([GENERATOR, tmp_path, tmp_path, tmp_path], check=True)
+    unit = (tmp_path / "app-fogwatch@autostart.service").read_text()
+    assert "Neil 5%% Дом/fogwatch/start-at-login.sh" in unit
 
 
 def test_an_environment_is_started_by_its_own_python_whatever_the_working_folder_holds(
