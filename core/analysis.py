@@ -19,6 +19,7 @@ from core.inputs import Inputs
 from core.outputs import Output
 from core.pipeline import Pipeline
 from core.scene.floor import NO_FLOOR
+from core.sensors.blindness import Blindness
 from core.sensors.camera import Camera
 from core.sensors.phone import Phone, PhoneCursor, Samples, too_slow
 from core.sensors.resampling import MAX_GAP_S
@@ -90,7 +91,8 @@ class Analysis:
         """Feeds the pipeline in the order of capture, and yields what it gives out.
 
         `progress` is told how many seconds are done. Raises InputError at the end if there was
-        nothing to analyse, because there is no phone and no camera found the floor.
+        nothing to analyse, because there is no phone and no camera found the floor. A camera that
+        was covered or blocked is a finding, and no error.
         """
         phone = self._sources.phone
         start_s = self._sources.start_s
@@ -105,7 +107,8 @@ class Analysis:
                 self._phone.add(item)
                 progress(self._phone.last_s - start_s)
         yield from self.pipeline.finish()
-        if self._cameras and not phone and all(run.tracker.pose is None for run in self._cameras):
+        has_findings = any(run.tracker.pose or run.was_obstructed for run in self._cameras)
+        if self._cameras and not phone and not has_findings:
             raise InputError(self._cameras[0].camera.name, *NO_FLOOR)
 
     def summary(self, totals: dict[str, float]) -> dict[str, Any]:
@@ -145,6 +148,8 @@ class Analysis:
             yield f"{name}: its times and the phone's never overlap. Use one clock"
         if run.moved_s is not None:
             yield f"{name}: by {run.moved_s:.1f} s it was bumped, or is not the home's"
+        for blindness, since_s in run.blind_since_s.items():
+            yield f"{name}: by {since_s:.1f} s it was {blindness.problem}"
         if len(self._cameras) > 1 and name not in self._home.placements:
             yield f"{name}: not placed in a home, so its tracks are in its own frame"
 
@@ -157,7 +162,13 @@ class _CameraRun:
         self.tracker = tracker
         self.moved_s: float | None = None
         """When the camera was first found to be out of its pose."""
+        self.blind_since_s: dict[Blindness, float] = {}
+        """When it was first found to be blind in each way."""
         self._frame_count = 0
+
+    @property
+    def was_obstructed(self) -> bool:
+        return Blindness.COVERED in self.blind_since_s or Blindness.BLOCKED in self.blind_since_s
 
     def sightings(self) -> Iterator[Sighting]:
         """Decodes the next frame on another thread while it tracks this one."""
@@ -170,7 +181,12 @@ class _CameraRun:
                 tracks = self.tracker.process(frame)
                 if self.tracker.moved and self.moved_s is None:
                     self.moved_s = frame.time_s
-                yield Sighting(self.camera.name, frame.time_s, tracks, self.tracker.moved)
+                blindness = self.tracker.blindness
+                if blindness:
+                    self.blind_since_s.setdefault(blindness, frame.time_s)
+                yield Sighting(
+                    self.camera.name, frame.time_s, tracks, self.tracker.moved, blindness
+                )
 
     def summary(self) -> dict[str, Any]:
         first_s, last_s = self.camera.span_s

@@ -32,6 +32,7 @@ from core.patient.people import Patient, PatientSettings, People
 from core.patient.task import Task, TaskTree
 from core.scene.pose import Placement
 from core.scene.zones import Zone
+from core.sensors.blindness import CAMERA_BLIND
 from core.sensors.phone import GRAVITY_M_S2, Samples
 from core.sensors.resampling import LAG_S, Resampler, Run
 from core.sensors.windows import DECISIONS_PER_S, Windows
@@ -83,6 +84,8 @@ class Pipeline:
         self._last_sample_s: float | None = None
         # Who and how
         self.people = People()
+        self._people_of_blind_cameras = People()
+        """Whom slow or late cameras track. They raise alarms, but are never the patient in view."""
         self._tasks = TaskTree()
         # Detector and context
         self._detectors = start_detectors()
@@ -120,7 +123,8 @@ class Pipeline:
         self._last_sightings[sighting.camera] = sighting
         # Zones are in the home's frame, and an unplaced camera's tracks are not.
         zones = self._setup.zones if sighting.camera in self._setup.placements else ()
-        people = self.people.describe(self._fusion.add(sighting), zones)
+        known = self._people_of_blind_cameras if sighting.camera_blind else self.people
+        people = known.describe(self._fusion.add(sighting), zones)
         for person in people:
             outputs += _alarm_events(time_s, self._alarm_rules.on_person(person, zones))
         outputs += self._step_without_phone(time_s)
@@ -287,8 +291,10 @@ def _gap_event(sensor: str, start_s: float, end_s: float) -> Event:
 
 
 def _camera_events(before: Sighting | None, now: Sighting) -> Iterator[Event]:
-    """A gap since the same camera's sighting `before`, and a bump that is new since then."""
+    """A gap since the same camera's sighting `before`, and any fault that is new since then."""
     if before and now.time_s - before.time_s > _CAMERA_GAP_S:
         yield _gap_event(now.camera, before.time_s, now.time_s)
     if now.camera_moved and not (before and before.camera_moved):
         yield Event(now.time_s, "camera_moved", f"{now.camera} was bumped or moved")
+    if now.camera_blind and not (before and before.camera_blind):
+        yield Event(now.time_s, CAMERA_BLIND, f"{now.camera} is {now.camera_blind.problem}")

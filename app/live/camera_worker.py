@@ -15,8 +15,10 @@ from core.arrays import Array
 from core.errors import InputError
 from core.scene.empty_room import FRAME_COUNT, EmptyRoom
 from core.scene.pose import CameraPose
+from core.sensors.blindness import CAMERA_BLIND, Blindness, Debounce
 from core.sensors.camera import Camera, Frame, Intrinsics
 from core.sensors.cameras.live_camera import LiveCamera
+from core.sensors.health import Grade
 from core.storage.camera_setup import ignored_areas, tracker_for
 from core.storage.home import Home
 from core.storage.home_folder import HomeFolder
@@ -27,6 +29,13 @@ _STALE_S = 0.25
 """A frame that has waited longer than this is dropped, so that tracking catches up."""
 _MIN_RATE_HZ = 3.0
 """However late it runs, it tracks this many frames a second: late is better than blind."""
+_LATE_S = 2.0
+"""Tracks that arrive later than this are too late for the decisions that they belong to."""
+_LATE_FOR_S = 3.0
+"""A camera is blind once it has been late for this long. A backlog after a stall clears sooner."""
+_FIRST_FRAME_WITHIN_S = 4.0
+"""A live camera that has given no frame this long after the start is down."""
+NO_FRAME_YET = "it has sent no frame yet"
 _KEEP_EVERY_S = 0.1
 """The spacing of the frames that are kept for capturing the empty room."""
 _KEPT_FRAMES_EXPIRE_S = 3.0
@@ -69,6 +78,7 @@ class PictureSource(Worker):
         self.wants_foreground = False
         self._kept: deque[_KeptFrame] = deque(maxlen=FRAME_COUNT)
         self._path: deque[tuple[float, float, float]] = deque(maxlen=_MAX_PATH_POINTS)
+        self._late = Debounce(_LATE_FOR_S)
 
     def recent_room(self, *, even_with_people: bool = False) -> EmptyRoom | None:
         """The last second or so of depth, once there is enough of it with nobody in view."""
@@ -86,7 +96,35 @@ class PictureSource(Worker):
         return path[path[:, 0] >= since_s]
 
     def _fault_kind(self) -> str:
-        return "camera_moved" if self.picture and self.picture.sighting.camera_moved else ""
+        """A camera that is down is reported as that, whatever its last frame showed."""
+        grade, _ = self._condition()
+        if self.picture is None or grade is Grade.DOWN:
+            return ""
+        sighting = self.picture.sighting
+        if sighting.camera_blind:
+            return CAMERA_BLIND
+        return "camera_moved" if sighting.camera_moved else ""
+
+    def _view_problem(self) -> str:
+        """What is wrong with the newest picture. Empty if nothing is."""
+        if self.picture is None:
+            return ""
+        sighting = self.picture.sighting
+        if sighting.camera_blind:
+            return sighting.camera_blind.problem
+        if sighting.camera_moved:
+            return "bumped or moved"
+        return "no floor in view" if self.picture.pose is None else ""
+
+    def _is_overdue(self) -> bool:
+        return self._clock.running_s > _FIRST_FRAME_WITHIN_S
+
+    def _marked_if_late(self, sighting: Sighting) -> Sighting:
+        """Call it once for each sighting, as it arrives."""
+        delay_s = (self._clock.now_s() - sighting.time_s) / self._clock.speed
+        if self._late.update(self._now(), is_present=delay_s > _LATE_S):
+            return replace(sighting, camera_blind=sighting.camera_blind or Blindness.LATE)
+        return sighting
 
     def _keep_frame(self, picture: Picture, *, is_occupied: bool) -> None:
         last_kept_s = self._kept[-1].picture.frame.time_s if self._kept else -math.inf
@@ -131,9 +169,10 @@ class CameraWorker(PictureSource):
         self._tracker = None
         tracked_s = -math.inf
         for frame in self._live_frames() if self._live else self._played_frames():
+            next_frame_s = frame.time_s + (frame.time_s - self._latest_s)
             self._latest_s = frame.time_s
             is_stale = self._clock.now_s() - frame.time_s > _STALE_S * self._clock.speed
-            if is_stale and frame.time_s - tracked_s < 1 / _MIN_RATE_HZ:
+            if is_stale and next_frame_s - tracked_s <= 1 / _MIN_RATE_HZ:
                 self.dropped += 1
                 continue
             tracked_s = frame.time_s
@@ -156,7 +195,8 @@ class CameraWorker(PictureSource):
 
     def _process(self, frame: Frame, tracker: CameraTracker) -> None:
         tracks = tracker.process(frame)
-        sighting = Sighting(self.name, frame.time_s, tracks, tracker.moved)
+        sighting = Sighting(self.name, frame.time_s, tracks, tracker.moved, tracker.blindness)
+        sighting = self._marked_if_late(sighting)
         foreground = tracker.foreground_mask() if self.wants_foreground else None
         self.picture = Picture(frame, tracker.intrinsics, sighting, tracker.pose, foreground)
         self._keep_frame(self.picture, is_occupied=bool(tracks))
@@ -193,11 +233,15 @@ class CameraWorker(PictureSource):
     def _drop_count(self) -> int:
         return self.dropped + (self._live.dropped if self._live else 0)
 
+    def _is_overdue(self) -> bool:
+        """A recording may begin at any time."""
+        return self._live is not None and super()._is_overdue()
+
     def _problem(self) -> str:
-        if self.picture and self.picture.sighting.camera_moved:
-            return "bumped or moved"
-        if self.picture and self.picture.pose is None:
-            return "no floor in view"
+        if self.picture is None and self._is_overdue():
+            return NO_FRAME_YET
+        if problem := self._view_problem():
+            return problem
         if self._lacks_capture:
             return "capture its empty room again"
         return "some frames are unreadable" if self.camera.warnings else ""

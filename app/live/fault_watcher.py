@@ -14,6 +14,7 @@ from core.monitoring.alerts import (
 )
 from core.monitoring.status import Fault, HomeStatus
 from core.outputs import Event, Output
+from core.sensors.blindness import CAMERA_BLIND
 from core.sensors.health import Grade
 
 _POLL_S = 0.1
@@ -21,7 +22,13 @@ _SETTLES_S = 2.5
 """A fault, or its end, must last this long to be told, so that a flapping link floods nobody."""
 _GAP_S = 10.0
 """If the computer's clock moves on this much between two looks, nothing ran meanwhile."""
-_RAISED_AT_THE_SOURCE = ("camera_moved", "recording_stopped", RECORDINGS_EXPIRING, *PAST_FAULTS)
+_RAISED_AT_THE_SOURCE = (
+    "camera_moved",
+    CAMERA_BLIND,
+    "recording_stopped",
+    RECORDINGS_EXPIRING,
+    *PAST_FAULTS,
+)
 """Whatever finds one of these faults raises its alert too."""
 _SECONDS_PER_MINUTE = 60
 

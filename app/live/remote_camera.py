@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.live.camera_worker import Picture, PictureSource
+from app.live.camera_worker import NO_FRAME_YET, Picture, PictureSource
 from app.live.clock import SessionClock
 from app.live.deliveries import SILENT_AFTER_S
 from core.errors import InputError
@@ -27,8 +27,10 @@ _ASK_EVERY_S = 0.15
 """How often a picture is asked for, while one is wanted."""
 _RESEND_EVERY_S = 1.5
 """How often the set-up is sent, until the node says that it has it."""
-_TIMELY_S = 5.0
-"""Tracks dated further from now than this are dropped: the node's clock is not set yet."""
+_MAX_EARLY_S = 5.0
+"""Tracks dated further ahead than this are dropped: the node's clock is not set yet."""
+_MAX_LATE_S = 120.0
+"""So are older ones than this. Up to it, a fall that they show is still worth an alarm."""
 _IMAGE_SHOWN_S = 1.0
 """After this, the empty room takes an old picture's place."""
 _MAX_SIGHTINGS_WAITING = 100
@@ -107,7 +109,8 @@ class RemoteCamera(PictureSource):
 
     def _on_tracks(self, payload: bytes) -> None:
         sighting = decode(Sighting, payload)
-        if abs(sighting.time_s - self._now()) > _TIMELY_S or sighting.time_s <= self._latest_s:
+        is_timely = -_MAX_EARLY_S <= self._now() - sighting.time_s <= _MAX_LATE_S
+        if not is_timely or sighting.time_s <= self._latest_s:
             raise ValueError("it is out of its time")
         self._latest_s = sighting.time_s
         if len(self._sightings) == self._sightings.maxlen:
@@ -151,6 +154,7 @@ class RemoteCamera(PictureSource):
         status = self._status
         if status.lens is None:
             return
+        sighting = self._marked_if_late(sighting)
         if self._backdrop is None:
             blank_mm = np.zeros((status.lens.height, status.lens.width), np.uint16)
             self._backdrop = Frame(0.0, blank_mm)
@@ -183,4 +187,6 @@ class RemoteCamera(PictureSource):
             return f"the node “{self._node.name}” is not running"
         if self._status.version != VERSION:
             return "its Fogwatch is of another version"
-        return self._status.problem[:_MAX_PROBLEM_LENGTH]
+        if problem := self._status.problem[:_MAX_PROBLEM_LENGTH] or self._view_problem():
+            return problem
+        return NO_FRAME_YET if self.picture is None and self._is_overdue() else ""

@@ -46,7 +46,7 @@ class CameraFeed:
     """Shows a camera's newest picture, or a notice that says why there is none.
 
     `image_of` makes the RGB image, and `no_image_notice` is shown where it returns None.
-    `overlays` adds the people, the zones and the warning that the camera was bumped.
+    `overlays` adds the people, the zones and the warning that the camera is blind or was bumped.
     """
 
     def __init__(
@@ -99,6 +99,9 @@ class CameraFeed:
             return f"No picture: {health.problem}"
         if picture is None:
             return "Starting…"
+        blindness = picture.sighting.camera_blind
+        if blindness and self._overlays:
+            return f"This camera is {blindness.problem}. {blindness.advice}"
         if picture.sighting.camera_moved and self._overlays:
             return "This camera was bumped. Put it back, or capture the empty room again."
         return "" if self._view.has_image else self._no_image_notice

@@ -39,6 +39,8 @@ _RECOVERED_S = 3.0
 """After a long lie, someone must stay up for this long before they can raise another."""
 _FORGET_S = 5.0
 """Someone whose track has been gone for this long is forgotten when a new track appears."""
+_LAGGING_S = 1.0
+"""A view that is this far behind another camera's view of the same person is judged apart."""
 
 _MOVED_M = 0.06
 """A track that has shifted further than this has moved."""
@@ -155,7 +157,8 @@ class AlarmRules:
 
     def __init__(self) -> None:
         self.settings = AlarmSettings()
-        self._people: dict[int, _PersonState] = {}
+        self._people: dict[tuple[int, str | None], _PersonState] = {}
+        """By track number and None, or by track number and the name of a camera that lags."""
         self._imu_fall_detector = ImuFallDetector()
         self._imu_fell_s: float | None = None
         """When the phone detected a fall, until the patient gets up or it becomes a long lie."""
@@ -231,14 +234,18 @@ class AlarmRules:
             yield Alarm(MOTIONLESS, self._whereabouts.of_patient(time_s, patient, news))
 
     def _state_of(self, person: Person) -> _PersonState:
-        if person.track.track_id not in self._people:
+        track_id = person.track.track_id
+        shared = self._people.get((track_id, None))
+        is_lagging = shared is not None and shared.sampled_s - person.time_s > _LAGGING_S
+        key = (track_id, person.camera if is_lagging else None)
+        if key not in self._people:
             self._people = {
-                track_id: state
-                for track_id, state in self._people.items()
+                other_key: state
+                for other_key, state in self._people.items()
                 if person.time_s - state.sampled_s < _FORGET_S
             }
-            self._people[person.track.track_id] = _PersonState(person.time_s)
-        return self._people[person.track.track_id]
+            self._people[key] = _PersonState(person.time_s)
+        return self._people[key]
 
     def _is_long_lie(self, state: _PersonState) -> bool:
         after_fall_s = self.settings.after_fall_s

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from core.mobility.alarm_rules import ALARMS, FALL, LONG_LIE, MOTIONLESS
+from core.sensors.blindness import CAMERA_BLIND
 
 FREEZING = "freezing"
 SENSOR_DOWN = "sensor_down"
@@ -22,6 +23,7 @@ FAULT_TITLES = {
     SENSOR_DOWN: "A sensor is down",
     SENSOR_POOR: "A sensor needs attention",
     "camera_moved": "A camera was moved",
+    CAMERA_BLIND: "A camera cannot see",
     "recording_stopped": "Recording has stopped",
     RECORDINGS_EXPIRING: "Old recordings will be deleted",
     MONITORING_GAP: "Monitoring was interrupted",

@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from core.sensors.blindness import Blindness
+
 Colour = tuple[float, float, float]
 """Red, green and blue, from 0 to 255."""
 
@@ -113,6 +115,8 @@ class Sighting:
     tracks: tuple[Track, ...]
     camera_moved: bool = False
     """The camera has been knocked out of its pose, and tracks nobody."""
+    camera_blind: Blindness | None = None
+    """Why the camera cannot be relied on. A slow or late one still tracks, to find falls."""
 
 
 def path_point(time_s: float, tracks: tuple[Track, ...]) -> tuple[float, float, float] | None:

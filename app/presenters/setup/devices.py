@@ -185,6 +185,8 @@ class DevicesPresenter(QObject):
             state = StyledText("Finding the floor…", "caution")
         elif is_waiting:
             state = StyledText("Waiting for the room to empty…", "caution")
+        elif picture and (blindness := picture.sighting.camera_blind):
+            state = StyledText(f"It is {blindness.problem}. {blindness.advice}", "alert")
         elif picture and picture.sighting.camera_moved:
             state = StyledText("The camera has moved since. Capture again.", "alert")
         elif camera and self._workspace.plan.has_capture(camera):

@@ -1,5 +1,4 @@
 import time
-from dataclasses import replace
 
 import pytest
 
@@ -80,7 +79,7 @@ class Unpluggable:
         time.sleep(0.05)
         if not self.plugged_in:
             raise SensorLost("it was unplugged")
-        return replace(self._camera.render(0), time_s=live_now_s())
+        return self._camera.render(live_now_s())
 
     def close(self):
         pass
