@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,8 @@ _DESCENT_M = 0.4
 """A fall loses more height than this within `_DESCENT_S`."""
 _DESCENT_S = 0.8
 """Taking longer over that descent is lying down."""
+_SPARSE_DESCENT_S = 1.1
+"""The same at two frames a second, where a frame in mid-fall makes a descent span two intervals."""
 _DOWN_FOR_S = 0.3
 """A landing is reported once it has lasted this long."""
 
@@ -144,7 +147,8 @@ class CameraFallDetector:
 
     def _add_height(self, time_s: float, height_m: float) -> None:
         self._recent.append(_HeightSample(time_s, height_m))
-        while time_s - self._recent[0].time_s > _DESCENT_S:
+        descent_s = _SPARSE_DESCENT_S if self._is_sparse() else _DESCENT_S
+        while time_s - self._recent[0].time_s > descent_s:
             self._recent.popleft()
         if height_m >= _UP_AGAIN_M:
             self._is_reported = False
@@ -152,6 +156,11 @@ class CameraFallDetector:
             self._landed_s = None
         elif height_m < FLOOR_LEVEL_M and self._landed_s is None and self._fell_to(height_m):
             self._landed_s = time_s
+
+    def _is_sparse(self) -> bool:
+        """Whether there are several recent intervals, and no two of them fit in `_DESCENT_S`."""
+        intervals_s = (later.time_s - earlier.time_s for earlier, later in pairwise(self._recent))
+        return len(self._recent) > 2 and all(gap_s > _DESCENT_S / 2 for gap_s in intervals_s)
 
     def _fell_to(self, height_m: float) -> bool:
         return any(earlier.height_m > height_m + _DESCENT_M for earlier in self._recent)

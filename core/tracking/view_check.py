@@ -15,7 +15,7 @@ from core.tracking.track import Track
 
 _BLIND_AFTER_S = 3.0
 """Someone who walks past the lens is gone sooner than this."""
-_CHECK_EVERY_S = 0.09
+_CHECK_EVERY_S = 0.16
 """Depth is judged no more often than this, which is sooner than a track can start."""
 _GRID_COLUMNS = 40
 """Depth is sampled at about this many columns, and at rows as far apart."""
@@ -129,7 +129,7 @@ class ViewCheck:
         if _slopes_like_a_floor(depth_mm, hidden & beyond_lens, hidden):
             return False  # The camera has tipped down, which is a bump.
         hidden &= ~(beyond_lens & _within_boxes(people, depth_mm.shape))
-        return np.count_nonzero(hidden) > allowed
+        return bool(np.count_nonzero(hidden) > allowed)
 
 
 def _obstruction_at_lens(depth_mm: Array, limit: float) -> Blindness | None:
@@ -150,7 +150,7 @@ def _slopes_like_a_floor(depth_mm: Array, surface: Array, hidden: Array) -> bool
     Seen from above, anything upright does the opposite.
     """
     comes_nearer = depth_mm[1:] < (1 - _FLOOR_SLOPE) * depth_mm[:-1]
-    return np.count_nonzero(comes_nearer & surface[1:]) > np.count_nonzero(hidden) / 2
+    return bool(np.count_nonzero(comes_nearer & surface[1:]) > np.count_nonzero(hidden) / 2)
 
 
 def _within_boxes(people: Sequence[Track], shape: tuple[int, ...]) -> Array:
@@ -172,4 +172,4 @@ def _is_noiseless(depth_mm: Array) -> bool:
     known = (above > 0) & (middle > 0) & (below > 0)
     expected_mm = 2 / (1 / above[known] + 1 / below[known])
     exact = np.count_nonzero(np.abs(middle[known] - expected_mm) <= _EXACT_MM)
-    return exact > _RENDERED_EXACT_SHARE * len(expected_mm)
+    return bool(exact > _RENDERED_EXACT_SHARE * len(expected_mm))

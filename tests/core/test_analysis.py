@@ -183,9 +183,9 @@ def test_an_unplaced_camera_is_warned_of_only_beside_another(run, home):
 def test_a_camera_that_does_not_see_the_homes_room_is_warned_of(run, home):
     nearer_wall = EmptyRoom(WallCamera.intrinsics, np.full((1, 48, 64), 1000, np.uint16))
     home.save(home.load().with_camera("Hall", empty_room=home.add_room(nearer_wall)))
-    summary = run(WallCamera("Hall", *np.arange(9.0)), home=home)
+    summary = run(WallCamera("Hall", *np.arange(0, 9, 0.25)), home=home)
     (warning,) = summary["warnings"]
-    assert warning == "Hall: by 5.0 s it was bumped, or is not the home's"
+    assert warning == "Hall: by 4.2 s it was bumped, or is not the home's"
 
 
 def test_a_recording_without_depth_is_analysed_from_its_tracks_and_its_home(tmp_path):
