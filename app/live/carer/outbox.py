@@ -156,9 +156,10 @@ class Outbox:
         except NotSent as error:
             self._pause_s = min(2 * self._pause_s, LONGEST_RETRY_S)
             self._failure = str(error)
-        else:
-            self._note_sent(waiting)
-        self._sending_since = math.inf
+            return
+        finally:
+            self._sending_since = math.inf
+        self._note_sent(waiting)
 
     def _note_sent(self, sent: _Waiting) -> None:
         self._failure = ""

@@ -122,11 +122,13 @@ def test_an_outage_shows_and_ends_with_each_alarm_in_order_and_no_flood(home, we
     web.refuse()
     with home.running():
         home.alerts.add(FALL)
-        assert until(lambda: home.problem).startswith("address 2: it cannot be reached")
+        home.wait(0)
+        assert home.problem.startswith("address 2: it cannot be reached")
         for _ in range(3):
             home.wait(300)
         home.alerts.acknowledge(NOON_UTC_S + 900, "the window")
         home.alerts.add(LONG_LIE)
+        home.wait(0)
         web.recover()
         home.wait(60)
         until(lambda: len(web.messages) == 3 and not home.problem)
