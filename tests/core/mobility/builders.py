@@ -147,6 +147,13 @@ def held(duration_s, tilt_deg=0.0, *, shake_m_s2=0.0):
     return acc_m_s2
 
 
+def settling(duration_s, tilt_deg=90.0, *, wobble_m_s2=0.12):
+    """A body that has landed, and rocks a little along y."""
+    acc_m_s2 = held(duration_s, tilt_deg)
+    acc_m_s2[:, 1] = wobble_m_s2 * (-1) ** (np.arange(len(acc_m_s2)) // 8)
+    return acc_m_s2
+
+
 def impact(peak_g=3.0, tilt_deg=90.0):
     """One hop, with a single sample at the peak."""
     acc_m_s2 = held(HOP / RATE_HZ, tilt_deg)

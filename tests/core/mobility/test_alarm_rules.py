@@ -15,6 +15,7 @@ from tests.core.mobility.builders import (
     held,
     impact,
     person,
+    settling,
     staying,
     windows,
 )
@@ -64,7 +65,7 @@ def by_phone(*parts, patient=None, rules=None):
 
 def phone_fall(down_s=2.0):
     """It is reported at 5.5 s."""
-    return held(4), impact(), held(down_s, 90)
+    return held(4), impact(), settling(down_s, 90)
 
 
 def kinds(alarms):
