@@ -57,6 +57,14 @@ class ActivitySample:
     x_m: float | None = None
     y_m: float | None = None
     zone: str | None = None
+    worn: bool | None = None
+    """Whether the phone is worn, as known at this moment. None without a signal from it."""
+    is_stuck: bool = False
+    """The phone sends constants, which are no signal."""
+    missing_since_s: float | None = None
+    """When the phone was put down or got stuck. The tasks given since then do not count."""
+    is_late: bool = False
+    """The cameras have reported this moment already, and this adds the phone's part."""
 
 
 @dataclass(frozen=True)

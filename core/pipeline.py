@@ -12,7 +12,7 @@ and gives the same output however the phone's samples are cut into batches.
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,11 +30,13 @@ from core.mobility.records import Walk
 from core.outputs import ActivitySample, Decision, Event, Output, Scene
 from core.patient.people import Patient, PatientSettings, People
 from core.patient.task import Task, TaskTree
+from core.patient.wear import WearDetector
 from core.scene.pose import Placement
 from core.scene.zones import Zone
 from core.sensors.blindness import CAMERA_BLIND
 from core.sensors.phone import GRAVITY_M_S2, Samples
 from core.sensors.resampling import LAG_S, Resampler, Run
+from core.sensors.stuck_phone import PHONE_STUCK, STUCK_PROBLEM, StuckPhoneDetector
 from core.sensors.windows import DECISIONS_PER_S, Windows
 from core.tracking.camera_tracker import TrackingSettings
 from core.tracking.fusion import TrackFusion
@@ -48,6 +50,8 @@ _MIN_GRAVITY_M_S2 = 0.25 * GRAVITY_M_S2
 """A signal whose mean is no more than this lacks gravity, so it gives no task, gait or fall."""
 _PHONE_SILENT_S = 3.0
 """After this the cameras keep time, and say what the patient is doing by themselves."""
+_WALKING_M_S = 0.35
+"""A track that is faster than this is walking, and would shake a phone that it wore."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,10 @@ class Pipeline:
         self._windows = Windows(WINDOW_S)
         self._last_sightings: dict[str, Sighting] = {}
         self._last_sample_s: float | None = None
+        self._stuck_phone = StuckPhoneDetector()
+        self._stuck_since_s: float | None = None
         # Who and how
+        self._wear = WearDetector()
         self.people = People()
         self._people_of_blind_cameras = People()
         """Whom slow or late cameras track. They raise alarms, but are never the patient in view."""
@@ -138,10 +145,12 @@ class Pipeline:
         activity samples, measurements and events that follow from it.
         """
         outputs: list[Output] = []
+        self._stuck_phone.push(samples)
         for run in self._resampler.push(samples):
             if run.gap_s:
                 outputs += self._restart_after_gap(*run.gap_s)
             self.people.phone.push(run)
+            self._wear.push(run)
             for window in self._windows_of(run):
                 outputs += self._step(window)
             self._last_sample_s = float(samples.time_s[-1])
@@ -154,8 +163,9 @@ class Pipeline:
     def _step(self, window: PhoneWindow) -> Iterator[Output]:
         """One decision, from the phone's newest window and what the cameras saw by then."""
         # Who and how
+        yield from self._check_phone(window.time_s)
         task = self._classify_task(window)
-        patient = self.people.patient_at(window.time_s, has_phone=True)
+        patient = self._find_patient(window.time_s)
 
         # Detector and context
         phone_log_odds = self._run_detectors(window)
@@ -163,7 +173,7 @@ class Pipeline:
         yield from self._decide(window, phone_log_odds, context, patient)
 
         # Gait and falls
-        yield from self._follow_activity(window.time_s, patient, task, window.acc_m_s2)
+        yield from self._follow_activity_with_phone(window, patient, task)
         if task:
             yield from self._follow_phone_gait_and_falls(window, patient)
 
@@ -173,9 +183,9 @@ class Pipeline:
         is_silent = last_sample_s is None or time_s - last_sample_s > _PHONE_SILENT_S
         tick_s = math.floor(time_s * DECISIONS_PER_S) / DECISIONS_PER_S
         if is_silent and tick_s > self._last_activity_s:
-            expects_phone = last_sample_s is not None
+            expects_phone = last_sample_s is not None and self._wear.put_down_s is None
             patient = self.people.patient_at(tick_s, has_phone=False, expects_phone=expects_phone)
-            yield from self._follow_activity(tick_s, patient, task=None, acc_m_s2=None)
+            yield from self._follow_activity(ActivitySample(tick_s, None, None), patient, None)
 
     def _windows_of(self, run: Run) -> Iterator[PhoneWindow]:
         windows = self._windows.push(run)
@@ -183,6 +193,36 @@ class Pipeline:
             feature_rows = features(np.array([acc_m_s2 for _, acc_m_s2 in batch]))
             for (time_s, acc_m_s2), row in zip(batch, feature_rows, strict=True):
                 yield PhoneWindow(time_s, acc_m_s2, row, freeze_index(acc_m_s2))
+
+    @property
+    def _is_phone_in_doubt(self) -> bool:
+        """Whether its signal may have nothing to do with the patient."""
+        return self._stuck_since_s is not None or self._wear.is_lifeless
+
+    def _check_phone(self, time_s: float) -> Iterator[Event]:
+        """Finds out whether the phone is stuck, and whether it is worn."""
+        was_stuck = self._stuck_since_s is not None
+        self._stuck_since_s = self._stuck_phone.stuck_since_s(time_s)
+        is_stuck = self._stuck_since_s is not None
+        if is_stuck and not was_stuck:
+            yield Event(time_s, PHONE_STUCK, f"Phone: {STUCK_PROBLEM}")
+        was_worn = self._wear.put_down_s is None
+        if is_stuck or self._alarm_rules.is_down_after_phone_fall:
+            self._wear.assume_worn()
+        else:
+            self._wear.step(time_s)
+        if was_worn and self._wear.put_down_s is not None:
+            self.people.identity.forget_contrary_movement()
+
+    def _find_patient(self, time_s: float) -> Patient | None:
+        patient = self.people.patient_at(
+            time_s,
+            has_phone=not self._is_phone_in_doubt,
+            expects_phone=self._wear.put_down_s is None,
+        )
+        if patient and patient.person.track.speed_m_s > _WALKING_M_S:
+            self._wear.note_patient_walking()
+        return patient
 
     def _classify_task(self, window: PhoneWindow) -> Task | None:
         if np.linalg.norm(window.acc_m_s2.mean(axis=0)) > _MIN_GRAVITY_M_S2:
@@ -210,6 +250,8 @@ class Pipeline:
         rule = self._alert_rule
         phone_probability = probability_of(phone_log_odds)
         probability = probability_of(phone_log_odds + context.log_odds)
+        if self._is_phone_in_doubt:  # a buzz on a table is no freeze
+            phone_probability = probability = 0.0
         person = patient.person if patient else None
         episode = self._episodes.step(time_s, probability, rule, person, context.trigger)
         alerted = self._episodes.current is not None
@@ -234,17 +276,37 @@ class Pipeline:
         if episode:
             yield episode
 
+    def _follow_activity_with_phone(
+        self, window: PhoneWindow, patient: Patient | None, task: Task | None
+    ) -> Iterator[Output]:
+        sample = self._phone_activity(window.time_s, task)
+        acc_m_s2 = window.acc_m_s2 if sample.worn else None
+        if window.time_s > self._last_activity_s:
+            yield from self._follow_activity(sample, patient, acc_m_s2)
+        else:  # The phone's samples came late, and the cameras have covered this moment.
+            self._alarm_rules.note_late_window(window.time_s, window.acc_m_s2)
+            yield replace(sample, is_late=True)
+
+    def _phone_activity(self, time_s: float, task: Task | None) -> ActivitySample:
+        """The phone's part of an activity sample."""
+        if (stuck_s := self._stuck_since_s) is not None:
+            return ActivitySample(time_s, None, None, is_stuck=True, missing_since_s=stuck_s)
+        if (put_down_s := self._wear.put_down_s) is not None:
+            return ActivitySample(time_s, None, None, worn=False, missing_since_s=put_down_s)
+        return ActivitySample(time_s, task, None, worn=True)
+
     def _follow_activity(
-        self, time_s: float, patient: Patient | None, task: Task | None, acc_m_s2: Array | None
+        self, by_phone: ActivitySample, patient: Patient | None, acc_m_s2: Array | None
     ) -> Iterator[Output]:
         """The activity sample, the motionless alarm and the cameras' measurements."""
-        if time_s <= self._last_activity_s:
-            return  # The phone's samples came late, and the cameras have covered this moment.
+        time_s = by_phone.time_s
         self._last_activity_s = time_s
-        yield _activity_sample(time_s, task, patient)
+        yield _with_cameras_part(by_phone, patient) if patient else by_phone
         person = patient.person if patient else None
         zones = self._setup.zones
-        alarms = self._alarm_rules.check_motionless(time_s, acc_m_s2, task, person, zones)
+        alarms = self._alarm_rules.check_motionless(
+            time_s, acc_m_s2, by_phone.task, person, zones, may_be_put_down=self._wear.is_lifeless
+        )
         yield from _alarm_events(time_s, alarms)
         for measurement in self._camera_mobility.step(time_s, patient):
             if isinstance(measurement, Walk):
@@ -274,12 +336,11 @@ class Pipeline:
         yield from self._phone_gait.finish()
 
 
-def _activity_sample(time_s: float, task: Task | None, patient: Patient | None) -> ActivitySample:
-    if patient is None:
-        return ActivitySample(time_s, task, None)
+def _with_cameras_part(sample: ActivitySample, patient: Patient) -> ActivitySample:
     person = patient.person
+    track = person.track
     zone = person.zone.name if person.zone else None
-    return ActivitySample(time_s, task, patient.activity, person.track.x_m, person.track.y_m, zone)
+    return replace(sample, activity=patient.activity, x_m=track.x_m, y_m=track.y_m, zone=zone)
 
 
 def _alarm_events(time_s: float, alarms: Iterable[Alarm]) -> list[Event]:

@@ -42,3 +42,31 @@ def falls_at(*moments_s, length_s=None):
         acc[(since_s >= 0) & (since_s < 5)] = (0, 9.8, 0)
         acc[(since_s >= 0) & (since_s < 0.04)] = (0, 40, 30)
     return Samples(time_s, acc + np.random.default_rng(0).normal(0, 0.05, acc.shape))
+
+
+def on_a_table(length_s, noise_m_s2=0.02, *, tilt_deg=0, seed=0, start_s=0):
+    """A phone at rest at 50 Hz, with a buzz every 70 s and a footstep every 11 s."""
+    random = np.random.default_rng(seed)
+    time_s = np.arange(50 * length_s) / 50
+    up = np.array([0.01, np.sin(np.radians(tilt_deg)), np.cos(np.radians(tilt_deg))])
+    acc = 9.81 * up + random.normal(0, noise_m_s2, (len(time_s), 3))
+    is_buzzing = (time_s % 70 > 45) & (time_s % 70 < 46.5)
+    acc[is_buzzing] += random.normal(0, 0.8, (is_buzzing.sum(), 3))
+    since_step_s = (time_s + 5) % 11
+    acc += np.outer(0.4 * np.exp(-8 * since_step_s) * np.sin(2 * np.pi * 12 * since_step_s), up)
+    return Samples(start_s + time_s, acc, random.normal(0, noise_m_s2 / 10, acc.shape))
+
+
+def breathing(length_s, noise_m_s2=0.02, *, depth_m_s2=0.02, start_s=0):
+    """Someone who keeps still, but for fifteen breaths a minute that tilt the phone."""
+    time_s = np.arange(50 * length_s) / 50
+    acc = vertical(time_s).acc_m_s2
+    acc[:, 0] = depth_m_s2 * np.sin(2 * np.pi * 0.25 * time_s)
+    acc += np.random.default_rng(0).normal(0, noise_m_s2, acc.shape)
+    return Samples(start_s + time_s, acc)
+
+
+def as_chrome_sends(samples):
+    """Rounded to 0.1 m/s² and 0.1°/s."""
+    gyr = np.radians(np.degrees(samples.gyr_rad_s).round(1))
+    return Samples(samples.time_s, samples.acc_m_s2.round(1), gyr)

@@ -16,6 +16,7 @@ from core.monitoring.status import Fault, HomeStatus
 from core.outputs import Event, Output
 from core.sensors.blindness import CAMERA_BLIND
 from core.sensors.health import Grade
+from core.sensors.stuck_phone import PHONE_STUCK
 
 _POLL_S = 0.1
 _SETTLES_S = 2.5
@@ -26,6 +27,7 @@ _RAISED_AT_THE_SOURCE = (
     "camera_moved",
     CAMERA_BLIND,
     "recording_stopped",
+    PHONE_STUCK,
     RECORDINGS_EXPIRING,
     *PAST_FAULTS,
 )

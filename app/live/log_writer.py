@@ -27,9 +27,10 @@ from core.monitoring.alerts import (
 from core.outputs import ActivitySample, Event, Output
 from core.sensors.health import Grade
 from core.storage.disk_reserve import spend_reserve
-from core.storage.event_log import MONITORING, EventLog, GrowingRow, LogDamaged, LogEntry
+from core.storage.event_log import EventLog, LogDamaged, LogEntry
 from core.storage.log_repair import repair_log
 from core.storage.log_rows import LogRows
+from core.storage.monitoring_rows import MonitoringRows
 
 _POLL_S = 0.1
 _RETRY_AFTER_S = 0.5
@@ -45,8 +46,6 @@ _UPDATE_EVERY_S = 10.0
 """How often the rows that are still growing are brought up to date, and so what a kill can lose."""
 _QUIET_S = 1.5
 """When decisions stop coming, the quarter's row is brought up to date this soon."""
-_PAUSE_S = 5.0
-"""A longer wait between two steps, as in a suspend, is not logged as monitored."""
 _MAX_WAITING = 100_000
 _MAX_ACTIVITY_WAITING = 700_000
 """Two days of it."""
@@ -88,10 +87,8 @@ class LogWriter(Worker):
         self._checked_at = self._repaired_at = -math.inf
         self._activity_added_at = self._activity_flushed_at = -math.inf
         self._is_activity_unsaved = False
-        self._monitoring_row: GrowingRow | None = None
-        self._monitoring_updated_at = -math.inf
-        self._monitored_utc_s = -math.inf
-        """When the home was last seen to be monitored."""
+        self._monitoring_rows = MonitoringRows()
+        self._missing_since_s: float | None = None
         alerts.subscribe(self._on_alert)
 
     def offer(self, output: Output) -> None:
@@ -203,6 +200,9 @@ class LogWriter(Worker):
                     log.add(item.utc_s, item.kind, item.detail)
                 case Acknowledgement():
                     log.acknowledge(item.utc_s, item.alerts)
+                case ActivitySample():
+                    self._cut_monitoring_back(log, item)
+                    self._rows.add(log, item)
                 case _:
                     self._rows.add(log, item)
             waiting.popleft()
@@ -224,21 +224,15 @@ class LogWriter(Worker):
             self._is_activity_unsaved = False
 
     def _write_monitoring(self, log: EventLog, *, ending: bool) -> bool:
-        """Keeps a row for each stretch in which freezing would be noticed. True if one began."""
-        utc_s = self._clock.system.utc_s()
+        """True if a row began."""
         is_monitoring = self._is_monitoring() and not ending
-        row = self._monitoring_row
-        is_unbroken = abs(utc_s - self._monitored_utc_s) <= _PAUSE_S
-        if row and not (is_monitoring and is_unbroken):
-            log.extend(row, self._monitored_utc_s)
-            row = self._monitoring_row = None
-        if not is_monitoring:
-            return False
-        self._monitored_utc_s = utc_s
-        if row is None:
-            self._monitoring_row = log.begin(utc_s, MONITORING, "", end_utc_s=utc_s)
-            self._monitoring_updated_at = self._now()
-        elif self._now() - self._monitoring_updated_at > _UPDATE_EVERY_S:
-            log.extend(row, utc_s)
-            self._monitoring_updated_at = self._now()
-        return row is None
+        utc_s = self._clock.system.utc_s()
+        return self._monitoring_rows.step(log, utc_s, is_monitoring=is_monitoring)
+
+    def _cut_monitoring_back(self, log: EventLog, sample: ActivitySample) -> None:
+        """To when the phone was put down or got stuck, once that is known."""
+        since_s = sample.missing_since_s
+        if since_s is not None and since_s != self._missing_since_s:
+            to_utc_s = self._clock.utc_s
+            self._monitoring_rows.cut_back(log, to_utc_s(since_s), to_utc_s(sample.time_s))
+            self._missing_since_s = since_s

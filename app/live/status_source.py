@@ -9,10 +9,12 @@ from app.live.clock import SessionClock
 from app.live.phone_worker import PHONE, TOO_SLOW
 from core.monitoring.alerts import FAULT_TITLES, OpenAlerts
 from core.monitoring.status import Fault, HomeStatus, State, faults_among
-from core.outputs import Decision, Output
+from core.outputs import ActivitySample, Decision, Output
 from core.sensors.health import Grade, Health
+from core.sensors.stuck_phone import PHONE_STUCK, STUCK_PROBLEM
 
 STARTING_REASON = "The very first start takes up to a minute"
+NOT_WORN_REASON = "The phone is not being worn"
 DECISION_EXPIRES_S = 3.0
 """A decision older than this, in real time, no longer speaks for the present."""
 _FIRST_DECISION_WITHIN_S = 10.0
@@ -42,12 +44,17 @@ class StatusSource:
         self._source = source
         self._computer = socket.gethostname()
         self._decision: Decision | None = None
+        self._is_phone_stuck = False
+        self._is_phone_put_down = False
         self._listening_since_s = math.inf
         """Since when the phone has been delivering without a decision to show for it."""
 
     def observe(self, output: Output) -> None:
         if isinstance(output, Decision):
             self._decision = output
+        elif isinstance(output, ActivitySample) and (output.is_stuck or output.worn is not None):
+            self._is_phone_stuck = output.is_stuck
+            self._is_phone_put_down = output.worn is False
 
     def status(self) -> HomeStatus:
         """For any thread."""
@@ -85,6 +92,10 @@ class StatusSource:
         """Adds what only the pipeline can tell of a phone that delivers well."""
         if decision or phone.grade is not Grade.GOOD:
             self._listening_since_s = math.inf
+            if decision and self._is_phone_stuck:
+                return replace(
+                    phone, grade=Grade.POOR, problem=STUCK_PROBLEM, fault_kind=PHONE_STUCK
+                )
             return phone
         now_s = self._clock.now_s()
         self._listening_since_s = min(self._listening_since_s, now_s)
@@ -102,7 +113,9 @@ class StatusSource:
         phone = next((health for health in healths if health.name == PHONE), None)
         if phone is None:
             return State.TRACKING_ONLY, "Without a phone, freezing cannot be detected"
-        if decision and TOO_SLOW not in phone.problem:
+        if decision and self._is_phone_put_down:
+            return State.NOT_MONITORING, NOT_WORN_REASON
+        if decision and not self._is_phone_stuck and TOO_SLOW not in phone.problem:
             return State.MONITORING, ""
         if phone.grade is Grade.GOOD:
             return State.STARTING, "The first decision needs a few seconds of signal"

@@ -143,6 +143,10 @@ class _MotionlessTimer:
         self._checked_s = time_s
         return time_s - self._moved_s
 
+    def note_movement(self, time_s: float) -> None:
+        """Takes in a movement that became known only after its moment had been checked."""
+        self._moved_s = max(self._moved_s, time_s)
+
     def suspend(self) -> None:
         """Stops timing until the next movement, exemption or gap."""
         self._moved_s = math.inf
@@ -167,6 +171,11 @@ class AlarmRules:
         self._last_long_lie_s = -math.inf
         self._motionless_timer = _MotionlessTimer()
         self._whereabouts = Whereabouts()
+
+    @property
+    def is_down_after_phone_fall(self) -> bool:
+        """From a fall that the phone detected until the patient is up, or it is a long lie."""
+        return self._imu_fell_s is not None
 
     def on_person(self, person: Person, zones: Sequence[Zone]) -> Iterator[Alarm]:
         """The falls and long lies that one view of one person completes."""
@@ -219,19 +228,27 @@ class AlarmRules:
         task: Task | None,
         patient: Person | None,
         zones: Sequence[Zone],
+        *,
+        may_be_put_down: bool = False,
     ) -> Iterator[Alarm]:
         """One alarm for each long time in which neither sensor shows the patient moving.
 
-        Out of view, lying still is taken for sleep, or for a phone that was put down.
+        Out of view, lying still is taken for sleep, and the alarm waits for as long as the phone
+        `may_be_put_down`.
         """
         is_exempt = _is_in(patient, zones, ZoneKind.BED) if patient else task in (None, Task.LYING)
         motionless_s = self._motionless_timer.step(time_s, window, patient, is_exempt=is_exempt)
         limit_min = self.settings.motionless_min
         limit_s = 60 * limit_min
-        if motionless_s >= limit_s:
+        if motionless_s >= limit_s and (patient or not may_be_put_down):
             self._motionless_timer.suspend()
             news = f" has not moved for {limit_min:g} min"
             yield Alarm(MOTIONLESS, self._whereabouts.of_patient(time_s, patient, news))
+
+    def note_late_window(self, time_s: float, window: Array) -> None:
+        """Takes the phone's window for a moment that was checked without it."""
+        if _has_phone_moved(window):
+            self._motionless_timer.note_movement(time_s)
 
     def _state_of(self, person: Person) -> _PersonState:
         track_id = person.track.track_id

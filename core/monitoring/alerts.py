@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from core.mobility.alarm_rules import ALARMS, FALL, LONG_LIE, MOTIONLESS
 from core.sensors.blindness import CAMERA_BLIND
+from core.sensors.stuck_phone import PHONE_STUCK
 
 FREEZING = "freezing"
 SENSOR_DOWN = "sensor_down"
@@ -24,6 +25,7 @@ FAULT_TITLES = {
     SENSOR_POOR: "A sensor needs attention",
     "camera_moved": "A camera was moved",
     CAMERA_BLIND: "A camera cannot see",
+    PHONE_STUCK: "The phone is stuck",
     "recording_stopped": "Recording has stopped",
     RECORDINGS_EXPIRING: "Old recordings will be deleted",
     MONITORING_GAP: "Monitoring was interrupted",

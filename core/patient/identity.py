@@ -136,6 +136,11 @@ class Identity:
         total = evidence.movement_log_odds + log_odds
         evidence.movement_log_odds = min(max(total, _MIN_MOVEMENT_LOG_ODDS), _MAX_MOVEMENT_LOG_ODDS)
 
+    def forget_contrary_movement(self) -> None:
+        """The phone was not being worn, so walking while it rested speaks against nobody."""
+        for evidence in self._evidence.values():
+            evidence.movement_log_odds = max(evidence.movement_log_odds, 0.0)
+
     def decide(self, present: Collection[int], *, has_phone: bool) -> None:
         """Sets `patient_id` to one of the tracks that are present, or to None.
 

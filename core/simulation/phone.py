@@ -25,6 +25,9 @@ _RATTLE_SHARE = 0.35
 _RATTLE_BAND_HZ = (3.5, 9)
 _RATTLE_SMOOTHING_S = 0.15
 """The movement's strength is averaged over about this long."""
+_BREATH_HZ = 0.25
+_BREATH_M_S2 = 0.025
+"""Breathing tips the belt forwards and back, which tells someone still from a table."""
 _MAX_UNSMOOTHED_INTERVAL_S = 1.5 / _RATE_HZ
 """Motion with longer intervals was captured. Differentiating twice would blow its jitter up."""
 
@@ -69,6 +72,8 @@ def worn_by(
     position_m = joints_m[:, JOINT["pelvis"]] + axes @ _ON_BELT_M
     acceleration = np.pad(np.diff(position_m, 2, axis=0), ((1, 1), (0, 0)), "edge") * _RATE_HZ**2
     acceleration += _rattle(acceleration, random)
+    breath_m_s2 = _BREATH_M_S2 * np.sin(2 * np.pi * _BREATH_HZ * time_s)
+    acceleration += breath_m_s2[:, None] * axes[:, :, 0]
     if mounting is None:
         mounting = Rotation.random(random_state=random)
     phone_to_home = Rotation.from_matrix(axes) * mounting

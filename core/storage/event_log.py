@@ -21,6 +21,8 @@ QUARTER = "quarter"
 """The kind of the rows that say how each quarter of an hour was spent."""
 MONITORING = "monitoring"
 """The kind of the rows that span each stretch in which freezing would have been noticed."""
+NOT_WORN = "not_worn"
+"""The kind of the rows that span each stretch in which the phone was put down."""
 ENTERED = "entered"
 """The source of what the researcher types in, which is of the two kinds below."""
 MEDICATION = "medication"
@@ -172,6 +174,13 @@ class EventLog:
         )
         if not cursor.rowcount:
             row.number = self.add(row.utc_s, row.kind, row.detail, data, end_utc_s)
+
+    def remove(self, row: GrowingRow) -> None:
+        """Takes back a row that hindsight has shown to be wrong."""
+        self._execute(
+            "DELETE FROM events WHERE id = ? AND kind = ? AND utc_s = ?",
+            (row.number, row.kind, row.utc_s),
+        )
 
     def add_salvaged(self, rows: Iterable[Sequence[object]]) -> None:
         """Each has all of the table's columns. A row whose number is taken is left out."""

@@ -1,5 +1,7 @@
 """Turns the pipeline's outputs into rows of the event log, whether they are live or from a file."""
 
+import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict
 
@@ -8,11 +10,17 @@ from core.mobility.records import TABLES, Measurement
 from core.monitoring.alerts import FREEZING
 from core.outputs import ActivitySample, Event, Output
 from core.patient.task import Task
-from core.storage.event_log import QUARTER, TASK, EventLog, GrowingRow
-from core.storage.quarter_hours import QUARTER_S, Quarter
+from core.storage.event_log import NOT_WORN, TASK, EventLog, GrowingRow
+from core.storage.quarter_hours import Quarters
 
 _TASK_LASTS_S = 3.0
 """A task is logged once it has lasted this long, so that a flicker makes no row."""
+_TASK_BREAK_S = 1.0
+"""After a longer time without a task, the next one has to last anew."""
+_REVISABLE_TASK_ROWS = 200
+"""As many as fit into the ten minutes by which putting the phone down can be backdated."""
+_NO_SIGNAL = "no_signal"
+"""With NOT_WORN, what a task's row says where the phone's tasks leave off."""
 
 
 class LogRows:
@@ -27,9 +35,13 @@ class LogRows:
         self._episode_row: GrowingRow | None = None
         self._task: Task | None = None
         self._task_since_s = 0.0
+        self._last_task_s = -math.inf
         self._logged_task: Task | None = None
-        self._quarter = Quarter(0)
-        self._quarter_row: GrowingRow | None = None
+        self._task_rows: deque[GrowingRow] = deque(maxlen=_REVISABLE_TASK_ROWS)
+        self._quarters = Quarters()
+        self._missing_since_s: float | None = None
+        self._not_worn_row: GrowingRow | None = None
+        self._not_worn_until_utc_s = 0.0
 
     def add(self, log: EventLog, output: Output) -> None:
         """Scenes and decisions make no rows."""
@@ -43,19 +55,16 @@ class LogRows:
                 end_utc_s = self._end_utc_s(output.start_s, output.end_s)
                 log.add(start_utc_s, TABLES[type(output)], "", asdict(output), end_utc_s)
             case ActivitySample():
+                self._add_missing_time(log, output)
+                self._add_not_worn(log, output)
                 self._add_task(log, output)
-                self._add_to_quarter(log, output)
+                self._quarters.add(log, output, self._to_utc_s(output.time_s))
 
     def flush(self, log: EventLog) -> None:
-        """Brings the present quarter of an hour's row up to date."""
-        quarter = self._quarter
-        end_utc_s = quarter.start_utc_s + QUARTER_S
-        if self._quarter_row:
-            log.extend(self._quarter_row, end_utc_s, quarter.data())
-        elif quarter.tasks or quarter.cells:
-            self._quarter_row = log.begin(
-                quarter.start_utc_s, QUARTER, "", quarter.data(), end_utc_s
-            )
+        """Brings the rows of the quarters, and of a phone that is not worn, up to date."""
+        self._quarters.save(log)
+        if self._not_worn_row:
+            log.extend(self._not_worn_row, self._not_worn_until_utc_s)
 
     def _add_episode(self, log: EventLog, episode: Episode) -> None:
         """One row, made when the alert goes on and completed when it goes off."""
@@ -67,23 +76,46 @@ class LogRows:
             log.extend(self._episode_row, end_utc_s, asdict(episode))
             self._episode_row = None
 
+    def _add_missing_time(self, log: EventLog, sample: ActivitySample) -> None:
+        """Takes back the tasks since the phone was put down or got stuck, once that is known."""
+        since_s = sample.missing_since_s
+        if since_s is None or since_s == self._missing_since_s:
+            return
+        too_brief_utc_s = self._to_utc_s(since_s - _TASK_LASTS_S)
+        while self._task_rows and self._task_rows[-1].utc_s > too_brief_utc_s:
+            log.remove(self._task_rows[-1])
+            self._task_rows.pop()
+        log.add(self._to_utc_s(since_s), TASK, _NO_SIGNAL if sample.is_stuck else NOT_WORN)
+        self._logged_task = None
+        self._quarters.take_back_tasks(since_s)
+        self._missing_since_s = since_s
+
+    def _add_not_worn(self, log: EventLog, sample: ActivitySample) -> None:
+        """One row, from when the phone was put down until it was last known to lie there."""
+        if sample.worn is False and sample.missing_since_s is not None:
+            self._not_worn_until_utc_s = self._to_utc_s(sample.time_s)
+            if self._not_worn_row is None:
+                start_utc_s = self._to_utc_s(sample.missing_since_s)
+                self._not_worn_row = log.begin(
+                    start_utc_s, NOT_WORN, "", end_utc_s=self._not_worn_until_utc_s
+                )
+        elif self._not_worn_row and (sample.worn or sample.is_stuck):
+            log.extend(self._not_worn_row, self._not_worn_until_utc_s)
+            self._not_worn_row = None
+
     def _add_task(self, log: EventLog, sample: ActivitySample) -> None:
         """A task's row is dated from when it began. It runs until the next one's."""
-        if sample.task != self._task:
+        if sample.task is None:  # the cameras' samples may come between the phone's late ones
+            return
+        if sample.task != self._task or sample.time_s - self._last_task_s > _TASK_BREAK_S:
             self._task = sample.task
             self._task_since_s = sample.time_s
-        is_new = sample.task not in (None, self._logged_task)
+        self._last_task_s = sample.time_s
+        is_new = sample.task != self._logged_task
         if is_new and sample.time_s - self._task_since_s >= _TASK_LASTS_S:
-            log.add(self._to_utc_s(self._task_since_s), TASK, str(sample.task))
+            start_utc_s = self._to_utc_s(self._task_since_s)
+            self._task_rows.append(log.begin(start_utc_s, TASK, str(sample.task)))
             self._logged_task = sample.task
-
-    def _add_to_quarter(self, log: EventLog, sample: ActivitySample) -> None:
-        quarter = Quarter.around(self._to_utc_s(sample.time_s))
-        if quarter.start_utc_s != self._quarter.start_utc_s:
-            self.flush(log)
-            self._quarter = quarter
-            self._quarter_row = None
-        self._quarter.add(sample)
 
     def _end_utc_s(self, start_s: float, end_s: float) -> float:
         """Keeps the true length even where a recording is played faster."""

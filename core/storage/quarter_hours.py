@@ -1,15 +1,21 @@
 """How each quarter of an hour was spent. Every time zone's hours are made of whole quarters."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from core.outputs import ActivitySample
+from core.patient.wear import MAX_BACKDATING_S
 from core.sensors.windows import DECISIONS_PER_S
+from core.storage.event_log import QUARTER, EventLog, GrowingRow
 
 QUARTER_S = 900
 CELL_M = 0.5
 """The side of the floor's squares, in which time is counted."""
+_SAMPLE_S = 1 / DECISIONS_PER_S
+_KEPT_QUARTERS = 8
+"""An older one that late samples still reach gets a second row, which the report adds up."""
 _TASK_OF_ACTIVITY = {"sit": "sitting", "lie": "lying", "stand": "standing"}
 
 
@@ -23,10 +29,8 @@ class Quarter:
     zones: Counter[str] = field(default_factory=Counter)
     cells: Counter[str] = field(default_factory=Counter)
     """By "column,row" of the floor, so their sum is the time in view."""
-
-    @classmethod
-    def around(cls, utc_s: float) -> "Quarter":
-        return cls(utc_s // QUARTER_S * QUARTER_S)
+    row: GrowingRow | None = None
+    is_saved: bool = True
 
     def add(self, sample: ActivitySample) -> None:
         cell = None
@@ -38,10 +42,66 @@ class Quarter:
             (self.cells, cell),
         ):
             if name:
-                counter[name] += 1 / DECISIONS_PER_S  # type: ignore[assignment]
+                counter[name] += _SAMPLE_S  # type: ignore[assignment]
+                self.is_saved = False
 
-    def data(self) -> dict[str, dict[str, int]]:
-        return {"tasks": dict(self.tasks), "zones": dict(self.zones), "cells": dict(self.cells)}
+    def take_back(self, task: str) -> None:
+        """Uncounts one sample of that task."""
+        self.tasks[task] -= _SAMPLE_S  # type: ignore[assignment]
+        if not self.tasks[task]:
+            del self.tasks[task]
+        self.is_saved = False
+
+    def save(self, log: EventLog) -> None:
+        """Makes its row, or brings it up to date."""
+        if self.is_saved:
+            return
+        data = {"tasks": dict(self.tasks), "zones": dict(self.zones), "cells": dict(self.cells)}
+        end_utc_s = self.start_utc_s + QUARTER_S
+        if self.row:
+            log.extend(self.row, end_utc_s, data)
+        else:
+            self.row = log.begin(self.start_utc_s, QUARTER, "", data, end_utc_s)
+        self.is_saved = True
+
+
+class _CountedTask(NamedTuple):
+    time_s: float
+    quarter: Quarter
+    task: str
+
+
+class Quarters:
+    """The recent quarters. They stay open, because samples may come late or be taken back."""
+
+    def __init__(self) -> None:
+        self._by_start: dict[float, Quarter] = {}
+        """The one that was last added to comes last."""
+        self._counted: deque[_CountedTask] = deque(
+            maxlen=round(MAX_BACKDATING_S * DECISIONS_PER_S) + 1
+        )
+
+    def add(self, log: EventLog, sample: ActivitySample, utc_s: float) -> None:
+        """Counts the sample, which is from `utc_s`. If a write fails, it has not been counted."""
+        start_utc_s = utc_s // QUARTER_S * QUARTER_S
+        if start_utc_s not in self._by_start:
+            self.save(log)
+            self._by_start = dict(list(self._by_start.items())[-_KEPT_QUARTERS:])
+        quarter = self._by_start.pop(start_utc_s, None) or Quarter(start_utc_s)
+        self._by_start[start_utc_s] = quarter
+        quarter.add(sample)
+        if task := _task(sample):
+            self._counted.append(_CountedTask(sample.time_s, quarter, task))
+
+    def take_back_tasks(self, since_s: float) -> None:
+        """Uncounts the phone's time from that capture time on. The time in view stays."""
+        while self._counted and self._counted[-1].time_s >= since_s:
+            _, quarter, task = self._counted.pop()
+            quarter.take_back(task)
+
+    def save(self, log: EventLog) -> None:
+        for quarter in self._by_start.values():
+            quarter.save(log)
 
 
 def _task(sample: ActivitySample) -> str | None:

@@ -3,7 +3,7 @@
 import csv
 import json
 import tempfile
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -14,7 +14,9 @@ from core.freezing.episodes import Episode
 from core.mobility.records import TABLES, Measurement
 from core.outputs import ActivitySample, Decision, Event, Output, Scene
 from core.patient.person import Person
+from core.patient.wear import MAX_BACKDATING_S
 from core.private_files import make_private_folder, open_private
+from core.sensors.windows import DECISIONS_PER_S
 from core.storage.spreadsheet import as_text
 
 COLUMNS = {
@@ -23,7 +25,7 @@ COLUMNS = {
     "freezing": "time_s freeze_index band_power moore_bachlin probability freezing held_back "
     "cadence_per_min phone_probability raised_by suspected context_log_odds",
     "episodes": "start_s end_s alerted_s x_m y_m zone trigger",
-    "activity": "time_s task activity x_m y_m zone",
+    "activity": "time_s task activity x_m y_m zone worn",
     "events": "time_s kind detail",
     "walks": "start_s end_s source speed_m_s cadence_per_min step_length_m steps step_time_s "
     "asymmetry sway_m",
@@ -43,6 +45,34 @@ _SIGNIFICANT_DIGITS = 6
 """For every other number."""
 
 
+class _PhoneTime:
+    """Counts the decisions by whether the phone was worn, as known with hindsight."""
+
+    def __init__(self) -> None:
+        self.monitored_count = 0
+        self.not_worn_count = 0
+        self._monitored_s: deque[float] = deque(
+            maxlen=round(MAX_BACKDATING_S * DECISIONS_PER_S) + 1
+        )
+
+    def add(self, sample: ActivitySample) -> None:
+        if sample.worn:
+            self.monitored_count += 1
+            self._monitored_s.append(sample.time_s)
+        elif sample.missing_since_s is not None:
+            taken_back = self._take_back(sample.missing_since_s)
+            if not sample.is_stuck:
+                self.not_worn_count += taken_back + 1
+
+    def _take_back(self, since_s: float) -> int:
+        count = 0
+        while self._monitored_s and self._monitored_s[-1] >= since_s:
+            self._monitored_s.pop()
+            count += 1
+        self.monitored_count -= count
+        return count
+
+
 class Results:
     """Writes rows as they come, and keeps the totals."""
 
@@ -57,6 +87,7 @@ class Results:
         self._row_counts: Counter[str] = Counter()
         self._track_ids: set[int] = set()
         self._frozen_s = 0.0
+        self._phone_time = _PhoneTime()
 
     def add(self, outputs: Iterable[Output]) -> None:
         """Writes each output to its table. An episode is written only once it has ended."""
@@ -74,14 +105,16 @@ class Results:
                     self._frozen_s += end_s - output.start_s
                     self._write("episodes", vars(output))
                 case ActivitySample():
-                    self._write("activity", vars(output))
+                    self._phone_time.add(output)
+                    columns = self._tables["activity"].fieldnames
+                    self._write("activity", {name: getattr(output, name) for name in columns})
                 case Measurement():
                     self._write(TABLES[type(output)], vars(output))
                 case Event():
                     self._write("events", vars(output))
 
     def totals(self) -> dict[str, float]:
-        """The counts so far, and the summed length of the episodes, for summary.json."""
+        """The counts so far, and the time frozen, monitored and not worn, for summary.json."""
         return {
             "tracks": len(self._track_ids),
             "decisions": self._row_counts["freezing"],
@@ -89,6 +122,8 @@ class Results:
             "frozen_s": round(self._frozen_s, 3),
             "events": self._row_counts["events"],
             **{table: self._row_counts[table] for table in TABLES.values()},
+            "monitored_s": self._phone_time.monitored_count / DECISIONS_PER_S,
+            "not_worn_s": self._phone_time.not_worn_count / DECISIONS_PER_S,
         }
 
     def write_summary(self, summary: dict[str, Any]) -> None:

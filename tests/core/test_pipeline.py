@@ -148,7 +148,7 @@ def test_the_cameras_keep_time_once_the_phone_has_been_silent_for_three_seconds(
 
 @pytest.mark.parametrize(("share_of_gravity", "has_task"), [(0.24, False), (0.26, True)])
 def test_a_signal_with_under_a_quarter_of_gravity_gives_no_task(share_of_gravity, has_task):
-    still = vertical(np.arange(500) / 100)
+    still = vertical(np.arange(500) / 100, (0.25, 0.02))
     weak = replace(still, acc_m_s2=share_of_gravity * still.acc_m_s2)
     last = only(ActivitySample, Pipeline().add_samples(weak))[-1]
     assert (last.task is not None) == has_task

@@ -43,7 +43,7 @@ class RecentOutputs:
         match output:
             case Decision():
                 self.decisions.append(output)
-            case ActivitySample():
+            case ActivitySample(is_late=False):
                 self.activity = output
             case Episode():
                 self._add_episode(output)

@@ -204,3 +204,21 @@ def test_the_quarter_is_saved_at_once_then_every_ten_seconds_and_soon_after_the_
     assert saved_s() == 10.5
     system.run(0.125)
     assert saved_s() == 11
+
+
+@pytest.mark.parametrize(("put_down_s", "lengths_s"), [(-1, []), (1, [1]), (2.5, [2]), (4, [2, 1])])
+def test_monitored_stretches_are_cut_back_to_when_the_phone_was_put_down(
+    writer, system, monitored, logged, put_down_s, lengths_s
+):
+    start_s = system.steady_s()
+    monitored.set()
+    system.run(2)
+    monitored.clear()
+    system.run(1)
+    monitored.set()
+    system.run(3)
+    monitored.clear()
+    since_s = start_s + put_down_s
+    writer.offer(ActivitySample(system.steady_s(), None, None, worn=False, missing_since_s=since_s))
+    system.run(1)
+    assert [row.duration_s for row in logged("monitoring")] == pytest.approx(lengths_s, abs=0.2)

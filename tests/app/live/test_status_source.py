@@ -6,7 +6,7 @@ from app.live.clock import SessionClock
 from app.live.status_source import StatusSource
 from core.monitoring.alerts import Alert
 from core.monitoring.status import Fault, State
-from core.outputs import Decision
+from core.outputs import ActivitySample, Decision
 from core.sensors.health import Grade, Health
 from tests.clock import NOON_UTC_S as NOON
 
@@ -93,3 +93,22 @@ def test_every_kind_of_trouble_is_a_fault_the_worst_first(source, healths, alert
     assert (status.is_monitoring, status.open_alerts, len(status.alarms)) == (True, 2, 1)
     alerts.acknowledge(NOON, "the window")
     assert [fault.kind for fault in source.status().faults] == ["disk_full", "sensor_poor"]
+
+
+def test_a_phone_that_is_not_worn_monitors_nothing_but_is_no_fault(source):
+    source.observe(FROZEN)
+    source.observe(ActivitySample(NOON, None, None, worn=False, missing_since_s=NOON - 300))
+    assert state(source) == (State.NOT_MONITORING, "The phone is not being worn")
+    assert not source.status().faults
+    source.observe(ActivitySample(NOON, None, None, worn=True))
+    assert source.status().is_ok
+
+
+def test_a_stuck_phone_is_a_fault_until_its_values_change_again(source):
+    source.observe(FROZEN)
+    source.observe(ActivitySample(NOON, None, None, is_stuck=True, missing_since_s=NOON - 3))
+    status = source.status()
+    assert status.state is State.NOT_MONITORING and "same values" in status.reason
+    assert [(fault.name, fault.kind) for fault in status.faults] == [("Phone", "phone_stuck")]
+    source.observe(ActivitySample(NOON, None, None, worn=True))
+    assert source.status().is_ok

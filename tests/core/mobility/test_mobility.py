@@ -16,13 +16,12 @@ from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind
 from core.sensors.imu_files.phone_file import PhoneFile
-from core.sensors.phone import Samples
 from core.simulation.body import Person
 from core.simulation.motion import JOINT
 from core.simulation.script import Script
 from tests.app.sessions import only
 from tests.filming import OFF_STAGE, Take
-from tests.signals import topples
+from tests.signals import breathing, topples
 
 
 def kinds(outputs):
@@ -142,8 +141,7 @@ def test_getting_up_again_or_lying_back_on_unmarked_furniture_is_no_long_lie():
 def test_picking_something_up_raises_nothing_but_long_stillness_does():
     take = Take(arrives().bend(2).wait(1))
     assert not kinds(take.run(take.phone()))
-    time_s = np.arange(0, 130, 0.02)
-    still = Samples(time_s, np.tile([0, 9.8, 0], (len(time_s), 1)))
+    still = breathing(130)
     assert kinds(Pipeline(Setup(alarms=AlarmSettings(motionless_min=1))).add_samples(still)) == [
         "motionless"
     ]
