@@ -65,8 +65,8 @@ class CameraView(QWidget):
                 self._draw_zones(painter, frame)
                 self._draw_people(painter, frame)
             if self._notice:
-                painter.fillPath(rounded, tint(theme().card, 0.8 if self.has_image else 0))
-                painting.draw_placeholder(painter, self._notice)
+                painter.fillRect(frame, tint(theme().card, 0.8 if self.has_image else 0))
+                painting.draw_placeholder(painter, self._notice, frame)
             if self.title:
                 width = min(painter.fontMetrics().horizontalAdvance(self.title), 240)
                 corner = frame.bottomLeft() + QPointF(12 + width / 2, -15)

@@ -95,11 +95,12 @@ def _free_place(wanted: QRectF, taken: list[QRectF]) -> QRectF:
     return wanted
 
 
-def draw_placeholder(painter: QPainter, text: str) -> None:
-    """Writes grey text in the middle of a widget that has nothing else to show."""
+def draw_placeholder(painter: QPainter, text: str, within: QRectF | None = None) -> None:
+    """Writes grey text in the middle of `within`, or of a widget with nothing else to show."""
     painter.setPen(QColor(theme().quiet))
     flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-    painter.drawText(painter.window().adjusted(16, 8, -16, -8), flags, text)
+    area = QRectF(painter.window()) if within is None else within
+    painter.drawText(area.adjusted(16, 8, -16, -8), flags, text)
 
 
 def person_name(person: Person) -> str:

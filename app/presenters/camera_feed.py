@@ -101,7 +101,7 @@ class CameraFeed:
             return "Starting…"
         blindness = picture.sighting.camera_blind
         if blindness and self._overlays:
-            return f"This camera is {blindness.problem}. {blindness.advice}"
+            return f"This camera is {blindness.problem}.\n{blindness.advice}"
         if picture.sighting.camera_moved and self._overlays:
             return "This camera was bumped. Put it back, or capture the empty room again."
         return "" if self._view.has_image else self._no_image_notice
