@@ -15,6 +15,7 @@ import numpy as np
 
 from app.live.devices import SessionDevices
 from app.live.session import Session
+from benchmarks import soak_faults
 from benchmarks.live import MemoryCamera, resident_mb
 from benchmarks.speed import footage
 from core.freezing.context import ContextRule
@@ -128,3 +129,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    raise SystemExit(not soak_faults.main())

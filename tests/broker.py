@@ -69,10 +69,12 @@ class Mosquitto:
             client.connect("127.0.0.1", self.settings.port)
             client.subscribe(topic, qos=2)
             until(lambda: client.loop(0.05) or until_when(client))
+            for _ in range(5):  # a message takes three more packets
+                client.loop(0.02)
             client.disconnect()
 
         def fetch(count):
-            visit(lambda _: len(messages) >= count)
+            visit(lambda client: client.user_data_get() and len(messages) >= count)
             return messages
 
         visit(lambda client: client.user_data_get())

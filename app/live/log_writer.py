@@ -40,7 +40,7 @@ _REPAIR_AT_MOST_EVERY_S = 600.0
 """So that a disk that damages every log is not filled with them."""
 _STUCK_AFTER_S = 3.0
 """A write that takes longer is a fault: the disk hangs, or another program holds the log."""
-_CHECK_EVERY_S = 2.0
+_CHECK_EVERY_S = 1.0
 """While there is nothing to write, it looks this often whether the log could be read."""
 _UPDATE_EVERY_S = 10.0
 """How often the rows that are still growing are brought up to date, and so what a kill can lose."""
