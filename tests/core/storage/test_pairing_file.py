@@ -36,8 +36,8 @@ def test_an_unreadable_pairing_is_explained(tmp_path):
 
 @pytest.mark.parametrize(("age_days", "is_renewed"), [(739.9, False), (740.1, True)])
 def test_a_certificate_is_renewed_60_days_before_its_800_are_up(tmp_path, age_days, is_renewed):
-    path = tmp_path / "pairing.pem"
-    path.write_bytes(b"old")
+    path = certificate_of(tmp_path)
+    old = path.read_bytes()
     made_s = time.time() - age_days * 86400
     os.utime(path, (made_s, made_s))
-    assert (b"BEGIN CERTIFICATE" in certificate_of(tmp_path).read_bytes()) is is_renewed
+    assert (certificate_of(tmp_path).read_bytes() != old) is is_renewed
