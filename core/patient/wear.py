@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import binary_dilation
-from scipy.signal import periodogram
+from scipy.signal import detrend
 
 from core.arrays import Array
 from core.sensors.resampling import RATE_HZ, Run
@@ -31,6 +31,10 @@ _MOVED_M_S2 = 0.3
 """A hop stands out if its mean is further than this from their median: a tilt of under 2°."""
 _MOVED_PER_SD = 0.7
 """It must also be further than this share of its own deviation, which a buzz's mean is not."""
+_BUMP_S = 6.0
+_SAME_TILT_M_S2 = 0.15
+_SAME_TILT_HOPS = 4
+"""A lifeless phone that lies as before for this many hops, that soon after moving, was bumped."""
 
 # Signs of life, in each epoch of rest.
 _EPOCH_S = 16
@@ -75,6 +79,11 @@ class _Epoch(NamedTuple):
     is_quiet: bool
 
 
+class _Disturbance(NamedTuple):
+    start_s: float
+    was_put_down: bool
+
+
 class WearDetector:
     """`push` it each run of samples, and then `step` it at each decision that the run completes."""
 
@@ -87,6 +96,9 @@ class WearDetector:
         self._end_tick = 0
         self._recent_hops: deque[_Hop] = deque(maxlen=_RECENT_HOPS)
         self._rest_start_s: float | None = None
+        self._resting_gravity_m_s2 = [0.0, 0.0, 0.0]
+        self._disturbance: _Disturbance | None = None
+        """A lifeless phone has moved. It counts as worn, but its rest is not forgotten yet."""
         self._epoch_hops: list[Array] = []
         self._epochs: deque[_Epoch] = deque(maxlen=_USUAL_EPOCHS)
         self._walked_hops = 0
@@ -101,20 +113,24 @@ class WearDetector:
         end = len(self._channels) - (self._end_tick - 1 - round(time_s * RATE_HZ))
         channels = self._channels[end - HOP : end]
         self._recent_hops.append(_summarised(channels[:, :3]))
-        if _is_being_moved(self._recent_hops):
-            self.assume_worn()
+        if self._disturbance:
+            self._follow_disturbance(time_s, self._disturbance)
             return
-        if self._rest_start_s is None:
-            self._rest_start_s = time_s
-        self._epoch_hops.append(channels.copy())  # a view would keep the whole run in memory
-        if len(self._epoch_hops) == _EPOCH_S * DECISIONS_PER_S:
-            self._epochs.append(_measure_epoch(np.array(self._epoch_hops)))
-            self._epoch_hops = []
-            self._judge_rest(max(self._rest_start_s, time_s - MAX_BACKDATING_S))
+        gravity_m_s2 = _median_m_s2(self._recent_hops)
+        if not _is_being_moved(self._recent_hops, gravity_m_s2):
+            self._resting_gravity_m_s2 = gravity_m_s2
+            self._rest(time_s, channels)
+        elif self.is_lifeless:
+            self._disturbance = _Disturbance(time_s, was_put_down=self.put_down_s is not None)
+            self.put_down_s = None
+            self.is_lifeless = False
+        else:
+            self.assume_worn()
 
     def note_patient_walking(self) -> None:
         """A camera sees the patient walk at this step."""
-        if self._rest_start_s is not None and self._recent_hops[-1].sd_m_s2 < _SHAKING_M_S2:
+        is_resting = self._rest_start_s is not None and self._disturbance is None
+        if is_resting and self._recent_hops[-1].sd_m_s2 < _SHAKING_M_S2:
             self._walked_hops += 1
 
     def assume_worn(self) -> None:
@@ -122,9 +138,33 @@ class WearDetector:
         self.put_down_s = None
         self.is_lifeless = False
         self._rest_start_s = None
+        self._disturbance = None
         self._epoch_hops = []
         self._epochs.clear()
         self._walked_hops = 0
+
+    def _follow_disturbance(self, time_s: float, disturbance: _Disturbance) -> None:
+        """Takes the rest up again if it was a bump, or a buzz that the sampling made look slow."""
+        lies_as_before = all(
+            math.dist(hop.mean_m_s2, self._resting_gravity_m_s2) < _SAME_TILT_M_S2
+            for hop in list(self._recent_hops)[-_SAME_TILT_HOPS:]
+        )
+        if lies_as_before:
+            self._disturbance = None
+            self._recent_hops.extend([self._recent_hops[-1]] * _RECENT_HOPS)  # forgets the bump
+            self.is_lifeless = True
+            self.put_down_s = disturbance.start_s if disturbance.was_put_down else None
+        elif time_s - disturbance.start_s > _BUMP_S:
+            self.assume_worn()
+
+    def _rest(self, time_s: float, channels: Array) -> None:
+        if self._rest_start_s is None:
+            self._rest_start_s = time_s
+        self._epoch_hops.append(channels.copy())  # a view would keep the whole run in memory
+        if len(self._epoch_hops) == _EPOCH_S * DECISIONS_PER_S:
+            self._epochs.append(_measure_epoch(np.array(self._epoch_hops)))
+            self._epoch_hops = []
+            self._judge_rest(max(self._rest_start_s, time_s - MAX_BACKDATING_S))
 
     def _judge_rest(self, start_s: float) -> None:
         epochs = list(self._epochs)
@@ -152,13 +192,17 @@ def _summarised(acc_m_s2: Array) -> _Hop:
     return _Hop(mean_m_s2.tolist(), math.sqrt(deviations_m_s2 @ deviations_m_s2 / HOP))
 
 
-def _is_being_moved(hops: Sequence[_Hop]) -> bool:
+def _median_m_s2(hops: Sequence[_Hop]) -> list[float]:
     means_m_s2 = [hop.mean_m_s2 for hop in hops]
-    median_m_s2 = [statistics.median(axis) for axis in zip(*means_m_s2, strict=True)]
-    standing_out = sum(
-        math.dist(hop.mean_m_s2, median_m_s2) > max(_MOVED_M_S2, _MOVED_PER_SD * hop.sd_m_s2)
-        for hop in hops
-    )
+    return [statistics.median(axis) for axis in zip(*means_m_s2, strict=True)]
+
+
+def _is_being_moved(hops: Sequence[_Hop], median_m_s2: list[float]) -> bool:
+    standing_out = 0
+    for mean_m_s2, sd_m_s2 in hops:
+        distance_m_s2 = math.dist(mean_m_s2, median_m_s2)
+        if distance_m_s2 > _MOVED_M_S2 and distance_m_s2 > _MOVED_PER_SD * sd_m_s2:
+            standing_out += 1
     return standing_out >= _MOVED_HOPS
 
 
@@ -170,7 +214,7 @@ def _measure_epoch(hops: Array) -> _Epoch:
         return _Epoch(np.full(6, np.inf), is_quiet=False)
     is_jolt = sd_m_s2 > max(_JOLT_PER_USUAL_SD * usual_sd_m_s2, _MIN_JOLT_M_S2)
     channels = _without_jolts(np.nan_to_num(hops), is_jolt)
-    frequency_hz, density = periodogram(channels, RATE_HZ, "hann", detrend="linear", axis=0)
+    frequency_hz, density = _power_density(channels)
     slow = density[_is_within(frequency_hz, _SLOW_BAND_HZ)]
     fast = density[_is_within(frequency_hz, _FAST_BAND_HZ)]
     # The median passes over a heartbeat's peaks. For noise, it is ln 2 times the mean.
@@ -191,6 +235,14 @@ def _without_jolts(hops: Array, is_jolt: Array) -> Array:
     if not is_disturbed.all():
         hops[is_disturbed] = hops[~is_disturbed].mean(axis=(0, 1))
     return hops.reshape(-1, 6)
+
+
+def _power_density(channels: Array) -> tuple[Array, Array]:
+    """The frequencies in Hz, and each column's periodogram. SciPy's own is many times slower."""
+    window = np.hanning(len(channels))
+    spectrum = np.fft.rfft(detrend(channels, axis=0) * window[:, None], axis=0)
+    density = 2 * np.abs(spectrum) ** 2 / (RATE_HZ * window @ window)
+    return np.fft.rfftfreq(len(channels), 1 / RATE_HZ), density
 
 
 def _is_within(frequency_hz: Array, band_hz: tuple[float, float]) -> Array:

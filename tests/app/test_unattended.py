@@ -224,3 +224,22 @@ def test_setting_the_computers_clock_forward_does_not_move_capture_times(tmp_pat
             set_clock(ahead_s)
             send_as_page(url, samples, lambda: time.monotonic() - began_s + 1, state)
         assert live_now_s() - began_live_s == pytest.approx(time.monotonic() - began_s, abs=1)
+
+
+def test_a_played_phone_that_gets_stuck_is_one_alert_and_its_time_is_not_monitored(tmp_path):
+    samples = falls_at(length_s=20)
+    samples.acc_m_s2[600:] = samples.acc_m_s2[600]
+    write_phone_file(tmp_path / "phone.csv", [samples])
+    with (
+        HomeFolder.create(tmp_path / "home", HOME) as folder,
+        running(folder, HOME, ManualClock()) as session,
+    ):
+        play(session, for_s=11)
+        status = session.status()
+        play(session, for_s=4)
+    assert not status.is_monitoring
+    assert [(fault.name, fault.kind) for fault in status.faults] == [("Phone", "phone_stuck")]
+    assert [alert.kind for alert in session.alerts.all] == ["phone_stuck"]
+    with closing(EventLog(tmp_path / "home")) as log:
+        rows = list(log.between(0, 10**10, ["played"]))
+    assert sum(sum(row.data["tasks"].values()) for row in rows if row.kind == "quarter") == 3.5

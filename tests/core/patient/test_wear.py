@@ -66,6 +66,18 @@ def test_picking_it_up_makes_it_worn_within_two_seconds_even_at_the_same_tilt():
     assert 100 <= max(known) < 102
 
 
+@pytest.mark.parametrize(("shaken_s", "is_known_again"), [(2, True), (7, False)])
+def test_a_brief_shake_that_leaves_it_as_it_lay_takes_nothing_from_the_rest(
+    shaken_s, is_known_again
+):
+    table = on_a_table(100, 0.003)
+    shaken = slice(50 * 80, 50 * (80 + shaken_s))
+    table.acc_m_s2[shaken, 0] += np.sin(2 * np.pi * table.time_s[shaken])
+    known = put_down_at(table)
+    assert 81.5 not in known
+    assert (80 < known.get(99, 0) < 81.5) == is_known_again
+
+
 def test_breathing_that_returns_makes_it_worn_again_without_a_movement():
     asleep = breathing(120, 0.003, start_s=100)
     known = put_down_at(breathing(100, 0.003, depth_m_s2=0), asleep)
