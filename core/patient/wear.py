@@ -9,12 +9,11 @@ and the phone's noise level need not be known.
 import math
 import statistics
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import binary_dilation
-from scipy.signal import detrend
 
 from core.arrays import Array
 from core.sensors.resampling import RATE_HZ, Run
@@ -71,6 +70,8 @@ _REVIVING_RATIO = 2.5
 class _Hop(NamedTuple):
     mean_m_s2: list[float]
     sd_m_s2: float
+    channels: Array
+    """(HOP, 6): acceleration and rotation."""
 
 
 class _Epoch(NamedTuple):
@@ -92,34 +93,39 @@ class WearDetector:
         """When the phone was put down. None while it is taken to be worn."""
         self.is_lifeless = False
         """Its rest has shown no sign of life so far, though it may be too soon to be sure."""
-        self._channels: Array = np.empty((0, 6))
-        self._end_tick = 0
+        self._tail: Array = np.zeros((HOP, 6))
+        self._new_hops: dict[int, _Hop] = {}
+        """Those that the newest run completed, by their last tick."""
         self._recent_hops: deque[_Hop] = deque(maxlen=_RECENT_HOPS)
         self._rest_start_s: float | None = None
         self._resting_gravity_m_s2 = [0.0, 0.0, 0.0]
         self._disturbance: _Disturbance | None = None
         """A lifeless phone has moved. It counts as worn, but its rest is not forgotten yet."""
-        self._epoch_hops: list[Array] = []
+        self._epoch_hops: list[_Hop] = []
         self._epochs: deque[_Epoch] = deque(maxlen=_USUAL_EPOCHS)
         self._walked_hops = 0
 
     def push(self, run: Run) -> None:
         """A rest goes on across a gap in the signal, unless the phone has been turned meanwhile."""
-        self._channels = np.concatenate([self._channels[-HOP:], run.channels[:, :6]])
-        self._end_tick = run.first_tick + len(run.channels)
+        channels = np.concatenate([self._tail, run.channels[:, :6]])
+        self._tail = channels[-HOP:]
+        rows_to_hop_end = -run.first_tick % HOP
+        last_ticks = range(run.first_tick, run.first_tick + len(run.channels))[rows_to_hop_end::HOP]
+        if last_ticks:
+            hops = channels[rows_to_hop_end + 1 :][: len(last_ticks) * HOP].reshape(-1, HOP, 6)
+            self._new_hops = dict(zip(last_ticks, _summarised(hops), strict=True))
 
     def step(self, time_s: float) -> None:
         """Takes in the hop that ends at `time_s`."""
-        end = len(self._channels) - (self._end_tick - 1 - round(time_s * RATE_HZ))
-        channels = self._channels[end - HOP : end]
-        self._recent_hops.append(_summarised(channels[:, :3]))
+        hop = self._new_hops[round(time_s * RATE_HZ)]
+        self._recent_hops.append(hop)
         if self._disturbance:
             self._follow_disturbance(time_s, self._disturbance)
             return
         gravity_m_s2 = _median_m_s2(self._recent_hops)
         if not _is_being_moved(self._recent_hops, gravity_m_s2):
             self._resting_gravity_m_s2 = gravity_m_s2
-            self._rest(time_s, channels)
+            self._rest(time_s, hop)
         elif self.is_lifeless:
             self._disturbance = _Disturbance(time_s, was_put_down=self.put_down_s is not None)
             self.put_down_s = None
@@ -157,12 +163,12 @@ class WearDetector:
         elif time_s - disturbance.start_s > _BUMP_S:
             self.assume_worn()
 
-    def _rest(self, time_s: float, channels: Array) -> None:
+    def _rest(self, time_s: float, hop: _Hop) -> None:
         if self._rest_start_s is None:
             self._rest_start_s = time_s
-        self._epoch_hops.append(channels.copy())  # a view would keep the whole run in memory
+        self._epoch_hops.append(hop)
         if len(self._epoch_hops) == _EPOCH_S * DECISIONS_PER_S:
-            self._epochs.append(_measure_epoch(np.array(self._epoch_hops)))
+            self._epochs.append(_measure_epoch(self._epoch_hops))
             self._epoch_hops = []
             self._judge_rest(max(self._rest_start_s, time_s - MAX_BACKDATING_S))
 
@@ -186,10 +192,12 @@ class WearDetector:
         return _QUIET_EPOCHS if quiet_count >= _QUIET_EPOCHS else _USUAL_EPOCHS
 
 
-def _summarised(acc_m_s2: Array) -> _Hop:
-    mean_m_s2 = acc_m_s2.sum(axis=0) / HOP
-    deviations_m_s2 = (acc_m_s2 - mean_m_s2).ravel()
-    return _Hop(mean_m_s2.tolist(), math.sqrt(deviations_m_s2 @ deviations_m_s2 / HOP))
+def _summarised(hops: Array) -> Iterator[_Hop]:
+    """From (hop, sample, 6) acceleration and rotation."""
+    acc_m_s2 = hops[:, :, :3]
+    means_m_s2 = acc_m_s2.mean(axis=1)
+    sd_m_s2 = np.sqrt(acc_m_s2.var(axis=1).sum(axis=1))
+    return map(_Hop, means_m_s2.tolist(), sd_m_s2.tolist(), hops)
 
 
 def _median_m_s2(hops: Sequence[_Hop]) -> list[float]:
@@ -199,21 +207,21 @@ def _median_m_s2(hops: Sequence[_Hop]) -> list[float]:
 
 def _is_being_moved(hops: Sequence[_Hop], median_m_s2: list[float]) -> bool:
     standing_out = 0
-    for mean_m_s2, sd_m_s2 in hops:
+    for mean_m_s2, sd_m_s2, _ in hops:
         distance_m_s2 = math.dist(mean_m_s2, median_m_s2)
         if distance_m_s2 > _MOVED_M_S2 and distance_m_s2 > _MOVED_PER_SD * sd_m_s2:
             standing_out += 1
     return standing_out >= _MOVED_HOPS
 
 
-def _measure_epoch(hops: Array) -> _Epoch:
-    """From (hop, sample, 6) acceleration and rotation. A missing gyroscope shows no life."""
-    sd_m_s2 = np.linalg.norm(hops[:, :, :3].std(axis=1), axis=1)
+def _measure_epoch(hops: Sequence[_Hop]) -> _Epoch:
+    """A missing gyroscope shows no life."""
+    sd_m_s2 = np.array([hop.sd_m_s2 for hop in hops])
     usual_sd_m_s2 = float(np.median(sd_m_s2))
     if usual_sd_m_s2 > _SHAKING_M_S2:
         return _Epoch(np.full(6, np.inf), is_quiet=False)
     is_jolt = sd_m_s2 > max(_JOLT_PER_USUAL_SD * usual_sd_m_s2, _MIN_JOLT_M_S2)
-    channels = _without_jolts(np.nan_to_num(hops), is_jolt)
+    channels = _without_jolts(np.nan_to_num([hop.channels for hop in hops]), is_jolt)
     frequency_hz, density = _power_density(channels)
     slow = density[_is_within(frequency_hz, _SLOW_BAND_HZ)]
     fast = density[_is_within(frequency_hz, _FAST_BAND_HZ)]
@@ -240,7 +248,9 @@ def _without_jolts(hops: Array, is_jolt: Array) -> Array:
 def _power_density(channels: Array) -> tuple[Array, Array]:
     """The frequencies in Hz, and each column's periodogram. SciPy's own is many times slower."""
     window = np.hanning(len(channels))
-    spectrum = np.fft.rfft(detrend(channels, axis=0) * window[:, None], axis=0)
+    ramp = np.linspace(-1, 1, len(channels))
+    trend = channels.mean(axis=0) + np.outer(ramp, ramp @ channels / (ramp @ ramp))
+    spectrum = np.fft.rfft((channels - trend) * window[:, None], axis=0)
     density = 2 * np.abs(spectrum) ** 2 / (RATE_HZ * window @ window)
     return np.fft.rfftfreq(len(channels), 1 / RATE_HZ), density
 
