@@ -4,11 +4,18 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from widgets import painting
 from widgets.theme import ALARM, theme
+
+_ALARM_SIZES_PX = ((68, 20), (56, 20), (44, 20), (44, 17), (34, 17), (34, 14), (26, 14), (22, 12))
+_OTHER_SIZES_PX = ((30, 16), (30, 14), (22, 14), (22, 12))
+"""Of the headline and the detail, in the order in which they are tried."""
+_DETAIL_FLAGS = (
+    Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap
+)
 
 
 class Level(Enum):
@@ -29,6 +36,19 @@ class Status:
     level: Level
     headline: str
     detail: str = ""
+
+
+@dataclass(frozen=True)
+class Lettering:
+    """A text, and how and where it is drawn."""
+
+    text: str
+    font: QFont
+    area: QRectF
+
+    def fits(self) -> bool:
+        needed = QFontMetricsF(self.font).boundingRect(self.area, _DETAIL_FLAGS, self.text)
+        return needed.width() <= self.area.width() and needed.height() <= self.area.height()
 
 
 class AlertBanner(QWidget):
@@ -61,30 +81,36 @@ class AlertBanner(QWidget):
             badge = QRectF(20, 18, 56, 56)
             painter.setBrush(QColor(foreground))
             painter.drawEllipse(badge)
-            self._set_text(painter, background, 34, bold=True)
+            painter.setFont(self._font(34, bold=True))
+            painter.setPen(QColor(background))
             painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, sign)
             self._draw_words(painter, foreground)
 
-    def _draw_words(self, painter: QPainter, colour: str) -> None:
+    def lettering(self) -> tuple[Lettering, Lettering]:
+        """Of the headline and the detail. Both shrink as far as they must for all to show."""
         is_alarm = self.status.level is Level.ALARM
-        is_urgent = is_alarm or self.status.level is Level.SUSPECTED
-        area = QRectF(self.rect()).adjusted(96, 0, -24, 0)
-        self._set_text(painter, colour, 68 if is_alarm else 30, bold=True)
-        painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.status.headline)
-        area.setLeft(
-            area.left() + painter.fontMetrics().horizontalAdvance(self.status.headline) + 32
-        )
-        self._set_text(painter, colour if is_urgent else theme().text, 20 if is_alarm else 16)
-        flags = (
-            Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap
-        )
-        painter.drawText(area, flags, self.status.detail)
+        for headline_px, detail_px in _ALARM_SIZES_PX if is_alarm else _OTHER_SIZES_PX:
+            area = QRectF(self.rect()).adjusted(96, 4, -24, -4)
+            headline = Lettering(self.status.headline, self._font(headline_px, bold=True), area)
+            headline_width = QFontMetricsF(headline.font).horizontalAdvance(headline.text)
+            rest = area.adjusted(headline_width + 32, 0, 0, 0)
+            detail = Lettering(self.status.detail, self._font(detail_px), rest)
+            if detail.fits():
+                break
+        return headline, detail
 
-    def _set_text(
-        self, painter: QPainter, colour: str, size_px: int, *, bold: bool = False
-    ) -> None:
+    def _draw_words(self, painter: QPainter, colour: str) -> None:
+        is_urgent = self.status.level in (Level.ALARM, Level.SUSPECTED)
+        headline, detail = self.lettering()
+        painter.setFont(headline.font)
+        painter.setPen(QColor(colour))
+        painter.drawText(headline.area, Qt.AlignmentFlag.AlignVCenter, headline.text)
+        painter.setFont(detail.font)
+        painter.setPen(QColor(colour if is_urgent else theme().text))
+        painter.drawText(detail.area, _DETAIL_FLAGS, detail.text)
+
+    def _font(self, size_px: int, *, bold: bool = False) -> QFont:
         font = QFont(self.font())
         font.setPixelSize(size_px)
         font.setBold(bold)
-        painter.setFont(font)
-        painter.setPen(QColor(colour))
+        return font

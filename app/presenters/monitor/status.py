@@ -50,7 +50,8 @@ def monitor_status(
     when = local_text(alarm.utc_s, home.time_zone, "%d %b %H:%M")
     if present.level is Level.ALARM:
         length_and_place = present.detail.partition("\n")[0]
-        return replace(present, detail=f"{length_and_place}\nNot acknowledged: {title}, {when}")
+        detail = f"{length_and_place}\nNot acknowledged: {title}, {when}"
+        return replace(present, detail=detail.strip())
     if len(status.alarms) > 1:
         when += f" · {len(status.alarms)} alarms"
     if present.level is Level.BLIND:

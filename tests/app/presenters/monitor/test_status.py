@@ -56,6 +56,8 @@ def test_an_alarm_hides_neither_a_later_freeze_nor_that_monitoring_has_stopped()
     assert banner(Episode(95, 96, zone="Door"), FROZEN, status=FELL) == Status(
         Level.ALARM, "FREEZING", "5 s · Door\nNot acknowledged: Fall, 01 Jan 00:00"
     )
+    reviewed = monitor_status(HOME, replace(FELL, is_freezing=True), RecentOutputs(), [])
+    assert reviewed == Status(Level.ALARM, "FREEZING", "Not acknowledged: Fall, 01 Jan 00:00")
     stopped = replace(FELL, state=State.NOT_MONITORING, alarms=FELL.alarms * 2)
     assert banner(status=stopped) == Status(
         Level.ALARM, "FALL", "In the hall\n01 Jan 00:00 · 2 alarms · Not monitoring"
