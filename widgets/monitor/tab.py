@@ -7,7 +7,7 @@ from widgets.monitor.alarm_panel import AlarmPanel
 from widgets.monitor.cue_panel import CuePanel
 from widgets.monitor.detector_panel import DetectorPanel
 from widgets.monitor.recording_panel import RecordingPanel
-from widgets.monitor.table import TextTable
+from widgets.monitor.table import WrappingTable
 from widgets.monitor.transport import Transport
 from widgets.monitor.view import MonitorView
 
@@ -24,7 +24,7 @@ class MonitorTab(QStackedWidget):
         self.acknowledge.setFixedSize(170, self.live.banner.height())
         self.acknowledge.hide()
         self.live.top.addWidget(self.acknowledge)
-        self.log = TextTable({"When": "00 Mmm 00:00", "What": ""}, "Nothing has happened yet.")
+        self.log = WrappingTable({"When": "00 Mmm 00:00", "What": ""}, "Nothing has happened yet.")
         self.cue = CuePanel()
         self.recording = RecordingPanel()
         self.detector = DetectorPanel()

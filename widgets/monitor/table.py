@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTab
 from widgets.controls import plain_tip
 from widgets.painting import draw_placeholder
 
+_ROW_SPACING_PX = 10
+
 
 class TextTable(QTableWidget):
     """Rows that are selected whole. While there are none, it shows `when_empty`."""
@@ -26,7 +28,7 @@ class TextTable(QTableWidget):
             header.resizeSection(index, self.fontMetrics().horizontalAdvance(sample) + 14)
         header.setStretchLastSection(True)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _ROW_SPACING_PX)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
@@ -51,3 +53,23 @@ class TextTable(QTableWidget):
         if not self.rowCount():
             with QPainter(self.viewport()) as painter:
                 draw_placeholder(painter, self.when_empty)
+
+
+class WrappingTable(TextTable):
+    """Its rows grow until their texts show in full."""
+
+    def __init__(self, columns: dict[str, str], when_empty: str) -> None:
+        super().__init__(columns, when_empty)
+        self.setWordWrap(True)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        # Queued, because the column still has its old width while the signal is sent.
+        self.horizontalHeader().sectionResized.connect(
+            self.resizeRowsToContents, Qt.ConnectionType.QueuedConnection
+        )
+
+    def show_rows(self, rows: Sequence[Sequence[str]]) -> None:
+        super().show_rows(rows)
+        self.resizeRowsToContents()
+
+    def sizeHintForRow(self, row: int) -> int:
+        return super().sizeHintForRow(row) + _ROW_SPACING_PX

@@ -4,9 +4,14 @@ from PySide6.QtCore import QObject
 
 from app.local_time import local_text
 from app.workspace.workspace import Workspace
-from core.monitoring.alerts import FAULT_TITLES
-from core.storage.event_log import LogEntry
+from core.monitoring.alerts import ALARM_TITLES, FAULT_TITLES, FREEZING
+from core.storage.event_log import MONITORING, NOT_WORN, LogEntry
 from widgets.monitor.tab import MonitorTab
+
+_STRETCH_TITLES = {FREEZING: "Freezing", MONITORING: "Monitored", NOT_WORN: "Phone not worn"}
+"""The kinds of entry that have a length."""
+_MINUTE_S = 60
+_HOUR_S = 3600
 
 
 class LogPresenter(QObject):
@@ -38,19 +43,28 @@ class LogPresenter(QObject):
 
     def _row(self, entry: LogEntry) -> tuple[str, str]:
         when = local_text(entry.utc_s, self._workspace.home.time_zone, "%d %b %H:%M")
-        return when, _entry_text(entry)
+        return when, entry_text(entry)
 
 
-def _entry_text(entry: LogEntry) -> str:
+def entry_text(entry: LogEntry) -> str:
+    """An alarm has the name that it has on the banner. An open alert is marked."""
     mark = "● " if entry.needs_acknowledging else ""
-    if entry.kind == "freezing":
-        length = f"for {entry.end_utc_s - entry.utc_s:.0f} s" if entry.end_utc_s else ""
-        return " ".join(part for part in (f"{mark}Freezing", length, entry.detail) if part)
+    if entry.kind in _STRETCH_TITLES:
+        length = f"for {_length_text(entry.end_utc_s - entry.utc_s)}" if entry.end_utc_s else ""
+        return mark + " ".join(filter(None, (_STRETCH_TITLES[entry.kind], length, entry.detail)))
     if entry.kind == "sensor_back":
-        return f"{entry.detail} is back"
+        return f"{entry.detail}: working again"
     if entry.kind.startswith(("sensor_", "camera_")) or (
         entry.kind in FAULT_TITLES and entry.kind != "recording_stopped"
     ):
         return mark + entry.detail
-    title = entry.kind.replace("_", " ").capitalize()
+    title = ALARM_TITLES.get(entry.kind) or entry.kind.replace("_", " ").capitalize()
     return mark + ": ".join(part for part in (title, entry.detail) if part)
+
+
+def _length_text(length_s: float) -> str:
+    if length_s < 2 * _MINUTE_S:
+        return f"{length_s:.0f} s"
+    if length_s < 2 * _HOUR_S:
+        return f"{length_s / _MINUTE_S:.0f} min"
+    return f"{length_s / _HOUR_S:.1f} h"
