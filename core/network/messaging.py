@@ -4,7 +4,9 @@ An address holds a password or a token, and the libraries quote it in their erro
 nothing that they say is passed on. They are slow to load, and are imported only when needed.
 """
 
+import importlib
 import logging
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -53,6 +55,12 @@ def send(address: str, message: Message) -> None:
         is_sent = False
     if not is_sent:
         raise NotSent(_NOT_DELIVERED)
+
+
+def prepare_ping() -> None:
+    """Loads the library, so that the time this takes is not blamed on the heartbeat's service."""
+    with suppress(ImportError):  # `ping` then fails
+        importlib.import_module("requests")
 
 
 def ping(address: str, user_agent: str) -> None:

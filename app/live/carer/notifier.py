@@ -19,7 +19,7 @@ from core.errors import InputError
 from core.monitoring.alerts import MESSAGING_FAULT, Acknowledgement, Alert, OpenAlerts
 from core.monitoring.status import HomeStatus
 from core.network.carer_settings import CarerSettings
-from core.network.messaging import Message, ping, send, service_name
+from core.network.messaging import Message, ping, prepare_ping, send, service_name
 from core.sensors.health import Grade
 from core.storage.carer_files import SETTINGS_FILE, Sent, load_carer_settings, load_sent, save_sent
 from core.storage.home import Home
@@ -144,7 +144,9 @@ class CarerNotifier(Worker):
         self._heartbeat = None
         if settings.enabled and settings.heartbeat:
             self._heartbeat = Outbox(
-                lambda beat: ping(settings.heartbeat, beat.title), self._clock.system
+                lambda beat: ping(settings.heartbeat, beat.title),
+                self._clock.system,
+                check=prepare_ping,
             )
             self._heartbeat_due_at = -math.inf
         self._settings = settings

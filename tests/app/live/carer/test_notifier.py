@@ -167,6 +167,18 @@ def test_a_heartbeat_that_fails_shows_and_recovers(home, web):
     assert web.heartbeats == ["Fogwatch (live)"]
 
 
+def test_a_library_that_is_slow_to_load_is_no_fault_of_the_heartbeat(home, web, monkeypatch):
+    loaded = threading.Event()
+    monkeypatch.setattr("app.live.carer.notifier.prepare_ping", loaded.wait)
+    home.set(heartbeat=web.heartbeat_address)
+    with home.running():
+        home._clock.system.advance(10)
+        seen_while_loading = (home.problem, web.attempts)
+        loaded.set()
+        until(lambda: web.heartbeats)
+    assert seen_while_loading == ("", 0)
+
+
 def test_the_last_alarm_gets_out_when_monitoring_stops_even_during_a_pause(home, web):
     home.set(web.address)
     web.refuse()
