@@ -80,9 +80,12 @@ def _explain(error: ValidationError) -> str:
     first = error.errors()[0]
     if first["type"] == "value_error":
         return str(first["ctx"]["error"])
+    if first["type"] == "json_invalid":  # the parser names the mistake and its line, no more
+        return f"it is damaged: {first['ctx']['error']}"
     if not first["loc"]:
         return "it is damaged"
     key = str(first["loc"][0])
-    if key in (known.name for known in fields(CarerSettings)):
+    known_keys = [known.name for known in fields(CarerSettings)]
+    if key in known_keys:
         return f"its “{key}” is not valid"
-    return "it has a key that is not known"
+    return f"it has a key that is not known (those known are {', '.join(known_keys)})"

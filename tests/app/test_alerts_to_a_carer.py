@@ -116,7 +116,7 @@ def test_a_temporary_home_sends_nothing(researcher, web, phone_file):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (f'{{"{SECRET}', "FAULT Alerts to a carer: it is damaged (alerts.json)"),
+        (f'{{"{SECRET}', "FAULT Alerts to a carer: it is damaged: EOF while parsing"),
         (f'{{"enabled": true, "addresses": ["{SECRET}"]}}', "FAULT Alerts to a carer: address 1"),
         ('{"enabled": true, "addresses": ["json://127.0.0.1"]}', "ok    Alerts to a carer"),
     ],

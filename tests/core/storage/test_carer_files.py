@@ -55,3 +55,18 @@ def test_a_damaged_file_is_explained_without_being_quoted(tmp_path, content, wor
 def test_a_damaged_note_of_what_was_sent_counts_as_empty(tmp_path):
     (tmp_path / "alerts-sent.json").write_text("[")
     assert load_sent(tmp_path) == Sent()
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ('{\n"addresses": ["ntfy://hidden"],\n}', "trailing comma at line 3"),
+        ('{\n"addresses": [hidden]}', "line 2"),
+        ('{"hidden": 5}', "repeat_min, fault_after_min"),
+    ],
+)
+def test_a_slip_in_editing_is_pointed_out_without_quoting_the_file(tmp_path, text, hint):
+    (tmp_path / "alerts.json").write_text(text)
+    with pytest.raises(InputError, match=hint) as raised:
+        load_carer_settings(tmp_path)
+    assert "hidden" not in str(raised.value)
