@@ -33,7 +33,8 @@ def as_of(status: HomeStatus, utc_s: float, *, is_open_here: bool) -> HomeStatus
     if status.state is State.STOPPED:
         return status
     if abs(utc_s - status.utc_s) > STALE_AFTER_S:
-        reason = f"The status is stale: it is dated {utc_text(status.utc_s)}"
+        written = datetime.datetime.fromtimestamp(status.utc_s, datetime.UTC)
+        reason = f"The status is stale: it is dated {written:%d %b %Y, %H:%M:%S} UTC"
     elif status.computer == socket.gethostname() and not is_open_here:
         reason = "Fogwatch ended without closing the home"
     else:
