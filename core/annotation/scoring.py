@@ -17,6 +17,9 @@ MIN_EPISODE_S = 3.0
 """Shorter labelled episodes need not be found."""
 FALSE_BEYOND_S = 2.0
 """An alert is false if no freezing lies within this of it."""
+MIN_SEGMENT_OVERLAP = 0.5
+"""For the segment F1, an alert matches an episode if they share this much of their union."""
+_MINUTES_PER_HOUR = 60
 _MAX_STEP_S = 1.5 / DECISIONS_PER_S
 """Rows this far apart or further have a decision missing between them, which breaks a run."""
 _DECISIONS_PER_HOUR = 3600 * DECISIONS_PER_S
@@ -47,7 +50,7 @@ class Outcome:
     start_s: float
     end_s: float
     delay_s: float | None = None
-    """From a found episode's start to the first alert within it."""
+    """From a found episode's start to the first alert within it. None if it was on already."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Scores:
     episodes_found: float | None
     """The share of them during which the alert was on."""
     median_delay_s: float | None
+    """Over the episodes before which the alert was off."""
     false_alerts: int
     false_alerts_per_hour: float | None
     """Of the time that is not frozen."""
@@ -70,6 +74,12 @@ class Scores:
     percent_frozen_detected: float | None
     percent_frozen_icc: float | None
     """Across the trials."""
+    wrong_minutes_per_hour: float | None
+    """In alert while not frozen, in each hour that is not frozen. A lingering alert counts."""
+    precision: float | None
+    f1: float | None
+    segment_f1: float | None
+    """This counts alerts and episodes that match one to one, so merging or splitting lowers it."""
 
 
 class ThresholdCurve(NamedTuple):
@@ -103,7 +113,9 @@ def _episode_outcomes(trial: Trial) -> Iterator[Outcome]:
         end_s = float(episode.time_s[-1])
         alerted_s = episode.time_s[episode.alert]
         if len(alerted_s):
-            yield Outcome("found", start_s, end_s, delay_s=float(alerted_s[0]) - start_s)
+            was_on = start > 0 and trial.alert[start - 1] and trial.alert[start]
+            delay_s = None if was_on else float(alerted_s[0]) - start_s
+            yield Outcome("found", start_s, end_s, delay_s)
         else:
             yield Outcome("missed", start_s, end_s)
 
@@ -129,20 +141,40 @@ def score(trials: Sequence[Trial]) -> Scores:
     alert = np.concatenate([trial.alert for trial in trials])
     frozen = np.concatenate([trial.frozen for trial in trials])
     shares = [(trial.frozen.mean(), trial.alert.mean()) for trial in trials if len(trial.time_s)]
+    hits = (alert & frozen).sum()
     return Scores(
         episodes=episodes,
-        episodes_found=_ratio(len(delays_s), episodes),
+        episodes_found=_ratio(sum(outcome.kind == "found" for outcome in results), episodes),
         median_delay_s=float(np.median(delays_s)) if delays_s else None,
         false_alerts=false_alerts,
         false_alerts_per_hour=_ratio(false_alerts * _DECISIONS_PER_HOUR, (~frozen).sum()),
-        sensitivity=_ratio((alert & frozen).sum(), frozen.sum()),
+        sensitivity=_ratio(hits, frozen.sum()),
         specificity=_ratio((~alert & ~frozen).sum(), (~frozen).sum()),
         auroc=auroc(scores, frozen),
         average_precision=average_precision(scores, frozen),
         percent_frozen_labelled=_ratio(100 * frozen.sum(), len(frozen)),
         percent_frozen_detected=_ratio(100 * alert.sum(), len(alert)),
         percent_frozen_icc=icc(np.array(shares)),
+        wrong_minutes_per_hour=_ratio(_MINUTES_PER_HOUR * (alert & ~frozen).sum(), (~frozen).sum()),
+        precision=_ratio(hits, alert.sum()),
+        f1=_ratio(2 * hits, alert.sum() + frozen.sum()),
+        segment_f1=_segment_f1(trials),
     )
+
+
+def _segment_f1(trials: Sequence[Trial]) -> float | None:
+    """The F1 at 50% overlap of action segmentation (Lea et al., 2017)."""
+    matches = segments = 0
+    for trial in trials:
+        episodes = runs(trial.time_s, trial.frozen)
+        alerts = runs(trial.time_s, trial.alert)
+        segments += len(episodes) + len(alerts)
+        starts, ends = np.array(alerts).reshape(-1, 2).T
+        for start, end in episodes:
+            shared = np.minimum(ends, end) - np.maximum(starts, start)
+            union = np.maximum(ends, end) - np.minimum(starts, start)
+            matches += bool((shared >= MIN_SEGMENT_OVERLAP * union).any())
+    return _ratio(2 * matches, segments)
 
 
 def auroc(scores: Array, frozen: Array) -> float | None:

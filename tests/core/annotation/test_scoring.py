@@ -20,6 +20,25 @@ def test_episodes_and_false_alerts_are_counted_by_the_stated_rules():
     assert scores.sensitivity == pytest.approx(2.5 / 16)
 
 
+def test_a_lingering_alert_is_no_false_alert_but_costs_minutes_precision_and_segments():
+    frozen = covered([(10, 20), (24, 30), (50, 54), (70, 80)], TIME_S)
+    alert = covered([(11, 36), (50, 58), (75.25, 80)], TIME_S)
+    scores = score([Trial(TIME_S, alert * 1.0, alert, frozen)])
+    assert (scores.episodes_found, scores.false_alerts) == (1, 0)
+    assert scores.wrong_minutes_per_hour == pytest.approx(60 * 14 / 90)
+    assert scores.precision == pytest.approx(23.75 / 37.75)
+    assert scores.f1 == pytest.approx(2 * 23.75 / (37.75 + 30))
+    assert scores.segment_f1 == pytest.approx(2 * 1 / (4 + 3))
+
+
+def test_the_delay_is_measured_only_where_the_alert_was_off_before():
+    frozen = covered([(10, 20), (24, 30), (50, 54)], TIME_S)
+    alert = covered([(13, 36), (50, 58)], TIME_S)
+    trial = Trial(TIME_S, alert * 1.0, alert, frozen)
+    assert [outcome.delay_s for outcome in outcomes(trial)] == [3, None, 0]
+    assert score([trial]).median_delay_s == 1.5
+
+
 @given(st.integers(0, 999))
 def test_the_areas_are_scikit_learns(seed):
     random = np.random.default_rng(seed)
