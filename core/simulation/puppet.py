@@ -71,11 +71,20 @@ _ARM_SWING_RAD_PER_M = 0.5
 _RECLINED_ARM_RAD = 1.5
 _ELBOW_BEND_RAD = 0.25
 
-# Trembling moves the pelvis by two bands of noise, each with this standard deviation.
-_TREMOR_BAND_HZ = (3.0, 6.0)
-_TREMOR_M = 0.0007
-_LURCH_BAND_HZ = (1.0, 2.8)
-_LURCH_M = 0.0016
+# Trembling is a run of failed steps: the weight shifts from side to side, and the knees shake. The
+# sizes follow the median spectrum of the freezes in the tDCS recordings.
+_WEIGHT_SHIFT_HZ = 1.3
+_WEIGHT_SHIFT_VARIATION = 0.1
+_TREMBLING_M_S2 = {
+    1: (0.1, 0.45, 0.05),
+    2: (0.2, 0.1, 0.2),
+    3: (0.1, 0.35, 0.1),
+    4: (0.25, 0.1, 0.45),
+    5: (0.05, 0.3, 0.05),
+    6: (0.1, 0.05, 0.2),
+}
+"""For each harmonic of the weight shift, the pelvis' acceleration forwards, sideways and up."""
+_TREMBLING_UNEVENNESS = 0.3
 _KNEE_TREMOR_GAIN = 10
 """The knees tremble this many times as far as the pelvis."""
 _SETTLING_SAMPLES = 1000
@@ -111,7 +120,7 @@ class _Gait:
     bounce_m: Array
     """The rise and fall of the pelvis with each step."""
     tremor_m: Array
-    """The displacement of the pelvis by trembling."""
+    """(times, 3): the displacement of the pelvis by trembling, forwards, left and up."""
 
 
 def animate(controls: Controls, height_m: float, seed: int) -> Array:
@@ -179,9 +188,17 @@ def _bounce_m(strides: Array, step_m: Array, stepping: Array, shuffle: Array) ->
 
 
 def _tremor_m(tremble: Array, random: np.random.Generator) -> Array:
-    lurch = _band_noise(len(tremble), _LURCH_BAND_HZ, random)
-    tremor = _band_noise(len(tremble), _TREMOR_BAND_HZ, random)
-    return tremble * (_TREMOR_M * tremor + _LURCH_M * lurch)
+    def wander() -> Array:
+        return _band_noise(len(tremble), _CADENCE_VARIATION_BAND_HZ, random)
+
+    shift_hz = _WEIGHT_SHIFT_HZ * (1 + _WEIGHT_SHIFT_VARIATION * wander())
+    angle = 2 * np.pi * np.cumsum(shift_hz) / RATE_HZ
+    tremor_m = np.zeros((len(tremble), 3))
+    for harmonic, sizes_m_s2 in _TREMBLING_M_S2.items():
+        sizes_m = np.array(sizes_m_s2) / (2 * np.pi * harmonic * _WEIGHT_SHIFT_HZ) ** 2
+        wave = np.sin(harmonic * angle) * (1 + _TREMBLING_UNEVENNESS * wander())
+        tremor_m += wave[:, None] * sizes_m
+    return tremble[:, None] * tremor_m
 
 
 def _spine(controls: Controls) -> Array:
@@ -197,12 +214,9 @@ def _trunk(controls: Controls, gait: _Gait, height_m: float) -> dict[str, Array]
     level_m = standing_m + controls.seated * (_SEATED_PELVIS_M - standing_m)
     sway_size_m = _SWAY_M * gait.stepping * (1 - 0.8 * controls.shuffle)
     sway_m = sway_size_m * np.sin(2 * np.pi * gait.strides)
-    # Smaller copies of the vertical movement, some samples late, give the horizontal movement.
-    pelvis = _vectors(
-        0.5 * np.roll(gait.bounce_m, 12) + 0.6 * np.roll(gait.tremor_m, 17),
-        sway_m + 0.7 * np.roll(gait.tremor_m, 31),
-        level_m + gait.bounce_m + gait.tremor_m,
-    )
+    # A smaller copy of the bounce, some samples late, gives the forward movement.
+    pelvis = _vectors(0.5 * np.roll(gait.bounce_m, 12), sway_m, level_m + gait.bounce_m)
+    pelvis += gait.tremor_m
     spine = _spine(controls)
     return {
         "pelvis": pelvis,
@@ -248,7 +262,7 @@ def _leg(
         _ANKLE_HEIGHT_M + lift_m + (_SEATED_PELVIS_M - _ANKLE_HEIGHT_M) * controls.reclined,
     )
     knee = _knee(hip, ankle, _LEG_SEGMENT_SHARE * height_m)
-    knee[:, 0] += sign * _KNEE_TREMOR_GAIN * gait.tremor_m
+    knee[:, 0] += sign * _KNEE_TREMOR_GAIN * gait.tremor_m[:, 2]
     toe = ankle + (_FOOT_SHARE * height_m, 0, -_ANKLE_ABOVE_TOE_M)
     return {"hip": hip, "knee": knee, "ankle": ankle, "toe": toe}
 
