@@ -14,7 +14,8 @@ from core.annotation.scoring import score
 from core.arrays import Array
 from core.errors import InputError
 from core.freezing.context import MASKED, ContextRule, passes_mask
-from core.freezing.detector import DetectorSettings, probability_of
+from core.freezing.detector import Detector, DetectorSettings, probability_of
+from core.freezing.hindsight import Reconsideration
 from core.freezing.registry import DETECTORS
 from core.inputs import Inputs
 from core.outputs import ActivitySample, Decision
@@ -39,6 +40,8 @@ class DetectorRun:
     """Made with the cameras weighed."""
     raw_log_odds: Mapping[str, Array]
     """By method: what each detector's `step` returned at each decision."""
+    revised_log_odds: Mapping[str, Array]
+    """The same with hindsight."""
     masked: Array
     """Whether the mask rule would forbid a freeze at each decision."""
     activity_features: list[tuple[float, Array]]
@@ -51,6 +54,7 @@ class DetectorRun:
             time_s=time_s,
             frozen=covered(freezes_of(labels), time_s),
             raw_log_odds=self.raw_log_odds,
+            revised_log_odds=self.revised_log_odds,
             freeze_index=np.array([decision.freeze_index for decision in self.decisions]),
             band_power_m2_s4=np.array([decision.band_power_m2_s4 for decision in self.decisions]),
             context_log_odds=self._context_log_odds(rule),
@@ -80,6 +84,29 @@ class DetectorRun:
                 return np.zeros(len(self.decisions))
 
 
+class _LogOddsRecorder:
+    """Keeps every detector's raw log odds at each decision, at the time and with hindsight."""
+
+    def __init__(self) -> None:
+        self.raw: dict[str, list[float]] = {method: [] for method in DETECTORS}
+        self.revised: dict[str, list[float]] = {method: [] for method in DETECTORS}
+        self._reconsiderations = {method: Reconsideration() for method in DETECTORS}
+        self._detectors: Mapping[str, Detector] = {}
+
+    def add(self, raw: Mapping[str, float], detectors: Mapping[str, Detector]) -> None:
+        if detectors is not self._detectors:  # they are made anew after a gap
+            self.end_signal()
+            self._detectors = detectors
+        for method, reconsideration in self._reconsiderations.items():
+            self.raw[method].append(raw[method])
+            second_thoughts = detectors[method].second_thoughts()
+            self.revised[method] += reconsideration.add(raw[method], second_thoughts)
+
+    def end_signal(self) -> None:
+        for method, reconsideration in self._reconsiderations.items():
+            self.revised[method] += reconsideration.finish()
+
+
 def run_detectors(
     sources: Inputs,
     home: Home,
@@ -89,9 +116,9 @@ def run_detectors(
     """Runs the pipeline once, for every detector. `progress` is told the seconds that are done."""
     weighing = replace(home.detector, context=ContextRule.FUSED)
     analysis = Analysis(sources, replace(home, detector=weighing), folder)
-    raw_rows: list[Mapping[str, float]] = []
+    log_odds = _LogOddsRecorder()
     features: list[tuple[float, Array]] = []
-    analysis.pipeline.on_raw_log_odds = raw_rows.append
+    analysis.pipeline.on_detectors = log_odds.add
     analysis.pipeline.people.on_features = lambda time_s, values: features.append((time_s, values))
     decisions = []
     activities = {}
@@ -100,9 +127,11 @@ def run_detectors(
             decisions.append(output)
         elif isinstance(output, ActivitySample) and output.activity:
             activities[output.time_s] = output.activity
+    log_odds.end_signal()
     return DetectorRun(
         decisions=decisions,
-        raw_log_odds={method: _finite(row[method] for row in raw_rows) for method in DETECTORS},
+        raw_log_odds={method: _finite(values) for method, values in log_odds.raw.items()},
+        revised_log_odds={method: _finite(values) for method, values in log_odds.revised.items()},
         masked=np.array([_is_masked(decision.time_s, activities) for decision in decisions], bool),
         activity_features=features,
     )
@@ -115,6 +144,7 @@ def evaluate(
 ) -> dict[str, Any]:
     """The scores at `settings`, and under `table` those of each detector with each context rule.
 
+    `hindsight` has those of the episodes as judged afterwards.
     Raises an InputError about `subject` if there is no decision to score.
     """
 
@@ -127,7 +157,14 @@ def evaluate(
         return {"detector": method, "context": rule.value} | asdict(score(trials))
 
     table = [scores(method, rule) for method in DETECTORS for rule in ContextRule]
-    return scores(settings.method, settings.context) | {"table": table}
+    hindsight = score(
+        [
+            run.evidence(labels, settings.context).hindsight_trial(settings)
+            for run, labels in labelled
+        ]
+    )
+    chosen_scores = scores(settings.method, settings.context)
+    return chosen_scores | {"table": table, "hindsight": asdict(hindsight)}
 
 
 def _finite(log_odds: Iterable[float]) -> Array:

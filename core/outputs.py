@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from core.freezing.episodes import Episode
+from core.freezing.hindsight import Revision
 from core.mobility.records import Measurement
 from core.patient.activity import Activity
 from core.patient.person import Person
@@ -77,4 +78,4 @@ class Event:
     """In words for the researcher."""
 
 
-Output = Scene | Decision | ActivitySample | Episode | Event | Measurement
+Output = Scene | Decision | ActivitySample | Episode | Revision | Event | Measurement

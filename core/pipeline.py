@@ -19,10 +19,18 @@ import numpy as np
 from core.arrays import Array
 from core.freezing.akinesia import AkinesiaDetector
 from core.freezing.context import Context, ContextSettings, ContextWeigher
-from core.freezing.detector import DetectorSettings, PhoneWindow, probability_of, start_detectors
+from core.freezing.detector import (
+    Detector,
+    DetectorSettings,
+    PhoneWindow,
+    probability_of,
+    start_detectors,
+)
 from core.freezing.episodes import EpisodeFinder
 from core.freezing.features import WINDOW_S, features
 from core.freezing.freeze_index import freeze_index
+from core.freezing.gait_memory import GaitMemory
+from core.freezing.hindsight import Hindsight, Moment
 from core.mobility.alarm_rules import Alarm, AlarmRules, AlarmSettings
 from core.mobility.camera_mobility import CameraMobilityDetector
 from core.mobility.phone_gait import PhoneGait
@@ -78,8 +86,9 @@ class Pipeline:
 
     def __init__(self, setup: Setup | None = None, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
-        self.on_raw_log_odds: Callable[[Mapping[str, float]], object] = lambda by_method: None
+        self.on_detectors: Callable[[Mapping[str, float], Mapping[str, Detector]], object] | None
         """Called at each decision with every detector's raw log odds, for scoring them all."""
+        self.on_detectors = None
         # The sensors
         self._fusion = TrackFusion({})
         self._resampler = Resampler()
@@ -95,7 +104,9 @@ class Pipeline:
         """Whom slow or late cameras track. They raise alarms, but are never the patient in view."""
         self._tasks = TaskTree()
         # Detector and context
+        self._gait_memory = GaitMemory()
         self._detectors = start_detectors()
+        self._hindsight = Hindsight()
         self._context = ContextWeigher(self.settings.context)
         self._episodes = EpisodeFinder()
         self._akinesia = AkinesiaDetector()
@@ -110,6 +121,7 @@ class Pipeline:
         """Uses `setup` from the next input on. Every stage keeps its history."""
         self._setup = setup
         self._alert_rule = setup.detector.alert_rule()
+        self._hindsight.configure(setup.detector)
         self._fusion.placements = setup.placements
         self.people.configure(setup.patient)
         self._phone_gait.height_m = setup.patient.height_m
@@ -168,9 +180,10 @@ class Pipeline:
         patient = self._find_patient(window.time_s)
 
         # Detector and context
-        phone_log_odds = self._run_detectors(window)
+        raw_log_odds = self._run_detectors(window)
         context = self._weigh_context(patient)
-        yield from self._decide(window, phone_log_odds, context, patient)
+        yield from self._decide(window, raw_log_odds, context, patient)
+        yield from self._look_back(window, raw_log_odds, context, patient)
 
         # Gait and falls
         yield from self._follow_activity_with_phone(window, patient, task)
@@ -190,9 +203,11 @@ class Pipeline:
     def _windows_of(self, run: Run) -> Iterator[PhoneWindow]:
         windows = self._windows.push(run)
         while batch := list(itertools.islice(windows, _WINDOWS_AT_ONCE)):
-            feature_rows = features(np.array([acc_m_s2 for _, acc_m_s2 in batch]))
-            for (time_s, acc_m_s2), row in zip(batch, feature_rows, strict=True):
-                yield PhoneWindow(time_s, acc_m_s2, row, freeze_index(acc_m_s2))
+            signals = np.array([acc_m_s2 for _, acc_m_s2 in batch])
+            feature_rows = features(signals)
+            memories = self._gait_memory.push(signals, feature_rows)
+            for (time_s, acc_m_s2), row, memory in zip(batch, feature_rows, memories, strict=True):
+                yield PhoneWindow(time_s, acc_m_s2, row, freeze_index(acc_m_s2), memory)
 
     @property
     def _is_phone_in_doubt(self) -> bool:
@@ -230,12 +245,11 @@ class Pipeline:
         return None
 
     def _run_detectors(self, window: PhoneWindow) -> float:
-        """Steps every detector, and returns the chosen one's log odds."""
+        """Steps every detector, and returns the chosen one's raw log odds."""
         raw = {method: detector.step(window) for method, detector in self._detectors.items()}
-        self.on_raw_log_odds(raw)
-        settings = self._setup.detector
-        chosen = self._detectors[settings.method]
-        return chosen.log_odds(raw[settings.method], window.index, settings)
+        if self.on_detectors:
+            self.on_detectors(raw, self._detectors)
+        return raw[self._setup.detector.method]
 
     def _weigh_context(self, patient: Patient | None) -> Context:
         settings = self._setup.detector
@@ -243,11 +257,14 @@ class Pipeline:
         return self._context.weigh(patient, settings.context, zones, settings.confirmed_places_m)
 
     def _decide(
-        self, window: PhoneWindow, phone_log_odds: float, context: Context, patient: Patient | None
+        self, window: PhoneWindow, raw_log_odds: float, context: Context, patient: Patient | None
     ) -> Iterator[Output]:
         """The `Decision`, after any suspected freeze and before any episode that starts or ends."""
         time_s = window.time_s
         rule = self._alert_rule
+        settings = self._setup.detector
+        chosen = self._detectors[settings.method]
+        phone_log_odds = chosen.log_odds(raw_log_odds, window.index, settings)
         phone_probability = probability_of(phone_log_odds)
         probability = probability_of(phone_log_odds + context.log_odds)
         if self._is_phone_in_doubt:  # a buzz on a table is no freeze
@@ -263,7 +280,7 @@ class Pipeline:
             time_s=time_s,
             freeze_index=window.index.index,
             band_power_m2_s4=window.index.band_power_m2_s4,
-            moore_bachlin=window.index.log_odds(self._setup.detector.moore_bachlin) > 0,
+            moore_bachlin=window.index.log_odds(settings.moore_bachlin) > 0,
             probability=probability,
             freezing=alerted,
             held_back=context.reason if is_held_back else None,
@@ -275,6 +292,21 @@ class Pipeline:
         )
         if episode:
             yield episode
+
+    def _look_back(
+        self, window: PhoneWindow, raw_log_odds: float, context: Context, patient: Patient | None
+    ) -> Iterator[Output]:
+        """Any `Revision` of the episodes of a few seconds ago."""
+        moment = Moment(
+            time_s=window.time_s,
+            freeze_index=window.index,
+            context_log_odds=-math.inf if self._is_phone_in_doubt else context.log_odds,
+            alerted=self._episodes.current is not None,
+            patient=patient.person if patient else None,
+            trigger=context.trigger,
+        )
+        second_thoughts = self._detectors[self._setup.detector.method].second_thoughts()
+        return self._hindsight.step(moment, raw_log_odds, second_thoughts)
 
     def _follow_activity_with_phone(
         self, window: PhoneWindow, patient: Patient | None, task: Task | None
@@ -327,12 +359,14 @@ class Pipeline:
 
     def _restart_after_gap(self, start_s: float, end_s: float) -> list[Output]:
         self._detectors = start_detectors()
+        self._gait_memory.forget_recent()
         return [*self._end_phone_signal(), _gap_event("phone", start_s, end_s)]
 
     def _end_phone_signal(self) -> Iterator[Output]:
         episode = self._episodes.close()
         if episode:
             yield episode
+        yield from self._hindsight.finish()
         yield from self._phone_gait.finish()
 
 

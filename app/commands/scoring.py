@@ -9,9 +9,19 @@ from typing import Any
 from app.commands.terminal import progress_bar, warn
 from app.live.devices import name_after_home
 from core.annotation.agreement import agreement_of, consensus_labels, merge, pieces_of
-from core.annotation.labels import TASK, TIERS, TYPE, Label, freezes_of, uncounted_note
+from core.annotation.labels import (
+    TASK,
+    TIERS,
+    TYPE,
+    Label,
+    LabelSet,
+    Origin,
+    freezes_of,
+    uncounted_note,
+)
 from core.annotation.scoring import Scores
-from core.annotation.tuning import Comparison, geometric_mean, tune
+from core.annotation.tuning import Comparison, geometric_mean
+from core.annotation.verdicts import Rated, tune_to_ratings
 from core.errors import InputError
 from core.evaluation import DetectorRun, evaluate, run_detectors
 from core.freezing.features import WINDOW_S
@@ -54,7 +64,8 @@ class Request:
 def evaluate_recordings(request: Request) -> dict[str, Any]:
     """What `fogwatch evaluate` prints."""
     labelled, home = _run_recordings(request)
-    return evaluate(labelled, home.detector, request.subject)
+    runs = [(run, label_set.labels) for run, label_set in labelled]
+    return evaluate(runs, home.detector, request.subject)
 
 
 def tune_detector(request: Request) -> dict[str, Any]:
@@ -62,8 +73,11 @@ def tune_detector(request: Request) -> dict[str, Any]:
     with ExitStack() as stack:
         folder = stack.enter_context(HomeFolder.edit(request.home)) if request.home else None
         labelled, home = _run_recordings(request)
-        evidence = [run.evidence(labels, home.detector.context) for run, labels in labelled]
-        tuning = tune(evidence, home.detector, request.subject)
+        rated = [
+            Rated(run.evidence(label_set.labels, home.detector.context), label_set)
+            for run, label_set in labelled
+        ]
+        tuning = tune_to_ratings(rated, home.detector, request.subject)
         is_saved = folder is not None and tuning.settings != home.detector
         if folder and is_saved:
             # Loaded afresh, so that --detector and --sensitivity are not saved too.
@@ -71,8 +85,9 @@ def tune_detector(request: Request) -> dict[str, Any]:
             folder.save(replace(stored, detector=stored.detector.with_tuning_from(tuning.settings)))
     report: dict[str, Any] = {"saved": is_saved, "settings": asdict(tuning.settings)}
     for method, comparison in tuning.comparisons.items():
-        report[method] = _comparison_report(comparison)
-    return report
+        is_new = tuning.is_changed(method, home.detector)
+        report[method] = _comparison_report(comparison) | {"kept": "new" if is_new else "old"}
+    return report | {"verdicts": tuning.verdicts}
 
 
 def agree(
@@ -96,11 +111,7 @@ def _comparison_report(comparison: Comparison) -> dict[str, Any]:
     def figures(scores: Scores) -> dict[str, Any]:
         return asdict(scores) | {"geometric_mean": geometric_mean(scores)}
 
-    return {
-        "before": figures(comparison.before),
-        "after": figures(comparison.after),
-        "kept": "new" if comparison.is_better else "old",
-    }
+    return {"before": figures(comparison.before), "after": figures(comparison.after)}
 
 
 def _rater_warnings(
@@ -123,9 +134,9 @@ def _counts_from_media(path: Path, as_read: Sequence[Label]) -> bool:
     return read_labels(path, Timing(1.0)) != as_read
 
 
-def _run_recordings(request: Request) -> tuple[list[tuple[DetectorRun, Sequence[Label]]], Home]:
+def _run_recordings(request: Request) -> tuple[list[tuple[DetectorRun, LabelSet]], Home]:
     """Each recording's run with its labels, and the home whose settings apply."""
-    labelled: list[tuple[DetectorRun, Sequence[Label]]] = []
+    labelled: list[tuple[DetectorRun, LabelSet]] = []
     paths: Sequence[Path | None] = request.recordings or [None]
     for path in paths:
         sources = open_sources(path, request.cameras, request.imu, request.hints)
@@ -137,7 +148,7 @@ def _run_recordings(request: Request) -> tuple[list[tuple[DetectorRun, Sequence[
         labels = _labels_for(sources, path or request.imu, request)
         with progress_bar("Reading", None) as progress:
             run = run_detectors(sources, home, folder, progress)
-        warn([*sources.warnings, *_check_labels(run, labels, request.subject)])
+        warn([*sources.warnings, *_check_labels(run, labels.labels, request.subject)])
         labelled.append((run, labels))
     return labelled, home
 
@@ -178,22 +189,28 @@ def _wrong_tier_warnings(labels: Sequence[Label], subject: object) -> list[str]:
     return [f"{subject}: no freezes are labelled. They belong on {TYPE}, not {', '.join(unknown)}"]
 
 
-def _labels_for(sources: Inputs, path: Path | None, request: Request) -> Sequence[Label]:
+def _labels_for(sources: Inputs, path: Path | None, request: Request) -> LabelSet:
     """From --labels, or else the consensus, or the only rater, or the input file itself."""
     folder = sources.recording.path if sources.recording else path
     if request.labels:
-        return read_labels(request.labels, Timing(_video_start_s(sources, folder, request)))
+        timing = Timing(_video_start_s(sources, folder, request))
+        return _as_full_labels(read_labels(request.labels, timing))
     raters = load_raters(folder) if folder else {}
     if CONSENSUS in raters:
-        return raters[CONSENSUS].labels
+        return raters[CONSENSUS]
     if len(raters) == 1:
         (only_rater,) = raters.values()
-        return only_rater.labels
+        return only_rater
     embedded = sources.own_labels()
     if embedded is not None:
-        return embedded
+        return _as_full_labels(embedded)
     cause = "it has several raters and no consensus" if raters else "it has no labels of its own"
     raise InputError(path or "the recording", cause, "Give a label file with --labels")
+
+
+def _as_full_labels(labels: Sequence[Label]) -> LabelSet:
+    """A file holds no rejected suggestions, so its accepted ones cannot serve as verdicts."""
+    return LabelSet("", tuple(replace(label, origin=Origin.IMPORTED) for label in labels))
 
 
 def _video_start_s(sources: Inputs, folder: Path | None, request: Request) -> float:

@@ -18,6 +18,8 @@ from core.patient.people import IN_FLIGHT_S
 from core.patient.phone_motion import Mounting
 from core.pipeline import Pipeline, Settings
 from core.sensors.phone import Samples
+from core.sensors.resampling import RATE_HZ
+from core.sensors.windows import FIRST_DECISION_S
 from core.storage.home import Home
 from core.tracking.track import Sighting
 
@@ -105,9 +107,10 @@ class DecisionWorker(Worker):
 
     def _prepare(self) -> None:
         """Pays for compiling and importing now, when no frame or sample is waiting."""
-        compile_kernels()
-        Pipeline().add_samples(Samples(np.array([0.0, 0.02]), np.ones((2, 3))))
+        time_s = np.arange(0, FIRST_DECISION_S + 1, 1 / RATE_HZ)
+        Pipeline().add_samples(Samples(time_s, np.ones((len(time_s), 3))))
         if self.home.cameras:
+            compile_kernels()
             importlib.import_module("sklearn.svm")  # for recognising people
         for sensor in self.sensors:
             sensor.prepared.wait()

@@ -14,6 +14,7 @@ from app.live.clock import SessionClock
 from app.live.worker import Worker
 from core.errors import InputError
 from core.freezing.episodes import Episode
+from core.freezing.hindsight import Revision
 from core.mobility.records import Measurement
 from core.monitoring.alerts import (
     ALERT_KINDS,
@@ -95,7 +96,7 @@ class LogWriter(Worker):
         """For any thread. Never blocks. An event that is an alert is logged as that instead."""
         if isinstance(output, ActivitySample):
             self._queue(self._activity, output)
-        elif isinstance(output, Episode | Measurement) or (
+        elif isinstance(output, Episode | Revision | Measurement) or (
             isinstance(output, Event) and output.kind not in ALERT_KINDS
         ):
             self._queue(self._events, output)

@@ -1,18 +1,18 @@
 """A labelled recording's decisions, from which any detector's alerts can be worked out again."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import expit
 
-from core.annotation.labels import Span
+from core.annotation.labels import Span, covered
 from core.annotation.scoring import Trial
 from core.arrays import Array
 from core.freezing.detector import DetectorSettings, LabelledDecisions
 from core.freezing.episodes import AlertRule, EpisodeFinder
+from core.freezing.hindsight import FreezeSegmenter
 from core.freezing.registry import detector_class
 
 _MAX_STEP_S = 0.5
@@ -30,6 +30,8 @@ class Evidence:
     freeze_index: Array
     band_power_m2_s4: Array
     context_log_odds: Array
+    revised_log_odds: Mapping[str, Array] = field(default_factory=dict)
+    """As `raw_log_odds`, with hindsight. A detector that is missing here had no second thoughts."""
 
     def __getitem__(self, rows: Array) -> "Evidence":
         return Evidence(
@@ -39,6 +41,7 @@ class Evidence:
             freeze_index=self.freeze_index[rows],
             band_power_m2_s4=self.band_power_m2_s4[rows],
             context_log_odds=self.context_log_odds[rows],
+            revised_log_odds={name: column[rows] for name, column in self.revised_log_odds.items()},
         )
 
     def probability(self, settings: DetectorSettings) -> Array:
@@ -47,9 +50,20 @@ class Evidence:
         log_odds = detector_class(settings.method).all_log_odds(decisions, settings)
         return expit(log_odds + self.context_log_odds)
 
+    def with_hindsight(self) -> "Evidence":
+        return replace(self, raw_log_odds={**self.raw_log_odds, **self.revised_log_odds})
+
     def episodes_s(self, settings: DetectorSettings) -> list[Span]:
-        """The episodes at `settings`. Each begins before its alert, and ends before that is off."""
-        return _replay(self.time_s, self.probability(settings), settings.alert_rule()).episodes_s
+        """The episodes at `settings`, as judged with hindsight."""
+        threshold = detector_class(settings.method).hindsight_threshold(settings)
+        probability = self.with_hindsight().probability(settings)
+        return hindsight_episodes_s(self.time_s, probability, threshold)
+
+    def hindsight_trial(self, settings: DetectorSettings) -> Trial:
+        """As `trial`, with those episodes in place of the alerts."""
+        probability = self.with_hindsight().probability(settings)
+        within = covered(self.episodes_s(settings), self.time_s)
+        return Trial(self.time_s, probability, within, self.frozen)
 
     def trial(self, settings: DetectorSettings) -> Trial:
         """The probabilities and alerts at `settings` beside the labels, ready to be scored."""
@@ -71,29 +85,28 @@ def pooled_decisions(recordings: Sequence[Evidence], method: str) -> LabelledDec
 
 def alerts_for(time_s: Array, probability: Array, rule: AlertRule) -> Array:
     """Whether the pipeline's alert would be on at each decision."""
-    return _replay(time_s, probability, rule).alert
-
-
-class _Replay(NamedTuple):
-    alert: Array
-    episodes_s: list[Span]
-
-
-def _replay(time_s: Array, probability: Array, rule: AlertRule) -> _Replay:
     finder = EpisodeFinder()
-    alert = np.zeros(len(time_s), bool)
-    reports = []
-    previous_s = -math.inf
-    for row, (now_s, value) in enumerate(zip(time_s.tolist(), probability.tolist(), strict=True)):
-        if now_s - previous_s > _MAX_STEP_S:
-            reports.append(finder.close())
-        reports.append(finder.step(now_s, value, rule))
-        alert[row] = finder.current is not None
-        previous_s = now_s
-    reports.append(finder.close())
-    episodes_s = [
-        (episode.start_s, episode.end_s)
-        for episode in reports
-        if episode and episode.end_s is not None
-    ]
-    return _Replay(alert, episodes_s)
+    alert = []
+    for now_s, value, follows_gap in _decisions(time_s, probability):
+        if follows_gap:
+            finder.close()
+        finder.step(now_s, value, rule)
+        alert.append(finder.current is not None)
+    return np.array(alert, bool)
+
+
+def hindsight_episodes_s(time_s: Array, probability: Array, threshold: float) -> list[Span]:
+    """The episodes that the pipeline's hindsight would find, given its probabilities."""
+    segmenter = FreezeSegmenter()
+    found = []
+    for now_s, value, follows_gap in _decisions(time_s, probability):
+        if follows_gap:
+            found.append(segmenter.close())
+        found.append(segmenter.step(now_s, value, threshold))
+    found.append(segmenter.close())
+    return [(episode.start_s, episode.end_s) for episode in found if episode]
+
+
+def _decisions(time_s: Array, probability: Array) -> Iterator[tuple[float, float, bool]]:
+    follows_gap = np.diff(time_s, prepend=-math.inf) > _MAX_STEP_S
+    return zip(time_s.tolist(), probability.tolist(), follows_gap.tolist(), strict=True)

@@ -41,6 +41,13 @@ class Tuning:
     """With each detector's new values only where they did better."""
     comparisons: dict[str, Comparison]
     """By method, in the reverse of the registry's order."""
+    verdicts: int = 0
+    """How many it was made from, if not from full labels. Then nothing was held out."""
+
+    def is_changed(self, method: str, old: DetectorSettings) -> bool:
+        """Whether that detector has new values."""
+        fields = detector_class(method).tuned_fields
+        return any(getattr(self.settings, name) != getattr(old, name) for name in fields)
 
 
 def geometric_mean(scores: Scores) -> float:
@@ -68,11 +75,18 @@ def tune(
     return Tuning(tuned, comparisons)
 
 
-def _require_enough_labels(recordings: Sequence[Evidence], subject: str) -> None:
+def has_enough_labels(recordings: Sequence[Evidence]) -> bool:
+    return min(_frozen_and_other_s(recordings)) >= _MIN_EACH_S
+
+
+def _frozen_and_other_s(recordings: Sequence[Evidence]) -> tuple[float, float]:
     frozen = np.concatenate([evidence.frozen for evidence in recordings])
-    frozen_s = frozen.sum() / DECISIONS_PER_S
-    other_s = (~frozen).sum() / DECISIONS_PER_S
-    if min(frozen_s, other_s) < _MIN_EACH_S:
+    return frozen.sum() / DECISIONS_PER_S, (~frozen).sum() / DECISIONS_PER_S
+
+
+def _require_enough_labels(recordings: Sequence[Evidence], subject: str) -> None:
+    if not has_enough_labels(recordings):
+        frozen_s, other_s = _frozen_and_other_s(recordings)
         cause = f"{frozen_s:.0f} s are frozen and {other_s:.0f} s are not"
         remedy = f"Label at least {_MIN_EACH_S:.0f} s of each, and better minutes"
         raise InputError(subject, cause, remedy)

@@ -5,8 +5,9 @@ A detector judges the phone's signal alone. The pipeline adds the cameras' conte
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -71,6 +72,8 @@ class PhoneWindow:
     features: Array
     """This window's row of `features.features`."""
     index: FreezeIndex
+    memory: Array
+    """Its row of `GaitMemory.push`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,14 @@ class LabelledDecisions:
     def indices(self) -> list[FreezeIndex]:
         """The freeze index and its power at each decision."""
         return list(map(FreezeIndex, self.freeze_index, self.band_power_m2_s4))
+
+
+class Verdict(NamedTuple):
+    """Someone's yes or no to one of a detector's episodes."""
+
+    is_real: bool
+    raw_log_odds: float
+    """Their mean over the episode, with hindsight."""
 
 
 class Detector(ABC):
@@ -118,6 +129,18 @@ class Detector(ABC):
     def alert_rule(cls, settings: DetectorSettings) -> AlertRule:
         """The probabilities and delays at which the alert goes on and off."""
 
+    def second_thoughts(self) -> Mapping[int, float]:
+        """What the last `step` makes of earlier decisions: raw log odds, by how many back.
+
+        They may reach four seconds back. Without any, hindsight goes by what `step` said.
+        """
+        return {}
+
+    @classmethod
+    def hindsight_threshold(cls, settings: DetectorSettings) -> float:
+        """The probability above which a moment is frozen, when it is judged afterwards."""
+        return cls.alert_rule(settings).on_above
+
     @classmethod
     def log_odds(cls, raw_log_odds: float, index: FreezeIndex, settings: DetectorSettings) -> float:
         """One decision's log odds at `settings`, before context. By default they are the raw."""
@@ -132,6 +155,13 @@ class Detector(ABC):
     @classmethod
     def fit(cls, decisions: LabelledDecisions, settings: DetectorSettings) -> DetectorSettings:
         """`settings`, with `tuned_fields` fitted so that `log_odds` suits one patient's labels."""
+        return settings
+
+    @classmethod
+    def fit_verdicts(
+        cls, verdicts: Sequence[Verdict], settings: DetectorSettings
+    ) -> DetectorSettings:
+        """The same from verdicts, which say nothing of the freezes that were missed."""
         return settings
 
 

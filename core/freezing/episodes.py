@@ -3,9 +3,12 @@
 from dataclasses import dataclass, replace
 
 from core.patient.person import Person
+from core.sensors.windows import DECISIONS_PER_S
 
 _MAX_LEAD_S = 1.0
 """An episode starts no earlier than this before the probability passed the upper threshold."""
+_MIN_LENGTH_S = 1 / DECISIONS_PER_S
+"""An episode of a single decision lasts until the next."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,10 @@ class EpisodeFinder:
         self.current = None
         self._above_lower_since_s = None
         self._above_upper_since_s = None
-        return replace(episode, end_s=self._last_above_upper_s) if episode else None
+        if episode is None:
+            return None
+        earliest_end_s = episode.start_s + _MIN_LENGTH_S
+        return replace(episode, end_s=max(self._last_above_upper_s, earliest_end_s))
 
     def _confirmed_start_s(
         self, time_s: float, probability: float, rule: AlertRule

@@ -6,6 +6,7 @@ its stronger and its weaker axis, and how much of the horizontal moves in step w
 The shipped models were trained on exactly these features. Changing any constant means retraining.
 """
 
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ _GRAVITY_SAMPLES = 2 * RATE_HZ
 """The mean of the last two seconds gives the direction of gravity."""
 _MIN_GRAVITY_M_S2 = 1e-9
 """Keeps a signal of zeros from dividing by zero."""
-_NOISE_FLOOR_M2_S4 = 3e-4
+NOISE_FLOOR_M2_S4 = 3e-4
 """About the noise of a poor phone, which then looks like a good one."""
 
 _BAND_EDGES_HZ = {
@@ -30,6 +31,15 @@ _BAND_EDGES_HZ = {
     4.0: (0.25, 0.75, 1.25, 1.75, 2.25, 3, 8),
 }
 """For each window length in seconds."""
+_BODY_BAND_EDGES_HZ = {1.0: (1, 3, 8), 2.0: (0.5, 1.5, 3, 5, 8)}
+"""The same, for comparing the body's forward and sideways movement."""
+_STEP_WINDOW_S = 2.0
+_STEP_BAND_HZ = (1, 3)
+_STEP_LOG_POWERS = (-4.5, -2.5)
+"""Vertical power in that band is no step up to the first (0.01 (m/s²)²), and surely one from the
+second (0.08), if it has a rhythm."""
+_STEP_RHYTHMS = (0.35, 0.65)
+"""The same for how well the last second repeats an earlier one."""
 _TAPER_SKEW = 1.8
 """Above 1 the sine taper peaks late, so that the newest samples count most."""
 _TAPER_EXPONENT = 0.8
@@ -49,7 +59,7 @@ _LAG_SHARPNESS = 8
 """Of the softmax that picks the lag. The higher it is, the more the best match alone counts."""
 _SKEW_SAMPLES = 2 * RATE_HZ
 """Skewness is of the last two seconds."""
-_SKEW_FLOOR_M2_S4 = 10 * _NOISE_FLOOR_M2_S4
+_SKEW_FLOOR_M2_S4 = 10 * NOISE_FLOOR_M2_S4
 """Added to the power, so that faint movement has no skewness."""
 _TILT_FLOOR_M_S2 = 0.05
 """Added to a change of gravity, which keeps its logarithm finite."""
@@ -58,6 +68,10 @@ _TILT_FLOOR_M_S2 = 0.05
 _UP = 0
 _VERTICAL = slice(0, 1)
 _HORIZONTAL = slice(1, 3)
+
+
+_Band = tuple[float, float, float]
+"""A window's length in seconds, and the lowest and highest frequency in hertz."""
 
 
 class _FilterBank(NamedTuple):
@@ -89,12 +103,15 @@ def _fourier_term(frequency_hz: float, length_s: float) -> Array:
     return np.pad(scaled, (_WINDOW_SAMPLES - count, 0))
 
 
-def _filter_bank() -> _FilterBank:
-    bands = [
+def _bands(edges_hz_by_length_s: Mapping[float, Sequence[float]]) -> list[_Band]:
+    return [
         (length_s, low_hz, high_hz)
-        for length_s, edges_hz in _BAND_EDGES_HZ.items()
+        for length_s, edges_hz in edges_hz_by_length_s.items()
         for low_hz, high_hz in pairwise(edges_hz)
     ]
+
+
+def _filter_bank(bands: list[_Band]) -> _FilterBank:
     terms = []
     band_of_term = []
     for band, (length_s, low_hz, high_hz) in enumerate(bands):
@@ -108,9 +125,17 @@ def _filter_bank() -> _FilterBank:
     )
 
 
-_TO_TERMS, _TO_BANDS = _filter_bank()
+_BANDS = _bands(_BAND_EDGES_HZ)
+_TO_TERMS, _TO_BANDS = _filter_bank(_BANDS)
+_BODY_BANK = _filter_bank(_bands(_BODY_BAND_EDGES_HZ))
 POWER_FEATURES = 3 * _TO_BANDS.shape[1] + _BURST_FEATURES
 """The first this many features are logarithms of a power."""
+_STEP_BAND_COLUMNS = [
+    column
+    for column, (length_s, low_hz, high_hz) in enumerate(_BANDS)
+    if length_s == _STEP_WINDOW_S and _STEP_BAND_HZ[0] <= low_hz and high_hz <= _STEP_BAND_HZ[1]
+]
+_FIRST_RHYTHM_COLUMN = POWER_FEATURES + len(_BANDS)
 
 
 def features(windows: Array) -> Array:
@@ -121,13 +146,39 @@ def features(windows: Array) -> Array:
     bands = _band_features(motion)
     powers = [bands.vertical_m2_s4, bands.major_m2_s4, bands.minor_m2_s4, *_bursts(motion)]
     columns = [
-        np.log(np.column_stack(powers) + _NOISE_FLOOR_M2_S4),
+        np.log(np.column_stack(powers) + NOISE_FLOOR_M2_S4),
         bands.coherence,
         *_rhythm(motion),
         _skewness(motion),
         *_tilts(windows),
     ]
     return np.column_stack(columns).astype(np.float32)
+
+
+def step_evidence(features: Array) -> tuple[Array, Array]:
+    """From rows of `features`: how surely each shows steps, from 0 to 1, and their log power."""
+    log_power = np.log(np.exp(features[:, _STEP_BAND_COLUMNS]).sum(axis=1))
+    rhythm = features[:, _FIRST_RHYTHM_COLUMN : _FIRST_RHYTHM_COLUMN + 2].max(axis=1)
+    is_strong = np.interp(log_power, _STEP_LOG_POWERS, (0, 1))
+    return is_strong * np.interp(rhythm, _STEP_RHYTHMS, (0, 1)), log_power
+
+
+def body_bands(windows: Array, up: Array, forward: Array) -> list[Array]:
+    """Three (n, bands) measures from −1 to 1, given (n, 3) unit vectors in the phone's axes.
+
+    They are how far the level movement is forward rather than sideways, and how the forward
+    movement keeps step with the vertical: in phase, and a quarter cycle out of phase.
+    """
+    axes = np.stack([up, forward, np.cross(up, forward)], axis=1).astype(np.float32)
+    motion = axes @ windows.astype(np.float32).transpose(0, 2, 1)
+    terms = (motion @ _BODY_BANK.to_terms).reshape(len(windows), 3, 2, -1)
+    powers = (terms**2).sum(axis=2) @ _BODY_BANK.to_bands + NOISE_FLOOR_M2_S4
+    vertical_power, forward_power, sideways_power = powers.transpose(1, 0, 2)
+    vertical, ahead, _ = (terms[:, :, 0] + 1j * terms[:, :, 1]).transpose(1, 0, 2)
+    crossed = (vertical.conj() * ahead)[:, None] @ _BODY_BANK.to_bands
+    coherency = crossed[:, 0] / np.sqrt(vertical_power * forward_power)
+    balance = (forward_power - sideways_power) / (forward_power + sideways_power)
+    return [balance, coherency.real, coherency.imag]
 
 
 def _gravity_axes(gravity: Array) -> Array:
@@ -152,8 +203,8 @@ def _band_features(motion: Array) -> _BandFeatures:
         - imaginary[:, _VERTICAL] * real[:, _HORIZONTAL]
     )
     quadrature = ((crossed @ _TO_BANDS) ** 2).sum(axis=1)
-    vertical_power = vv + _NOISE_FLOOR_M2_S4
-    horizontal_power = xx + yy + _NOISE_FLOOR_M2_S4
+    vertical_power = vv + NOISE_FLOOR_M2_S4
+    horizontal_power = xx + yy + NOISE_FLOOR_M2_S4
     # The eigenvalues of the horizontal 2 × 2 matrix are middle ± spread.
     middle = (xx + yy) / 2
     spread = np.hypot((xx - yy) / 2, xy)

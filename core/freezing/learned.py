@@ -1,6 +1,7 @@
 """The learned detector: the calibrated network, and its adaptation to one patient."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,11 +14,12 @@ from core.freezing.detector import (
     DetectorSettings,
     LabelledDecisions,
     PhoneWindow,
+    Verdict,
     probability_of,
 )
 from core.freezing.episodes import AlertRule
 from core.freezing.freeze_index import FreezeIndex
-from core.freezing.network import FreezeNetwork
+from core.freezing.network import LAGS_DECISIONS, FreezeNetwork
 from core.models import Model, load_model
 
 _SENSITIVITY_RANGE_LOG_ODDS = 5.0
@@ -41,6 +43,10 @@ _PRIOR_PRECISION = np.array([40.0, 6.0, 60.0, 60.0])
 _MIN_CONTEXT_LOG_ODDS = -20
 """In a fit, context counts for no less than this, which bounds the loss of a masked freeze."""
 _FITTED_DECIMALS = 3
+_LEVEL_SD_LOG_ODDS = 1.0
+"""How far patients differ in level. With few verdicts, a patient is taken to be nearly usual."""
+_LEVELS_LOG_ODDS = np.linspace(-3, 3, 121)
+"""The levels that are tried."""
 
 
 class LearnedDetector(Detector):
@@ -54,9 +60,20 @@ class LearnedDetector(Detector):
         model = load_model("freezing")
         self._network = FreezeNetwork(model)
         self._slope, self._intercept = model["calibration"].tolist()
+        self._second_thoughts: dict[int, float] = {}
 
     def step(self, window: PhoneWindow) -> float:
-        return self._slope * self._network.step(window.features) + self._intercept
+        inputs = np.concatenate([window.features, window.memory])
+        now, *earlier = (self._slope * self._network.step(inputs) + self._intercept).tolist()
+        self._second_thoughts = dict(zip(LAGS_DECISIONS[1:], earlier, strict=True))
+        return now
+
+    def second_thoughts(self) -> Mapping[int, float]:
+        return self._second_thoughts
+
+    @classmethod
+    def hindsight_threshold(cls, settings: DetectorSettings) -> float:
+        return model_hindsight_threshold(load_model("freezing"), settings.sensitivity)
 
     @classmethod
     def alert_rule(cls, settings: DetectorSettings) -> AlertRule:
@@ -98,17 +115,47 @@ class LearnedDetector(Detector):
         gain, shift, index_weight, power_weight = best.round(_FITTED_DECIMALS).tolist()
         return replace(settings, adaptation=Adaptation(gain, shift, (index_weight, power_weight)))
 
+    @classmethod
+    def fit_verdicts(
+        cls, verdicts: Sequence[Verdict], settings: DetectorSettings
+    ) -> DetectorSettings:
+        shift = round(level_from_verdicts(load_model("freezing"), verdicts), _FITTED_DECIMALS)
+        return replace(settings, adaptation=Adaptation(shift=shift))
+
+
+def level_from_verdicts(model: Model, verdicts: Sequence[Verdict]) -> float:
+    """The likeliest shift of this patient's log odds from the usual patient's.
+
+    `model` says how often an episode of each strength is real in the usual patient. More real
+    ones than that mean that the network reads low for this one, and misses freezes too.
+    """
+    is_real, raw_log_odds = np.array(verdicts, float).reshape(-1, 2).T
+    usual = np.polyval(model["verdict"], raw_log_odds)
+    log_odds = usual + _LEVELS_LOG_ODDS[:, None]
+    cross_entropy = (np.logaddexp(0, log_odds) - is_real * log_odds).sum(axis=1)
+    prior = (_LEVELS_LOG_ODDS / _LEVEL_SD_LOG_ODDS) ** 2 / 2
+    return float(_LEVELS_LOG_ODDS[np.argmin(cross_entropy + prior)])
+
 
 def model_alert_rule(model: Model, sensitivity: float) -> AlertRule:
     """The rule that is stored in `model`, with both thresholds lower at a higher sensitivity."""
     on_log_odds, off_log_odds, onset_s, release_s = model["alert"].tolist()
-    lower_by = _SENSITIVITY_RANGE_LOG_ODDS * (sensitivity - NEUTRAL_SENSITIVITY)
+    lower_by = _lowering_log_odds(sensitivity)
     return AlertRule(
         on_above=probability_of(on_log_odds - lower_by),
         off_below=probability_of(off_log_odds - lower_by),
         onset_s=onset_s,
         release_s=release_s,
     )
+
+
+def model_hindsight_threshold(model: Model, sensitivity: float) -> float:
+    """The probability that is stored in `model`, which is lower at a higher sensitivity too."""
+    return probability_of(float(model["hindsight"]) - _lowering_log_odds(sensitivity))
+
+
+def _lowering_log_odds(sensitivity: float) -> float:
+    return _SENSITIVITY_RANGE_LOG_ODDS * (sensitivity - NEUTRAL_SENSITIVITY)
 
 
 def _covariates(index: FreezeIndex) -> tuple[float, float]:

@@ -5,12 +5,10 @@ import numpy as np
 from core.arrays import Array
 from core.models import Model, load_model
 
+LAGS_DECISIONS = (0, 2, 4, 8, 16)
+"""At each decision it judges the present, and with hindsight the decisions this far back."""
 _MAX_CELL = 10.0
 """It learned from half-minutes. Hours of stillness must not fill a cell beyond what those did."""
-_WARM_UP_PENALTY_LOG_ODDS = 3.0
-"""Taken off the first decision, because the first window is still filling."""
-_PENALTY_STEP_LOG_ODDS = 0.5
-"""The penalty shrinks by this at each decision."""
 _GATES = 4
 """Input, forget, candidate and output, in PyTorch's order."""
 
@@ -25,19 +23,19 @@ class FreezeNetwork:
         self._model = model or load_model("freezing")
         self._hidden = np.zeros_like(self._model["second_bias"])
         self._cell = np.zeros_like(self._hidden)
-        self._penalty_log_odds = _WARM_UP_PENALTY_LOG_ODDS
 
-    def step(self, features: Array) -> float:
-        """The members' mean log odds of freezing now, before calibration."""
-        standardised = (features - self._model["mean"]) / self._model["scale"]
+    def step(self, inputs: Array) -> Array:
+        """The members' mean log odds of freezing at each of `LAGS_DECISIONS`, before calibration.
+
+        `inputs` are one window's features, followed by its row of the gait memory.
+        """
+        standardised = (inputs - self._model["mean"]) / self._model["scale"]
         layer = standardised.reshape(1, 1, -1)
         layer = np.maximum(self._dense("first", layer), 0)
         layer = np.maximum(self._dense("second", layer), 0)
         self._step_lstm(layer)
         member_log_odds = self._dense("out", np.concatenate([layer, self._hidden], axis=2))
-        log_odds = float(member_log_odds.mean()) - self._penalty_log_odds
-        self._penalty_log_odds = max(self._penalty_log_odds - _PENALTY_STEP_LOG_ODDS, 0.0)
-        return log_odds
+        return member_log_odds.mean(axis=(0, 1))
 
     def _step_lstm(self, layer: Array) -> None:
         sums = self._dense("gate", np.concatenate([layer, self._hidden], axis=2))

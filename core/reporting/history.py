@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
-from core.storage.event_log import ENTERED, FILE, EventLog, Row
+from core.storage.event_log import ENTERED, FILE, EventLog, Row, as_counted
 
 HOUR_S = 3600
 _DAY_S = 86400
@@ -85,7 +85,7 @@ def load_history(
         sources = ["live", ENTERED] if is_live else ["simulated", "played", ENTERED]
         start_s = midnight_s(first, zone) - PAST_DAYS * _DAY_S
         end_s = midnight_s(last + datetime.timedelta(1), zone)
-        rows = _by_kind(log.between(start_s, end_s, sources))
+        rows = _by_kind(as_counted(log.between(start_s, end_s, sources)))
     return History(zone, days, rows, is_live)
 
 

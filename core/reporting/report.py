@@ -28,6 +28,8 @@ LISTED_PLACES = 5
 """This many of the most used places are numbered on the floor plan and named in the text."""
 _CUE_AFTER_END_S = 1
 """A cue that starts up to this long after an episode's end was still given for it."""
+_LONGEST_CUE_S = 600
+"""A cue whose stop comes later than this was ended by a kill."""
 _SPAN_COLUMNS = ("start_s", "end_s")
 """Results give these, where the report gives a local start and a duration."""
 
@@ -63,12 +65,21 @@ class Report:
         self.medication = history.within(MEDICATION)
         self.places = frequented_places(history.within("quarter"), home.zones)
         self._cues_s = [row.utc_s for row in history.within("cue_started") if _is_real_cue(row)]
+        self._cue_stops_s = [row.utc_s for row in history.within("cue_stopped")]
 
     def was_cued(self, episode: Row) -> bool:
-        """Whether a real cue started during the episode, or just after it."""
+        """Whether a real cue was playing when the episode began, or started in it or just after."""
         until_s = episode.utc_s + (episode.duration_s or 0) + _CUE_AFTER_END_S
-        first = bisect.bisect_left(self._cues_s, episode.utc_s)
-        return first < len(self._cues_s) and self._cues_s[first] <= until_s
+        started = bisect.bisect_right(self._cues_s, until_s)
+        if not started:
+            return False
+        started_s = self._cues_s[started - 1]
+        if started_s >= episode.utc_s:
+            return True
+        stop = bisect.bisect_left(self._cue_stops_s, started_s)
+        if stop == len(self._cue_stops_s):
+            return False
+        return episode.utc_s < self._cue_stops_s[stop] < started_s + _LONGEST_CUE_S
 
     def episodes_by(self, name: str) -> dict[str | None, list[float]]:
         """Their lengths in seconds, by "zone" or by "trigger". The most time frozen first."""

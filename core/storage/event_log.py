@@ -12,13 +12,17 @@ from typing import Any, NamedTuple
 
 from core.errors import InputError
 from core.mobility.records import TABLES
-from core.monitoring.alerts import ALERT_KINDS, SAME_ALERT_S, Alert
+from core.monitoring.alerts import ALERT_KINDS, FREEZING, SAME_ALERT_S, Alert
 from core.private_files import make_file_private
 
 FILE = "events.sqlite"
 TASK = "task"
 QUARTER = "quarter"
 """The kind of the rows that say how each quarter of an hour was spent."""
+HINDSIGHT = "hindsight"
+"""The kind of the freezes as judged afterwards. They count in place of the alerts."""
+REVISED = "revised"
+"""This key in an alert's data says that hindsight has taken its place."""
 MONITORING = "monitoring"
 """The kind of the rows that span each stretch in which freezing would have been noticed."""
 NOT_WORN = "not_worn"
@@ -27,7 +31,7 @@ ENTERED = "entered"
 """The source of what the researcher types in, which is of the two kinds below."""
 MEDICATION = "medication"
 NORMAL_DAY = "normal_day"
-_ROUTINE = (TASK, QUARTER, *TABLES.values())
+_ROUTINE = (HINDSIGHT, TASK, QUARTER, *TABLES.values())
 """These are for the report, and too many to list in the window."""
 
 _VERSION = 1
@@ -182,6 +186,13 @@ class EventLog:
             (row.number, row.kind, row.utc_s),
         )
 
+    def mark_revised(self, row: GrowingRow) -> None:
+        self._execute(
+            f"UPDATE events SET data = json_set(data, '$.{REVISED}', json('true')) "
+            "WHERE id = ? AND kind = ? AND utc_s = ?",
+            (row.number, row.kind, row.utc_s),
+        )
+
     def add_salvaged(self, rows: Iterable[Sequence[object]]) -> None:
         """Each has all of the table's columns. A row whose number is taken is left out."""
         with self.together():
@@ -271,7 +282,10 @@ class EventLog:
 
     @contextmanager
     def together(self) -> Iterator[None]:
-        """All of the writes within, or none."""
+        """All of the writes within, or none. Within another, it is a part of that."""
+        if self._db.in_transaction:
+            yield
+            return
         self._execute("BEGIN")
         with self._explained(), self._db:
             yield
@@ -311,6 +325,18 @@ class EventLog:
             if code & _PRIMARY_CODE_MASK in _DAMAGE_CODES:
                 raise LogDamaged(self.path, error) from error
             raise LogUnusable(self.path, error) from error
+
+
+def as_counted(rows: Iterable[Row]) -> Iterator[Row]:
+    """The same rows, with the freezes as judged in hindsight in place of the alerts.
+
+    An alert that was never revised still counts: one from before a kill, or from release 0.1.
+    """
+    for row in rows:
+        if row.kind == HINDSIGHT:
+            yield row._replace(kind=FREEZING)
+        elif not (row.kind == FREEZING and row.data.get(REVISED)):
+            yield row
 
 
 def verify_log(home: Path) -> None:

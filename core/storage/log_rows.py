@@ -6,11 +6,12 @@ from collections.abc import Callable
 from dataclasses import asdict
 
 from core.freezing.episodes import Episode
+from core.freezing.hindsight import HindsightEpisode, Revision
 from core.mobility.records import TABLES, Measurement
 from core.monitoring.alerts import FREEZING
 from core.outputs import ActivitySample, Event, Output
 from core.patient.task import Task
-from core.storage.event_log import NOT_WORN, TASK, EventLog, GrowingRow
+from core.storage.event_log import HINDSIGHT, NOT_WORN, REVISED, TASK, EventLog, GrowingRow
 from core.storage.quarter_hours import Quarters
 
 _TASK_LASTS_S = 3.0
@@ -33,6 +34,8 @@ class LogRows:
     def __init__(self, to_utc_s: Callable[[float], float]) -> None:
         self._to_utc_s = to_utc_s
         self._episode_row: GrowingRow | None = None
+        self._unrevised_rows: dict[float, GrowingRow] = {}
+        """Of the alerts that hindsight has not reached yet, by when each went on."""
         self._task: Task | None = None
         self._task_since_s = 0.0
         self._last_task_s = -math.inf
@@ -50,6 +53,8 @@ class LogRows:
                 log.add(self._to_utc_s(output.time_s), output.kind, output.detail)
             case Episode():
                 self._add_episode(log, output)
+            case Revision():
+                self._add_revision(log, output)
             case Measurement():
                 start_utc_s = self._to_utc_s(output.start_s)
                 end_utc_s = self._end_utc_s(output.start_s, output.end_s)
@@ -71,10 +76,27 @@ class LogRows:
         if self._episode_row is None:
             start_utc_s = self._to_utc_s(episode.start_s)
             self._episode_row = log.begin(start_utc_s, FREEZING, place_of(episode), asdict(episode))
+            self._unrevised_rows[episode.alerted_s] = self._episode_row
         if episode.end_s is not None:
             end_utc_s = self._end_utc_s(episode.start_s, episode.end_s)
-            log.extend(self._episode_row, end_utc_s, asdict(episode))
+            data = asdict(episode)
+            if episode.alerted_s not in self._unrevised_rows:
+                data[REVISED] = True
+            log.extend(self._episode_row, end_utc_s, data)
             self._episode_row = None
+
+    def _add_revision(self, log: EventLog, revision: Revision) -> None:
+        """In one transaction, so that a freeze is never counted twice, or not at all."""
+        revised = [alerted_s for alerted_s in self._unrevised_rows if alerted_s <= revision.time_s]
+        with log.together():
+            if episode := revision.episode:
+                start_utc_s = self._to_utc_s(episode.start_s)
+                end_utc_s = self._end_utc_s(episode.start_s, episode.end_s)
+                log.add(start_utc_s, HINDSIGHT, place_of(episode), asdict(episode), end_utc_s)
+            for alerted_s in revised:
+                log.mark_revised(self._unrevised_rows[alerted_s])
+        for alerted_s in revised:
+            del self._unrevised_rows[alerted_s]
 
     def _add_missing_time(self, log: EventLog, sample: ActivitySample) -> None:
         """Takes back the tasks since the phone was put down or got stuck, once that is known."""
@@ -122,6 +144,6 @@ class LogRows:
         return self._to_utc_s(start_s) + end_s - start_s
 
 
-def place_of(episode: Episode) -> str:
+def place_of(episode: Episode | HindsightEpisode) -> str:
     """The detail of its row, and of its alert."""
     return f"at {episode.zone}" if episode.zone else ""

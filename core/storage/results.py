@@ -11,6 +11,7 @@ from typing import Any
 
 from core.errors import InputError
 from core.freezing.episodes import Episode
+from core.freezing.hindsight import HindsightEpisode, Revision
 from core.mobility.records import TABLES, Measurement
 from core.outputs import ActivitySample, Decision, Event, Output, Scene
 from core.patient.person import Person
@@ -25,6 +26,7 @@ COLUMNS = {
     "freezing": "time_s freeze_index band_power moore_bachlin probability freezing held_back "
     "cadence_per_min phone_probability raised_by suspected context_log_odds",
     "episodes": "start_s end_s alerted_s x_m y_m zone trigger",
+    "hindsight": "start_s end_s confidence x_m y_m zone trigger",
     "activity": "time_s task activity x_m y_m zone worn",
     "events": "time_s kind detail",
     "walks": "start_s end_s source speed_m_s cadence_per_min step_length_m steps step_time_s "
@@ -87,6 +89,7 @@ class Results:
         self._row_counts: Counter[str] = Counter()
         self._track_ids: set[int] = set()
         self._frozen_s = 0.0
+        self._hindsight_frozen_s = 0.0
         self._phone_time = _PhoneTime()
 
     def add(self, outputs: Iterable[Output]) -> None:
@@ -104,6 +107,9 @@ class Results:
                 case Episode(end_s=float(end_s)):
                     self._frozen_s += end_s - output.start_s
                     self._write("episodes", vars(output))
+                case Revision(episode=HindsightEpisode() as episode):
+                    self._hindsight_frozen_s += episode.end_s - episode.start_s
+                    self._write("hindsight", vars(episode))
                 case ActivitySample():
                     self._phone_time.add(output)
                     columns = self._tables["activity"].fieldnames
@@ -124,6 +130,8 @@ class Results:
             **{table: self._row_counts[table] for table in TABLES.values()},
             "monitored_s": self._phone_time.monitored_count / DECISIONS_PER_S,
             "not_worn_s": self._phone_time.not_worn_count / DECISIONS_PER_S,
+            "hindsight_episodes": self._row_counts["hindsight"],
+            "hindsight_frozen_s": round(self._hindsight_frozen_s, 3),
         }
 
     def write_summary(self, summary: dict[str, Any]) -> None:

@@ -7,28 +7,40 @@ import torch
 from torch import nn
 from torch.nn import functional
 
+from benchmarks.waist import PATIENT_SETS
 from core.freezing.features import POWER_FEATURES
-from training.freezing.corpus import HEALTHY_SET
+from core.freezing.network import LAGS_DECISIONS
+from training.freezing.corpus import MADE_UP
 
-SET_SHARES = {"tdcs": 0.6, "daphnet": 0.1, "stanford": 0.1, "hapt": 0.2}
+SET_SHARES = {
+    "tdcs": 0.54,
+    "daphnet": 0.07,
+    "stanford": 0.07,
+    "stroke": 0.11,
+    "fallalld": 0.04,
+    "dsads": 0.05,
+    MADE_UP: 0.12,
+}
 """The share of the crops that is drawn from each set."""
 HIDDEN_UNITS = 48
 BATCH_CROPS = 32
 CROP_DECISIONS = 128
 WARM_UP_DECISIONS = 8
 """This many at the start of a crop are not scored, as the network has no past yet."""
-LABEL_OFFSETS_DECISIONS = (-8, -4, -2, 2, 4)
-"""As an auxiliary task, which steadies it, the network learns the labels at these offsets."""
+AHEAD_DECISIONS = (2, 4)
+"""As an auxiliary task, which steadies it, the network learns the labels this far ahead."""
 FORECAST_DECISIONS = 4
 """As another, it predicts the features this far ahead."""
-SET_BIAS_SCALE = 10
-"""How quickly each set's bias is learned, beside the weights."""
 PERSON_BIAS_SCALE = 2
-"""The same for each person's."""
+"""How quickly each patient's own bias is learned, beside the weights."""
 LOG_POWER_SD = 0.5
 """All of a crop's log powers are shifted by one draw with this spread, as by a change of vigour."""
 RISING_RATE_SHARE = 0.15
 """The learning rate rises for this share of the steps, and then falls."""
+MINING_EVERY_STEPS = 100
+"""This often, files without freezing are given chances by how much they have lately misled it."""
+EASY_LOSS = 0.03
+"""Added to each file's loss for that, so that easy files are still drawn."""
 MAX_GRADIENT_NORM = 1.0
 """A longer gradient is scaled down to this."""
 
@@ -46,7 +58,7 @@ class Recipe(NamedTuple):
 
 RECIPES = (
     Recipe(steps=2200, learning_rate=3e-3, weight_decay=0.05, dropout=0.3, offset_sd=0.45),
-    Recipe(steps=1500, learning_rate=5e-3, weight_decay=0.3, dropout=0.2, offset_sd=0.3),
+    Recipe(steps=2000, learning_rate=4e-3, weight_decay=0.2, dropout=0.25, offset_sd=0.35),
 )
 """Members take them in turn, so that they make different mistakes."""
 
@@ -60,11 +72,11 @@ class Network(nn.Module):
         self.first = nn.Linear(feature_count, 2 * HIDDEN_UNITS)
         self.second = nn.Linear(2 * HIDDEN_UNITS, HIDDEN_UNITS)
         self.lstm = nn.LSTM(HIDDEN_UNITS, HIDDEN_UNITS, batch_first=True)
-        self.out = nn.Linear(2 * HIDDEN_UNITS, 1)
-        self.auxiliary = nn.Linear(2 * HIDDEN_UNITS, len(LABEL_OFFSETS_DECISIONS) + feature_count)
+        self.out = nn.Linear(2 * HIDDEN_UNITS, len(LAGS_DECISIONS))
+        self.auxiliary = nn.Linear(2 * HIDDEN_UNITS, len(AHEAD_DECISIONS) + feature_count)
 
     def forward(self, crops):
-        """The log odds and the auxiliary outputs, from (crops, decisions, features)."""
+        """The log odds at each lag and the auxiliary outputs, from (crops, decisions, features)."""
         with torch.autocast("cpu", enabled=torch.backends.cpu.get_cpu_capability() == "AVX512"):
             layer = functional.relu(self.first(crops))
             # The same units for a whole crop, so that time cannot average the dropout away.
@@ -72,7 +84,7 @@ class Network(nn.Module):
             layer = functional.relu(self.second(layer))
             hidden, _ = self.lstm(layer)
             both = torch.cat([layer, hidden], dim=2)
-            return self.out(both)[..., 0].float(), self.auxiliary(both).float()
+            return self.out(both).float(), self.auxiliary(both).float()
 
     def arrays(self):
         """The weights, named and shaped as FreezeNetwork takes one member's."""
@@ -87,31 +99,29 @@ class Network(nn.Module):
         return arrays
 
 
-def chances(examples):
+def chances(examples, hardness=1.0):
     """Of drawing each file. Sets get fixed shares; a person's grows with the root of time."""
     lengths = np.array([len(example.plain.time_s) for example in examples], float)
-    people = np.array([f"{example.set_name} {example.person}" for example in examples])
-    weights = lengths / np.sqrt([lengths[people == person].sum() for person in people])
-    sets = np.array([example.set_name for example in examples])
-    weights *= [SET_SHARES[name] / weights[sets == name].sum() for name in sets]
+    wearers = [f"{example.set_name} {example.person}" for example in examples]
+    _, people = np.unique(wearers, return_inverse=True)
+    names, sets = np.unique([example.set_name for example in examples], return_inverse=True)
+    weights = hardness * lengths / np.sqrt(np.bincount(people, lengths))[people]
+    weights *= ([SET_SHARES[name] for name in names] / np.bincount(sets, weights))[sets]
     return weights / weights.sum()
 
 
 def bias_design(examples):
-    """A row a file, and a column for each patient and for each set but the largest.
+    """A row a file, and a column for each patient.
 
     With a bias of their own to say how much they freeze, the network gains nothing by recognising
     people, and learns what freezing is. The biases are thrown away afterwards.
     """
-    people = {(example.set_name, example.person) for example in examples}
-    patients = sorted((set_name, person) for set_name, person in people if set_name != HEALTHY_SET)
-    rows = []
-    for example in examples:
-        wearer = (example.set_name, example.person)
-        sets = [
-            SET_BIAS_SCALE if name == example.set_name else 0 for name in ("daphnet", "stanford")
-        ]
-        rows.append(sets + [PERSON_BIAS_SCALE if patient == wearer else 0 for patient in patients])
+    wearers = [(example.set_name, example.person) for example in examples]
+    patients = sorted({wearer for wearer in wearers if wearer[0] in PATIENT_SETS})
+    rows = [
+        [PERSON_BIAS_SCALE if patient == wearer else 0 for patient in patients]
+        for wearer in wearers
+    ]
     return torch.tensor(rows, dtype=torch.float32)
 
 
@@ -135,26 +145,28 @@ def batch(examples, random):
         labels[row] = take.frozen[decisions]
         first_scored = WARM_UP_DECISIONS if start else 0
         scored[row, first_scored : length - start] = 1
+        scored[row] *= take.scored[decisions]
     return map(torch.from_numpy, (crops, labels, scored))
 
 
 def loss_of(network, crops, labels, scored, biases):
-    """The cross-entropy of the labels, plus the losses of the two auxiliary tasks."""
+    """The loss to minimise, and each crop's mean cross-entropy for the present moment."""
     offsets = network.recipe.offset_sd * torch.randn_like(crops[:, :1])
     log_odds, auxiliary = network(crops + offsets)
-    nearby_log_odds, forecast = auxiliary.split(
-        [len(LABEL_OFFSETS_DECISIONS), crops.shape[2]], dim=2
+    ahead_log_odds, forecast = auxiliary.split([len(AHEAD_DECISIONS), crops.shape[2]], dim=2)
+    shifts = torch.tensor([*(-lag for lag in LAGS_DECISIONS), *AHEAD_DECISIONS])
+    rows = (torch.arange(CROP_DECISIONS)[:, None] + shifts).clip(0, CROP_DECISIONS - 1)
+    cross_entropy = functional.binary_cross_entropy_with_logits(
+        torch.cat([log_odds, ahead_log_odds], dim=2) + biases[:, None, None],
+        labels[:, rows],
+        scored[..., None] * scored[:, rows],
+        reduction="none",
     )
-    nearby = torch.arange(CROP_DECISIONS)[:, None] + torch.tensor(LABEL_OFFSETS_DECISIONS)
-    nearby = nearby.clip(0, CROP_DECISIONS - 1)
+    present = cross_entropy[..., 0]
     forecast_error = forecast[:, :-FORECAST_DECISIONS] - crops[:, FORECAST_DECISIONS:]
-    forecast_loss = forecast_error.square().mean(dim=2)
-    cross_entropy = functional.binary_cross_entropy_with_logits
-    return (
-        cross_entropy(log_odds + biases[:, None], labels, scored)
-        + cross_entropy(nearby_log_odds, labels[:, nearby], scored[..., None])
-        + (forecast_loss * scored[:, FORECAST_DECISIONS:]).mean()
-    )
+    forecast_loss = forecast_error.square().mean(dim=2) * scored[:, FORECAST_DECISIONS:]
+    loss = present.mean() + cross_entropy[..., 1:].mean() + forecast_loss.mean()
+    return loss, present.detach().mean(dim=1).numpy()
 
 
 def train_member(examples, mean, scale, seed):
@@ -164,7 +176,6 @@ def train_member(examples, mean, scale, seed):
     random = np.random.default_rng(seed)
     recipe = RECIPES[seed % len(RECIPES)]
     network = Network(len(mean), recipe)
-    file_chances = chances(examples)
     design = bias_design(examples)
     mean = torch.tensor(mean)
     scale = torch.tensor(scale)
@@ -176,11 +187,19 @@ def train_member(examples, mean, scale, seed):
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, recipe.learning_rate, recipe.steps, pct_start=RISING_RATE_SHARE
     )
-    for _ in range(recipe.steps):
+    has_no_freezing = np.array([example.set_name not in PATIENT_SETS for example in examples])
+    recent_loss = np.full(len(examples), EASY_LOSS)
+    for step in range(recipe.steps):
+        if step % MINING_EVERY_STEPS == 0:
+            hardness = np.where(has_no_freezing, np.sqrt(recent_loss + EASY_LOSS), 1)
+            file_chances = chances(examples, hardness)
         drawn = random.choice(len(examples), BATCH_CROPS, p=file_chances)
         crops, labels, scored = batch([examples[index] for index in drawn], random)
         optimiser.zero_grad()
-        loss_of(network, (crops - mean) / scale, labels, scored, design[drawn] @ biases).backward()
+        standardised = (crops - mean) / scale
+        loss, crop_losses = loss_of(network, standardised, labels, scored, design[drawn] @ biases)
+        recent_loss[drawn] = (recent_loss[drawn] + crop_losses) / 2
+        loss.backward()
         nn.utils.clip_grad_norm_(parameters, MAX_GRADIENT_NORM, foreach=True)
         optimiser.step()
         schedule.step()
@@ -189,7 +208,7 @@ def train_member(examples, mean, scale, seed):
 
 def train_model(examples, member_count):
     """The arrays that FreezeNetwork takes."""
-    features = np.vstack([example.plain.features for example in examples])
+    features = np.vstack([example.plain.features for example in examples]).astype(np.float32)
     mean = features.mean(axis=0)
     scale = features.std(axis=0)
     members = [train_member(examples, mean, scale, seed) for seed in range(member_count)]

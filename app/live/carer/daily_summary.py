@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from core.errors import InputError
 from core.monitoring.alerts import ALARM_TITLES, FAULT_TITLES, FREEZING
-from core.storage.event_log import FILE, QUARTER, EventLog
+from core.storage.event_log import FILE, QUARTER, EventLog, as_counted
 
 TRUST_CLOCK_AFTER_S = 600.0
 """After the computer's clock has jumped no summary is sent for this long, as it may jump back."""
@@ -79,7 +79,7 @@ def read_figures(home: Path, period: Period, source: str) -> Figures | None:
         return None
     try:
         with closing(EventLog(home)) as log:
-            rows = list(log.between(period.start_utc_s, period.end_utc_s, [source]))
+            rows = list(as_counted(log.between(period.start_utc_s, period.end_utc_s, [source])))
     except InputError:
         return None
     quarters = [row.data for row in rows if row.kind == QUARTER]

@@ -19,7 +19,6 @@ from core.annotation.labels import (
     overlaps,
     uncounted_note,
 )
-from core.sensors.windows import DECISIONS_PER_S
 from core.storage.labels.rater_files import CONSENSUS
 from widgets.annotate.lanes import TIER_COLOURS, Bar, BarLane, time_text
 from widgets.annotate.page import Mode
@@ -148,9 +147,7 @@ class SuggestionQueue(ReviewQueue):
         settings = self._session.workspace.home.detector
         inputs = (detector_run, settings)
         if detector_run and inputs != self._episode_inputs:
-            episodes_s = detector_run.evidence([], settings.context).episodes_s(settings)
-            step_s = 1 / DECISIONS_PER_S  # the last decision holds until the next
-            self._episodes_s = [(start_s, end_s + step_s) for start_s, end_s in episodes_s]
+            self._episodes_s = detector_run.evidence([], settings.context).episodes_s(settings)
             self._episode_inputs = inputs
 
     def _labels_for(self, span_s: Span, *, adjust: bool) -> Sequence[Label]:

@@ -12,7 +12,8 @@ from app.presenters.annotate.session import AnnotationSession
 from core.annotation.evidence import Evidence
 from core.annotation.labels import Label, Span
 from core.annotation.scoring import Outcome, outcomes, runs, threshold_curve
-from core.annotation.tuning import Tuning, geometric_mean, tune
+from core.annotation.tuning import Tuning, geometric_mean
+from core.annotation.verdicts import Rated, tune_to_ratings
 from core.arrays import Array
 from core.evaluation import DetectorRun, evaluate
 from core.freezing.context import ContextRule
@@ -98,12 +99,14 @@ class ScorePresenter(QObject):
         detector_run = session.detector_run
         labels = session.labels.labels
         settings = self._document.home.detector
-        inputs = (detector_run, labels, settings)
+        inputs = (detector_run, labels, session.labels.rejected, settings)
         if session.page.mode is not Mode.SCORE or inputs == self._scored_inputs:
             return
         self._scored_inputs = inputs
         for button in (self._panel.tune, self._panel.retrain):
             button.setEnabled(bool(detector_run and labels))
+        if detector_run and session.labels.rejected:
+            self._panel.tune.setEnabled(True)
         if not detector_run:
             self._show_nothing(session.reading_note)
         elif not labels:
@@ -161,13 +164,18 @@ class ScorePresenter(QObject):
         settings = self._document.home.detector
         if session.detector_run:
             evidence = session.detector_run.evidence(session.labels.labels, settings.context)
-            work = partial(tune, [evidence], settings, "The labels")
+            work = partial(
+                tune_to_ratings, [Rated(evidence, session.labels)], settings, "The labels"
+            )
             session.run("tune", work, self._keep_tuning)
 
     def _keep_tuning(self, tuning: Tuning) -> None:
         home = self._document.home
         detector = home.detector.with_tuning_from(tuning.settings)
         if not self._document.edit("Tune the detector", replace(home, detector=detector)):
+            return
+        if tuning.verdicts:
+            tell(self._session.page, _verdicts_text(tuning), "Tuning")
             return
         lines = [
             f"{detector_class(method).label}: {geometric_mean(comparison.before):.0%} before, "
@@ -212,6 +220,17 @@ class ScorePresenter(QObject):
         tell(self._session.page, f"{result} {_verdict(is_better=after > before)}", "Retraining")
 
 
+def _verdicts_text(tuning: Tuning) -> str:
+    shift = tuning.settings.adaptation.shift
+    effect = "stays as it was shipped"
+    if shift:
+        effect = f"now alerts {'more' if shift > 0 else 'less'} readily than it was shipped to"
+    return (
+        f"From your {tuning.verdicts} verdicts, the learned detector {effect} "
+        f"({shift:+.2f} log odds).\n\nTime that you have not reviewed was left out."
+    )
+
+
 def _verdict(*, is_better: bool) -> str:
     return "The new settings are in use." if is_better else "The old settings stay."
 
@@ -236,8 +255,15 @@ def _figure_rows(scores: dict[str, Any]) -> list[tuple[str, str]]:
             f"{_text(scores['episodes_found'], '.0%')} of {scores['episodes']}",
         ),
         ("False alerts", f"{scores['false_alerts']} ({hourly} an hour)"),
+        ("Minutes an hour wrongly in alert", _text(scores["wrong_minutes_per_hour"], ".1f")),
         ("Median delay", _text(scores["median_delay_s"], ".2f", " s")),
         ("Sensitivity, specificity", pair("sensitivity", "specificity", ".1%")),
+        ("Precision", _text(scores["precision"], ".1%")),
+        ("F1, segment F1", pair("f1", "segment_f1", ".2f")),
+        (
+            "The same with hindsight",
+            ", ".join(_text(scores["hindsight"][name], ".2f") for name in ("f1", "segment_f1")),
+        ),
         ("AUROC, average precision", pair("auroc", "average_precision", ".2f")),
         (
             "Time frozen: labelled, detected",

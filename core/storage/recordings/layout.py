@@ -7,6 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from core.errors import InputError
 from core.freezing.episodes import Episode
+from core.freezing.hindsight import Revision
 from core.mobility.records import TABLES
 from core.outputs import ActivitySample, Decision, Event, Scene
 from core.sensors.ros import messages
@@ -24,6 +25,7 @@ OUTPUT_TOPICS: dict[type, str] = {
     Decision: "/freezing",
     ActivitySample: "/activity",
     Episode: "/episodes",
+    Revision: "/hindsight",
     Event: "/events",
     **{kind: f"/{table}" for kind, table in TABLES.items()},
 }

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -15,12 +17,16 @@ def test_the_context_is_added_to_the_detectors_log_odds():
     assert probability == pytest.approx([0.5, 0.75])
 
 
-def test_the_alert_outlasts_the_episode_as_it_does_live():
-    rows = evidence(np.arange(8) / 4, [-9, 9, 9, -9, -9, -9, -9, -9])
-    assert rows.episodes_s(DetectorSettings()) == [(0.25, 0.5)]
-    assert np.flatnonzero(rows.trial(DetectorSettings()).alert).tolist() == [1, 2, 3, 4, 5]
+def test_the_episodes_go_by_hindsight_and_the_alerts_by_what_was_known_at_the_time():
+    rows = evidence(np.arange(12) / 4, [-9] * 3 + [9] * 6 + [-9] * 3)
+    revised = np.array([-9] + [9] * 4 + [-9] * 7)
+    rows = replace(rows, revised_log_odds={"learned": revised})[np.ones(12, bool)]
+    assert rows.episodes_s(DetectorSettings()) == [(0.25, 1.25)]
+    assert np.flatnonzero(rows.hindsight_trial(DetectorSettings()).alert).tolist() == [1, 2, 3, 4]
+    assert np.flatnonzero(rows.trial(DetectorSettings()).alert).tolist() == [4, 5, 6, 7, 8]
 
 
 def test_a_gap_of_over_half_a_second_ends_an_episode():
-    assert evidence([0, 0.25, 0.75, 1], 9).episodes_s(DetectorSettings()) == [(0, 1)]
-    assert evidence([0, 0.25, 1, 1.25], 9).episodes_s(DetectorSettings()) == [(0, 0.25), (1, 1.25)]
+    assert evidence([0, 0.5, 1, 1.5, 2], 9).episodes_s(DetectorSettings()) == [(0, 2.25)]
+    apart = evidence([0, 0.5, 1, 1.75, 2.25, 2.5], 9)
+    assert apart.episodes_s(DetectorSettings()) == [(0, 1.25), (1.75, 2.75)]

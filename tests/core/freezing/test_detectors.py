@@ -20,6 +20,7 @@ from core.freezing.detector import (
 from core.freezing.episodes import AlertRule
 from core.freezing.features import features
 from core.freezing.freeze_index import FreezeIndex, MooreBachlinSettings, freeze_index
+from core.freezing.gait_memory import GaitMemory
 from core.freezing.learned import LearnedDetector, model_alert_rule
 from core.freezing.moore_bachlin import MooreBachlinDetector
 from core.freezing.network import FreezeNetwork
@@ -43,7 +44,9 @@ def tones(*hz_and_amplitudes):
 
 def trembling_window():
     acc_m_s2 = tones((1.6, 0.5), (6, 1))
-    return PhoneWindow(4.0, acc_m_s2, features(acc_m_s2[None])[0], freeze_index(acc_m_s2))
+    rows = features(acc_m_s2[None])
+    memories = GaitMemory().push(acc_m_s2[None], rows)
+    return PhoneWindow(4.0, acc_m_s2, rows[0], freeze_index(acc_m_s2), memories[0])
 
 
 def test_log_odds_become_a_probability_without_overflow():
@@ -134,14 +137,14 @@ def test_moore_bachlin_is_fitted_to_the_first_thresholds_that_separate_best(rows
 
 def test_each_detector_reads_a_window_in_its_own_way():
     window = trembling_window()
-    raw = {method: detector.step(window) for method, detector in start_detectors().items()}
-    slope, intercept = load_model("freezing")["calibration"]
-    assert raw == pytest.approx(
-        {
-            "learned": slope * FreezeNetwork().step(window.features) + intercept,
-            "moore_bachlin": math.log(4 / 2.5),
-        }
-    )
+    detectors = start_detectors()
+    raw = {method: detector.step(window) for method, detector in detectors.items()}
+    by_lag = FreezeNetwork().step(np.concatenate([window.features, window.memory]))
+    now, *earlier = np.polyval(load_model("freezing")["calibration"], by_lag)
+    assert raw == pytest.approx({"learned": now, "moore_bachlin": math.log(4 / 2.5)})
+    expected = dict(zip((2, 4, 8, 16), earlier, strict=True))
+    assert detectors["learned"].second_thoughts() == pytest.approx(expected)
+    assert detectors["moore_bachlin"].second_thoughts() == {}
 
 
 @pytest.mark.parametrize(
@@ -153,9 +156,9 @@ def test_a_higher_sensitivity_lowers_both_learned_thresholds(sensitivity, on, of
     assert (rule.onset_s, rule.release_s) == (0.25, 2)
 
 
-def test_the_learned_detector_alerts_at_once_and_releases_after_a_second():
+def test_the_learned_detector_alerts_on_the_second_decision_and_releases_on_the_first():
     rule = SHIPPED.alert_rule()
-    assert (rule.onset_s, rule.release_s) == (0, 1)
+    assert (rule.onset_s, rule.release_s) == (0.25, 0.25)
     assert DetectorSettings(sensitivity=0.6).alert_rule().on_above < rule.on_above
 
 

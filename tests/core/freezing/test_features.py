@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from core.freezing.features import _filter_bank, features
+from core.freezing.features import _BANDS, _filter_bank, features
 
 TIME_S = np.arange(256) / 64
 NOISE_FLOOR = 3e-4
@@ -133,7 +133,7 @@ def test_lift_is_how_much_heavier_the_last_half_second_is_than_the_whole():
 
 
 def test_each_window_length_has_a_term_for_each_whole_number_of_cycles_in_a_band():
-    bank = _filter_bank()
+    bank = _filter_bank(_BANDS)
     assert bank.to_bands.sum(axis=0).tolist() == [
         *(1, 2, 4),
         *(1, 1, 2, 3, 4),
@@ -144,7 +144,7 @@ def test_each_window_length_has_a_term_for_each_whole_number_of_cycles_in_a_band
 
 
 def test_the_filters_ignore_gravity_keep_a_tones_variance_and_favour_the_newest_samples():
-    bank = _filter_bank()
+    bank = _filter_bank(_BANDS)
 
     def band_powers(signal):
         real, imaginary = (signal @ bank.to_terms).reshape(2, -1)

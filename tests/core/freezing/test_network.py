@@ -27,11 +27,7 @@ def model(**changes):
 
 def outputs(model, inputs):
     network = FreezeNetwork(model)
-    return [network.step(np.array([value])) for value in inputs]
-
-
-def test_the_first_decisions_are_penalised_less_and_less():
-    assert outputs(model(), [1] * 8) == [-3, -2.5, -2, -1.5, -1, -0.5, 0, 0]
+    return [network.step(np.array([value])).item() for value in inputs]
 
 
 def test_features_are_standardised_and_the_members_averaged():

@@ -3,11 +3,12 @@ from contextlib import closing
 import pytest
 
 from core.freezing.episodes import Episode
+from core.freezing.hindsight import HindsightEpisode, Revision
 from core.mobility.records import Transition
 from core.outputs import ActivitySample, Event, Scene
 from core.patient.activity import Activity
 from core.patient.task import Task
-from core.storage.event_log import EventLog
+from core.storage.event_log import EventLog, as_counted
 from core.storage.log_rows import LogRows
 
 START_UTC_S = 90_000
@@ -40,6 +41,24 @@ def outline(rows):
 def test_an_event_is_dated_by_the_map_and_a_scene_makes_no_row(rows_of):
     rows = rows_of(Event(8, "fall", "by the phone"), Scene(9, "Hall", ()))
     assert outline(rows) == [(8, None, "fall", "by the phone")]
+
+
+def test_hindsight_takes_the_place_of_the_alerts_that_it_has_reached(rows_of):
+    rows = rows_of(
+        Episode(10, 11),
+        Revision(14, HindsightEpisode(9, 13, 0.8, zone="Door")),
+        Episode(10, 11, 20),
+        Revision(21, HindsightEpisode(16, 20, 0.9)),
+        Episode(30, 31, 32),
+        Episode(35, 35.25, 40),
+        Revision(35),
+    )
+    assert [row.kind for row in rows].count("freezing") == 3
+    assert outline(as_counted(rows)) == [
+        (9, 4, "freezing", "at Door"),
+        (16, 4, "freezing", ""),
+        (35, 5, "freezing", ""),
+    ]
 
 
 def test_an_episode_is_one_row_that_its_end_completes(rows_of):

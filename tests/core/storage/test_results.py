@@ -89,6 +89,8 @@ def test_the_totals_count_each_track_once_and_only_episodes_that_ended(tmp_path)
         Transition(1.0, 2.0, "stand_up"),
     )
     assert totals == {
+        "hindsight_episodes": 0,
+        "hindsight_frozen_s": 0,
         "monitored_s": 0,
         "not_worn_s": 0,
         "tracks": 2,
