@@ -1,85 +1,230 @@
-"""What the cameras add to the learned detector, in simulation, with the pipeline's own errors.
+"""What the cameras add to the learned detector. Half simulated: real waist signals, a made-up body.
 
-The simulator has few ways to fool a waist sensor, so its false alerts are not a real home's.
+The pipeline gets the real accelerations, and depth frames of a body that does the matching thing.
+It never sees a label, and its errors of tracking, posture, activity and identity are left in.
 """
 
-from concurrent.futures import ProcessPoolExecutor
+import csv
+import functools
+import gzip
+import itertools
+from collections import Counter, deque
+from dataclasses import dataclass, replace
+from unittest import mock
 
 import numpy as np
 
-from benchmarks.patient import filmed_clips
-from core.annotation.labels import covered
-from core.annotation.scoring import Trial, score
-from core.freezing.context import ContextRule
-from core.freezing.detector import DetectorSettings
-from core.outputs import Decision
+from benchmarks import matching_body
+from benchmarks.waist import Signal, files_of, joined, load_signal
+from core.annotation.scoring import MIN_EPISODE_S, Trial, outcomes, score
+from core.freezing.context import ContextRule, passes_mask
+from core.freezing.detector import NEUTRAL_SENSITIVITY, DetectorSettings
+from core.freezing.episodes import EpisodeFinder
+from core.outputs import ActivitySample, Decision
+from core.patient.people import PatientSettings
 from core.pipeline import Pipeline, Setup
-from core.simulation.script import Script
+from core.scene.bump import BumpDetector
+from core.sensors.camera import Intrinsics
+from core.sensors.phone import Samples
+from core.sensors.windows import DECISIONS_PER_S
+from core.simulation.body import Person
+from core.simulation.camera import SimulatedCamera
+from core.simulation.motion import Interval
+from core.simulation.room import LIVING_ROOM
+from core.simulation.scenario import Scenario
+from core.simulation.set_up import ZONES, film_empty_room
+from core.tracking.camera_tracker import CameraTracker
+from core.tracking.track import Sighting
 
-SEEDS = range(4000, 4016)
-DURATION_S = 70
+SENSITIVITIES = (NEUTRAL_SENSITIVITY, 0.75)
+MOUNT = replace(LIVING_ROOM, intrinsics=Intrinsics(142.5, 142.5, 79.5, 59.5, 160, 120))
+FRAME_RATE_HZ = 4
+"""Too slow for identity to compare steps, which in a made-up body are out of time with the real."""
+CAMERA_LEAD_S = 1.0
+"""The phone's first burst comes after this, so that someone alone starts out as the patient."""
+BATCH_S = 2.0
+"""The phone's samples arrive in bursts of this length."""
+
+TRIALS_PER_PATIENT = 5
+"""A few patients hold most of the freezes, and must not decide the result."""
+MAX_TRIAL_S = 50.0
+WALK_S = 6.0
+MAX_CHORE_S = 12.0
+EVERY_NTH_CHORE = 3
 
 
-def errands(seed):
-    """A patient who walks about, and between walks freezes or does something that resembles it."""
+@dataclass(frozen=True)
+class Scene:
+    """A real signal that starts at time 0, and what the body does meanwhile."""
+
+    kind: str
+    signal: Signal
+    plan: matching_body.Plan
+
+
+@dataclass(frozen=True)
+class Watched:
+    """What the pipeline made of a scene, a row a decision."""
+
+    kind: str
+    decisions: list[Decision]
+    activities: list
+    """None where the cameras did not know the patient."""
+    frozen: np.ndarray
+
+
+def from_zero(signal):
+    return replace(signal, time_s=signal.time_s - signal.time_s[0])
+
+
+def freezes_of(path):
+    """Those of the first `MAX_TRIAL_S`, each labelled with its trigger."""
+    with gzip.open(path, "rt") as file:
+        rows = csv.reader(file)
+        trigger_column = next(rows).index("trigger")
+        rows = itertools.takewhile(lambda row: float(row[0]) < MAX_TRIAL_S, rows)
+        freezes = []
+        for trigger, run in itertools.groupby(rows, key=lambda row: row[trigger_column]):
+            times_s = [row[0] for row in run]
+            if trigger:
+                freezes.append(Interval(float(times_s[0]), float(times_s[-1]), trigger))
+    return freezes
+
+
+def patient_scenes():
+    """Each tDCS patient's first trials with a freeze that has to be found."""
+    random = np.random.default_rng(0)
+    taken = Counter()
+    for path in files_of("tdcs"):
+        if taken[path.parent] == TRIALS_PER_PATIENT:
+            continue
+        freezes = freezes_of(path)
+        if any(freeze.end_s - freeze.start_s >= MIN_EPISODE_S for freeze in freezes):
+            taken[path.parent] += 1
+            signal = from_zero(load_signal(path).between(0, MAX_TRIAL_S))
+            yield Scene("trial", signal, matching_body.trial_plan(signal, freezes, random))
+
+
+def chore_of(path):
+    with gzip.open(path, "rt") as file:
+        return next(csv.DictReader(file))["activity"]
+
+
+def chore_scenes():
+    """SmartFallMM's chores, each after one of its walks."""
+    chores = {path: chore_of(path) for path in files_of("smartfall")}
+    walks = [load_signal(path) for path, chore in chores.items() if chore == "walking"]
+    walks = [from_zero(walk.between(0, WALK_S)) for walk in walks if walk.length_s > WALK_S]
+    walks = list(filter(matching_body.walks_throughout, walks))
+    paths = [path for path, chore in chores.items() if chore != "walking"]
+    for path, walk in zip(paths[::EVERY_NTH_CHORE], itertools.cycle(walks)):
+        signal = joined(walk, load_signal(path).between(0, MAX_CHORE_S))
+        yield Scene(chores[path], signal, matching_body.chore_plan(signal, chores[path], WALK_S))
+
+
+@functools.cache
+def empty_room_mm():
+    return film_empty_room(Scenario(()), MOUNT).depth_mm
+
+
+def film(scene, seed):
+    """The patient's height in metres, and what the tracker sees of the scene."""
     random = np.random.default_rng(seed)
-    build = {"height_m": random.uniform(1.52, 1.9), "stoop_deg": random.uniform(0, 16)}
-    script = Script(
-        *filmed_clips.somewhere(random), speed_m_s=random.uniform(0.4, 1), seed=seed, **build
-    )
-    while script.now_s < DURATION_S:
-        script.walk_to(*filmed_clips.somewhere(random))
-        script.walk_to(random.uniform(-0.5, 0.5), random.uniform(2.9, 4.4))
-        match random.integers(6):
-            case 0 | 1:
-                script.freeze(random.choice(["trembling", "shuffling"]), random.uniform(3, 8))
-            case 2:
-                script.wait(0.4).sit_down().wait(1).jiggle(random.uniform(2, 6)).stand_up()
-            case 3:
-                script.bend(random.uniform(0.3, 2))
-            case 4:
-                script.turn_to(script.place[2] + random.uniform(-175, 175), random.uniform(40, 120))
-            case _:
-                script.wait(random.uniform(1, 4))
-    return script.motion()
+    height_m = random.uniform(1.52, 1.9)
+    motion = matching_body.acted(scene.plan, height_m, random.uniform(0, 16), random)
+    patient = Person("patient", motion, girth=random.uniform(0.85, 1.3))
+    camera = SimulatedCamera(Scenario((patient,), seed=seed), MOUNT, FRAME_RATE_HZ)
+    tracker = CameraTracker(MOUNT.intrinsics, MOUNT.pose, empty_room_mm())
+    # Nothing knocks this camera, and checking for it would take a third of the time.
+    with mock.patch.object(BumpDetector, "update", lambda detector, frame: False):
+        sightings = [
+            Sighting(MOUNT.name, frame.time_s, tracker.process(frame)) for frame in camera.frames()
+        ]
+    return height_m, sightings
 
 
-def trials(seed):
-    """One scene's trial under each context rule.
-
-    Every other scene has a second person, who hides the patient and is mistaken for them.
-    """
-    patient = errands(seed)
-    other = filmed_clips.improvise(seed + 100, DURATION_S, only_walks=True)
-    motions = [patient, other] if seed % 2 else [patient]
-    clip = filmed_clips.shoot("errands", motions, seed)
-    freezes = [(freeze.start_s, freeze.end_s) for freeze in patient.freezes]
-    return {rule: trial_of(clip, freezes, rule) for rule in ContextRule}
-
-
-def trial_of(clip, freezes, rule):
-    pipeline = Pipeline(Setup(detector=DetectorSettings(context=rule)))
-    outputs = filmed_clips.run(clip, pipeline=pipeline)
+def watch(scene, height_m, sightings):
+    """Runs the pipeline once. The context never depends on the alert, so it serves every rule."""
+    setup = Setup({MOUNT.name: MOUNT.placement}, ZONES, PatientSettings(height_m))
+    pipeline = Pipeline(setup)
+    samples = Samples(scene.signal.time_s, scene.signal.acc)
+    waiting = deque(sightings)
+    outputs = []
+    for end_s in [CAMERA_LEAD_S, *np.arange(BATCH_S, samples.time_s[-1] + BATCH_S, BATCH_S)]:
+        while waiting and waiting[0].time_s < end_s:
+            pipeline.add_sighting(waiting.popleft())
+        count = int(np.searchsorted(samples.time_s, end_s))
+        if count:
+            outputs += pipeline.add_samples(samples[:count])
+            samples = samples[count:]
     decisions = [output for output in outputs if isinstance(output, Decision)]
-    time_s = np.array([decision.time_s for decision in decisions])
-    return Trial(
-        time_s=time_s,
-        score=np.array([decision.probability for decision in decisions]),
-        alert=np.array([decision.freezing for decision in decisions]),
-        frozen=covered(freezes, time_s),
+    activities = [output.activity for output in outputs if isinstance(output, ActivitySample)]
+    rows = scene.signal.rows_at([decision.time_s for decision in decisions])
+    return Watched(scene.kind, decisions, activities, scene.signal.frozen[rows])
+
+
+def probabilities(watched, rule):
+    if rule is ContextRule.FUSED:
+        return np.array([decision.probability for decision in watched.decisions])
+    by_phone = np.array([decision.phone_probability for decision in watched.decisions])
+    if rule is ContextRule.NONE:
+        return by_phone
+    passes = [
+        now is None or passes_mask([before or now, now])
+        for before, now in itertools.pairwise([None, *watched.activities])
+    ]
+    return np.where(passes, by_phone, 0.0)
+
+
+def trial_of(watched, rule, sensitivity):
+    alert_rule = DetectorSettings(sensitivity=sensitivity).alert_rule()
+    time_s = np.array([decision.time_s for decision in watched.decisions])
+    probability = probabilities(watched, rule)
+    finder = EpisodeFinder()
+    alert = []
+    for row in zip(time_s.tolist(), probability.tolist(), strict=True):
+        finder.step(*row, alert_rule)
+        alert.append(finder.current is not None)
+    return Trial(time_s, probability, np.array(alert), watched.frozen)
+
+
+def summary(trials):
+    """Rates are for an hour without freezing."""
+    scores = score(trials)
+    wrong_minutes = 60 * (1 - scores.specificity)
+    text = (
+        f"{scores.false_alerts} false alerts ({scores.false_alerts_per_hour:.1f} an hour),"
+        f" {wrong_minutes:.1f} wrong minutes an hour"
     )
+    if scores.episodes:
+        found = round(scores.episodes_found * scores.episodes)
+        text += f", found {found} of {scores.episodes}, sensitivity {scores.sensitivity:.1%}"
+    return text
 
 
-def main(run=map):
-    scenes = list(run(trials, SEEDS))
-    for rule in ContextRule:
-        scores = score([scene[rule] for scene in scenes])
-        print(
-            f"context {rule}: {scores.false_alerts} false alerts; found {scores.episodes_found:.1%}"
-            f" of {scores.episodes} episodes; sensitivity {scores.sensitivity:.1%}"
-        )
+def report(name, scenes):
+    activities = [activity for scene in scenes for activity in scene.activities]
+    minutes = len(activities) / DECISIONS_PER_S / 60
+    known = np.mean([activity is not None for activity in activities])
+    print(f"{len(scenes)} {name}, {minutes:.0f} minutes; the patient is known in {known:.0%}")
+    for sensitivity in SENSITIVITIES:
+        for rule in (ContextRule.NONE, ContextRule.FUSED, ContextRule.MASK):
+            trials = [trial_of(scene, rule, sensitivity) for scene in scenes]
+            print(f"  sensitivity {sensitivity}, context {rule}: {summary(trials)}")
+            false_in = Counter(
+                scene.kind
+                for scene, trial in zip(scenes, trials, strict=True)
+                for outcome in outcomes(trial)
+                if outcome.kind == "false"
+            )
+            if len(false_in) > 1:
+                print(f"    false in {dict(sorted(false_in.items()))}")
+
+
+def main():
+    for name, scenes in (("trials", patient_scenes()), ("chores", chore_scenes())):
+        report(name, [watch(scene, *film(scene, seed)) for seed, scene in enumerate(scenes)])
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor() as pool:
-        main(pool.map)
+    main()
