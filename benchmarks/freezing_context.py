@@ -17,6 +17,7 @@ import numpy as np
 from benchmarks import matching_body
 from benchmarks.waist import Signal, files_of, joined, load_signal
 from core.annotation.scoring import MIN_EPISODE_S, Trial, outcomes, score
+from core.errors import InputError
 from core.freezing.context import ContextRule, passes_mask
 from core.freezing.detector import NEUTRAL_SENSITIVITY, DetectorSettings
 from core.freezing.episodes import EpisodeFinder
@@ -118,7 +119,11 @@ def chore_scenes():
     walks = list(filter(matching_body.walks_throughout, walks))
     paths = [path for path, chore in chores.items() if chore != "walking"]
     for path, walk in zip(paths[::EVERY_NTH_CHORE], itertools.cycle(walks)):
-        signal = joined(walk, load_signal(path).between(0, MAX_CHORE_S))
+        try:
+            signal = joined(walk, load_signal(path).between(0, MAX_CHORE_S))
+        except InputError as error:
+            print(f"left out: {error}")
+            continue
         yield Scene(chores[path], signal, matching_body.chore_plan(signal, chores[path], WALK_S))
 
 

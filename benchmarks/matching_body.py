@@ -18,8 +18,6 @@ from core.simulation.motion import Motion
 PLAN_HZ = 20
 _WAYPOINTS_M = np.array([(-0.6, 2.0), (0.5, 2.0), (-0.9, 3.1), (-0.7, 4.0), (0.5, 4.3)])
 """Around the free floor. The last is in front of the kitchen door."""
-_MIN_LEG_M = 1.7
-"""The next waypoint is at least this far away."""
 _ARRIVED_M = 0.35
 _STEERING_DEG_S = 120
 _CORNERING_SHARE = 0.3
@@ -229,5 +227,6 @@ def _route(plan, random):
 
 
 def _next_waypoint(place_m, random):
+    """One of the two that are furthest away."""
     waypoints_m = _WAYPOINTS_M @ (1, 1j)
-    return complex(random.choice(waypoints_m[np.abs(waypoints_m - place_m) > _MIN_LEG_M]))
+    return complex(random.choice(waypoints_m[np.argsort(np.abs(waypoints_m - place_m))[-2:]]))
