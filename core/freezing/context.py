@@ -27,6 +27,8 @@ _TURNED_WITHIN_DECISIONS = 2 * DECISIONS_PER_S
 """The patient counts as turning for two seconds after the last turn that was seen."""
 _WALKED_WITHIN_DECISIONS = 6 * DECISIONS_PER_S
 """After six seconds without walking, the next step is a start."""
+_SETTLED_AFTER_DECISIONS = 6 * DECISIONS_PER_S
+"""A place provokes a freeze as the patient arrives, and by this time the phone has felt it."""
 _SAT_WITHIN_DECISIONS = 10 * DECISIONS_PER_S
 """The patient counts as having just risen for ten seconds after sitting."""
 _SPEED_OVER_S = (1.0, 0.5)
@@ -78,7 +80,8 @@ class ContextSettings:
     turning_deg_s: tuple[float, float] = (30.0, 65.0)
     """A freeze stalls a turn. These three are from the Stanford patients' gyroscopes."""
     narrow_place: float = 0.8
-    turning: float = 0.4
+    turning_place: float = 0.4
+    """A turn itself adds nothing: every errand ends in one, and the phone has felt it already."""
     starting: float = 0.5
     known_place: float = 0.6
     most: float = 1.2
@@ -114,10 +117,13 @@ class _Situation:
     """Where the patient is and what they have just done, as far as it can provoke a freeze."""
 
     narrow_place: str | None
-    is_turning: bool
+    has_turned: bool
     is_turning_on_the_spot: bool
     has_walked: bool
     has_just_risen: bool
+    has_settled: bool
+    """They have been seen to stand for a while, with no step or turn."""
+    is_in_turning_zone: bool
     is_in_hesitation_zone: bool
     is_at_known_place: bool
     is_near_seat_or_bed: bool
@@ -183,14 +189,17 @@ class ContextWeigher:
         zone_kind = person.zone.kind if person.zone else None
         turn_history = self._last_activities(_TURNED_WITHIN_DECISIONS)
         walk_history = self._last_activities(_WALKED_WITHIN_DECISIONS)
+        standing_count = self._last_activities(_SETTLED_AFTER_DECISIONS).count(Activity.STAND)
         has_turned = Activity.SPOT_TURN in turn_history or Activity.WIDE_TURN in turn_history
         has_walked = Activity.FORWARD_WALK in walk_history or Activity.WIDE_TURN in walk_history
         return _Situation(
             narrow_place=_narrow_place_ahead(patient, zones, self._settings),
-            is_turning=has_turned or zone_kind is ZoneKind.TURNING,
+            has_turned=has_turned,
             is_turning_on_the_spot=Activity.SPOT_TURN in turn_history,
             has_walked=has_walked,
             has_just_risen=Activity.SIT in self._activities and not has_walked,
+            has_settled=standing_count == _SETTLED_AFTER_DECISIONS,
+            is_in_turning_zone=zone_kind is ZoneKind.TURNING,
             is_in_hesitation_zone=zone_kind is ZoneKind.START_HESITATION,
             is_at_known_place=any(
                 math.dist(here_m, place_m) < _KNOWN_PLACE_WITHIN_M for place_m in places_m
@@ -224,13 +233,19 @@ def _ramp(value: float, zero_at: float, one_at: float) -> float:
 
 
 def _facts_for(situation: _Situation, settings: ContextSettings) -> list[_Fact]:
+    """Someone who has settled at a place is probably busy there, so the place stops counting.
+
+    Standing never counts against a freeze: start hesitation and a long freeze look the same.
+    """
     facts = []
-    if situation.narrow_place:
-        facts.append(_Fact(settings.narrow_place, f"facing {situation.narrow_place}"))
-    if situation.is_turning:
-        facts.append(_Fact(settings.turning, "turning"))
     if situation.has_just_risen or situation.is_in_hesitation_zone:
         facts.append(_Fact(settings.starting, "about to set off"))
+    if situation.has_settled:
+        return facts
+    if situation.narrow_place:
+        facts.append(_Fact(settings.narrow_place, f"facing {situation.narrow_place}"))
+    if situation.is_in_turning_zone:
+        facts.append(_Fact(settings.turning_place, "turning"))
     if situation.is_at_known_place:
         facts.append(_Fact(settings.known_place, "where they have frozen before"))
     return facts
@@ -244,7 +259,7 @@ def _trigger_of(situation: _Situation) -> Trigger:
         return Trigger.TURN
     if situation.narrow_place:
         return Trigger.NARROW_PLACE
-    if situation.is_turning:
+    if situation.has_turned or situation.is_in_turning_zone:
         return Trigger.TURN
     if not situation.has_walked:
         return Trigger.START

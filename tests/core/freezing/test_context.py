@@ -126,9 +126,31 @@ def test_someone_close_ahead_narrows_the_way(ahead_m, place):
 
 
 @pytest.mark.parametrize("turn", [Activity.SPOT_TURN, Activity.WIDE_TURN])
-def test_a_turn_raises_the_odds_for_two_seconds(turn):
-    assert weigh(patient(), before=[turn, *standing(6)]) == Context(0.4, "turning", Trigger.TURN)
-    assert weigh(patient(), before=[turn, *standing(7)]).log_odds == 0
+def test_a_turn_is_the_trigger_for_two_seconds_but_does_not_raise_the_odds(turn):
+    assert weigh(patient(), before=[turn, *standing(6)]) == Context(0, None, Trigger.TURN)
+    assert weigh(patient(), before=[turn, *standing(7)]).trigger is not Trigger.TURN
+
+
+@pytest.mark.parametrize("arrival", [Activity.FORWARD_WALK, Activity.SPOT_TURN])
+@pytest.mark.parametrize(
+    ("now", "place"),
+    [
+        (patient(), {"zones": [DOOR]}),
+        (patient(), {"places_m": [(2, 3)]}),
+        (patient(zone=zone(ZoneKind.TURNING)), {}),
+    ],
+)
+def test_a_place_stops_counting_after_six_seconds_of_standing_there(now, place, arrival):
+    assert weigh(now, before=[arrival, *standing(22)], **place).log_odds > 0
+    assert weigh(now, before=[arrival, *standing(23)], **place).log_odds == 0
+
+
+def test_standing_for_minutes_never_counts_against_a_freeze_or_start_hesitation():
+    assert weigh(patient(), before=standing(500), zones=[DOOR]) == Context(
+        0, None, Trigger.NARROW_PLACE, "“Here”"
+    )
+    hesitating = patient(zone=zone(ZoneKind.START_HESITATION))
+    assert weigh(hesitating, before=standing(500)).log_odds == 0.5
 
 
 def test_having_sat_raises_the_odds_for_ten_seconds_or_until_the_patient_walks():
@@ -151,7 +173,7 @@ def test_a_confirmed_freeze_raises_the_odds_within_half_a_metre():
 
 
 def test_facts_for_a_freeze_add_up_to_a_limit_and_the_weightiest_is_named():
-    turning = patient(Activity.SPOT_TURN)
+    turning = patient(zone=zone(ZoneKind.TURNING))
     two = weigh(turning, places_m=[(2, 3)])
     assert (two.log_odds, two.reason) == (1.0, "where they have frozen before")
     three = weigh(turning, places_m=[(2, 3)], zones=[DOOR])
