@@ -18,7 +18,7 @@ from benchmarks import matching_body
 from benchmarks.waist import Signal, files_of, joined, load_signal
 from core.annotation.scoring import MIN_EPISODE_S, Trial, outcomes, score
 from core.errors import InputError
-from core.freezing.context import ContextRule, passes_mask
+from core.freezing.context import passes_mask
 from core.freezing.detector import NEUTRAL_SENSITIVITY, DetectorSettings
 from core.freezing.episodes import EpisodeFinder
 from core.outputs import ActivitySample, Decision
@@ -168,23 +168,35 @@ def watch(scene, height_m, sightings):
     return Watched(scene.kind, decisions, activities, scene.signal.frozen[rows])
 
 
-def probabilities(watched, rule):
-    if rule is ContextRule.FUSED:
-        return np.array([decision.probability for decision in watched.decisions])
-    by_phone = np.array([decision.phone_probability for decision in watched.decisions])
-    if rule is ContextRule.NONE:
-        return by_phone
+def ignored(watched):
+    return np.array([decision.phone_probability for decision in watched.decisions])
+
+
+def weighed(watched):
+    return np.array([decision.probability for decision in watched.decisions])
+
+
+def only_against(watched):
+    """Without the facts that raise the odds. Here places say nothing, so those can only cost."""
+    return np.minimum(ignored(watched), weighed(watched))
+
+
+def masked(watched):
     passes = [
         now is None or passes_mask([before or now, now])
         for before, now in itertools.pairwise([None, *watched.activities])
     ]
-    return np.where(passes, by_phone, 0.0)
+    return np.where(passes, ignored(watched), 0.0)
+
+
+RULES = (ignored, weighed, only_against, masked)
+"""Each gives a scene's probabilities."""
 
 
 def trial_of(watched, rule, sensitivity):
     alert_rule = DetectorSettings(sensitivity=sensitivity).alert_rule()
     time_s = np.array([decision.time_s for decision in watched.decisions])
-    probability = probabilities(watched, rule)
+    probability = rule(watched)
     finder = EpisodeFinder()
     alert = []
     for row in zip(time_s.tolist(), probability.tolist(), strict=True):
@@ -196,10 +208,9 @@ def trial_of(watched, rule, sensitivity):
 def summary(trials):
     """Rates are for an hour without freezing."""
     scores = score(trials)
-    wrong_minutes = 60 * (1 - scores.specificity)
     text = (
         f"{scores.false_alerts} false alerts ({scores.false_alerts_per_hour:.1f} an hour),"
-        f" {wrong_minutes:.1f} wrong minutes an hour"
+        f" {scores.wrong_minutes_per_hour:.1f} wrong minutes an hour"
     )
     if scores.episodes:
         found = round(scores.episodes_found * scores.episodes)
@@ -213,9 +224,9 @@ def report(name, scenes):
     known = np.mean([activity is not None for activity in activities])
     print(f"{len(scenes)} {name}, {minutes:.0f} minutes; the patient is known in {known:.0%}")
     for sensitivity in SENSITIVITIES:
-        for rule in (ContextRule.NONE, ContextRule.FUSED, ContextRule.MASK):
+        for rule in RULES:
             trials = [trial_of(scene, rule, sensitivity) for scene in scenes]
-            print(f"  sensitivity {sensitivity}, context {rule}: {summary(trials)}")
+            print(f"  sensitivity {sensitivity}, {rule.__name__}: {summary(trials)}")
             false_in = Counter(
                 scene.kind
                 for scene, trial in zip(scenes, trials, strict=True)

@@ -110,6 +110,8 @@ def trial_plan(signal, freezes, random):
 def chore_plan(signal, chore, start_s):
     """For a walk, and from `start_s` the chore. The body stands through any that is not named."""
     plan = _walking_plan(signal)
+    if chore == "timed_up_and_go":
+        return plan
     rows = plan.during(start_s, math.inf)
     plan.move(rows, 0)
     match chore:
