@@ -28,8 +28,6 @@ _RISING_LEAN_DEG = 35
 """How far the trunk leans while sitting down or standing up."""
 _BENDING_LEAN_DEG = 75
 _SHUFFLE_SPEED_M_S = 0.07
-_JIGGLE_LEVEL = 0.6
-"""The strength of restless legs, where a trembling freeze is 1."""
 _SWITCH_S = 0.01
 """How long trembling or shuffling takes to switch on or off, before easing."""
 _EASE_S = 0.18
@@ -175,8 +173,8 @@ class Script:
         return self._hold(duration_s, "stand", _SHUFFLE_SPEED_M_S * duration_s, "shuffle", 1.0)
 
     def jiggle(self, duration_s: float) -> Self:
-        """Restless legs while seated: no freeze, but much like one to a waist sensor."""
-        return self._hold(duration_s, "sit", 0.0, "tremble", _JIGGLE_LEVEL)
+        """Restless, stamping legs while seated: no freeze, but much like one to a waist sensor."""
+        return self._hold(duration_s, "sit", 0.0, "tremble", 1.0)
 
     def motion(self) -> Motion:
         """The joints from time 0 to `now_s`, with the true activities and freezes."""
