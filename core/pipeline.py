@@ -112,6 +112,7 @@ class Pipeline:
         self._akinesia = AkinesiaDetector()
         # Gait and falls
         self._phone_gait = PhoneGait()
+        self.step_calibration = self._phone_gait.calibration
         self._camera_mobility = CameraMobilityDetector()
         self._alarm_rules = AlarmRules()
         self._last_activity_s = -math.inf
@@ -124,7 +125,7 @@ class Pipeline:
         self._hindsight.configure(setup.detector)
         self._fusion.placements = setup.placements
         self.people.configure(setup.patient)
-        self._phone_gait.height_m = setup.patient.height_m
+        self.step_calibration.set_height(setup.patient.height_m)
         self._alarm_rules.settings = setup.alarms
 
     def name_track(self, track_id: int, name: str) -> None:
@@ -188,7 +189,7 @@ class Pipeline:
         # Gait and falls
         yield from self._follow_activity_with_phone(window, patient, task)
         if task:
-            yield from self._follow_phone_gait_and_falls(window, patient)
+            yield from self._follow_phone_gait_and_falls(window, patient, task)
 
     def _step_without_phone(self, time_s: float) -> Iterator[Output]:
         """While the phone is silent, the cameras' frames keep the four steps a second going."""
@@ -346,12 +347,14 @@ class Pipeline:
             yield measurement
 
     def _follow_phone_gait_and_falls(
-        self, window: PhoneWindow, patient: Patient | None
+        self, window: PhoneWindow, patient: Patient | None, task: Task
     ) -> Iterator[Output]:
         time_s = window.time_s
         yaw_deg = self.people.phone.yaw_deg(time_s - LAG_S)
         alerted = self._episodes.current is not None
-        yield from self._phone_gait.step(time_s, window.acc_m_s2, yaw_deg, frozen=alerted)
+        yield from self._phone_gait.step(
+            time_s, window.acc_m_s2, yaw_deg, is_gait=task.is_gait, frozen=alerted
+        )
         person = patient.person if patient else None
         upright = self._tasks.upright
         alarms = self._alarm_rules.on_imu_window(time_s, window.acc_m_s2, upright, person)

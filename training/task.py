@@ -1,121 +1,137 @@
-"""Measures the phone's task tree on real people, and trains resources/models/task.npz.
+"""Measures the phone's tasks and walks on real people, and trains resources/models/task.npz.
 
 Run it with `python -m training.task`.
 """
 
-import csv
-from concurrent.futures import ProcessPoolExecutor
-from typing import NamedTuple
+import warnings
+from collections import defaultdict
 
 import numpy as np
-from scipy.spatial.transform import Rotation
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.neural_network import MLPClassifier
 
-from benchmarks.datasets import data_folder
-from core.freezing.features import WINDOW_S
+from core.mobility.phone_gait import PhoneGait
+from core.mobility.records import Walk
 from core.patient.task import Task, TaskTree
-from core.sensors.phone import Samples
-from core.sensors.resampling import Resampler
-from core.sensors.windows import Windows
-from core.text.text_file import read_lines
+from core.sensors.resampling import RATE_HZ
 from resources import resource
-from training.freezing.corpus import FOLDS, as_another_phone, take_of
+from training.task_corpus import FOLDS, GAITS, MADE_UP, load_corpus
 
-GAITS = ("walking", "stairs_up", "stairs_down")
-AUGMENTED_COPIES = 2
-SHRINKAGE = 0.02
-"""Of the discriminant analysis's covariance."""
+NO_GAIT, LEVEL, STAIRS = range(3)
+DRAWS = {
+    ("stroke", LEVEL): 16_000,
+    ("stroke", NO_GAIT): 1000,
+    ("tdcs", LEVEL): 7000,
+    ("tdcs", NO_GAIT): 1000,
+    ("fallalld", LEVEL): 6000,
+    ("fallalld", STAIRS): 9000,
+    ("fallalld", NO_GAIT): 12_000,
+    ("dsads", NO_GAIT): 8000,
+    (MADE_UP, NO_GAIT): 10_000,
+}
+"""How many examples of each set and class are drawn, so that the largest set does not rule."""
+HIDDEN_UNITS = 64
+EPOCHS = 12
+WEIGHT_DECAY = 0.05
+PRIOR_LOG_ODDS = np.array([1.5, 0, 0], np.float32)
+"""Added to the classes' scores, because far more of a day than of the examples is no gait."""
 
 
-class Run(NamedTuple):
-    """One recording of one person."""
-
-    person: str
-    windows: list
-    takes: list
-    """The features and labels as recorded, followed by the augmented copies."""
+def class_of(labels):
+    return np.select([labels == "walking", np.isin(labels, GAITS)], [LEVEL, STAIRS], NO_GAIT)
 
 
-def task_of(label):
-    if "_to_" in label:
-        return Task.TRANSITION
-    return Task.STAIRS if "stairs" in label else Task(label)
+def draw_examples(recordings):
+    random = np.random.default_rng(0)
+    drawn_features = []
+    drawn_classes = []
+    for (set_name, wanted), count in DRAWS.items():
+        rows = [
+            features[(labels != "") & (class_of(labels) == wanted)]
+            for recording in recordings
+            if recording.set_name == set_name
+            for features, labels in recording.examples
+        ]
+        drawn_features.append(random.choice(np.vstack(rows), count))
+        drawn_classes.append(np.full(count, wanted))
+    return np.vstack(drawn_features), np.concatenate(drawn_classes)
 
 
-def load(job):
-    """One run, with the phone turned at random: its windows and features, also augmented."""
-    seed, path = job
-    random = np.random.default_rng(seed)
-    rows = list(csv.DictReader(read_lines(path)))
-    numbers = np.array(
-        [[row[name] for name in ("time_s", "acc_x", "acc_y", "acc_z")] for row in rows], float
+def fit(recordings):
+    """The network's arrays, with the features' standardisation folded into its first layer."""
+    features, classes = draw_examples(recordings)
+    mean = features.mean(axis=0)
+    deviation = features.std(axis=0)
+    network = MLPClassifier(
+        (HIDDEN_UNITS,),
+        alpha=WEIGHT_DECAY,
+        batch_size=512,
+        learning_rate_init=0.003,
+        max_iter=EPOCHS,
+        random_state=0,
     )
-    time_s = numbers[:, 0]
-    acc = Rotation.random(random_state=random).apply(numbers[:, 1:])
-    labels = np.array([row["activity"] for row in rows])
-    windows = Windows(WINDOW_S)
-    (run,) = Resampler().push(Samples(time_s, acc))
-    takes = [take_of(time_s, acc, labels)]
-    for _ in range(AUGMENTED_COPIES):
-        takes.append(take_of(*as_another_phone(time_s, acc, labels, random)))
-    return Run(path.parent.name, [window for _, window in windows.push(run)], takes)
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        network.fit((features - mean) / deviation, classes)
+    hidden_weights, class_weights = network.coefs_
+    hidden_bias, class_bias = network.intercepts_
+    return {
+        "hidden_weights": hidden_weights / deviation[:, None],
+        "hidden_bias": hidden_bias - (mean / deviation) @ hidden_weights,
+        "class_weights": class_weights,
+        "class_bias": class_bias + PRIOR_LOG_ODDS,
+    }
 
 
-def fit(runs):
-    takes = [take for run in runs for take in run.takes]
-    features = np.vstack([take.features for take in takes])
-    labels = np.concatenate([take.frozen for take in takes])
-    is_gait = np.isin(labels, GAITS)
-    gait_numbers = np.array([GAITS.index(label) if label in GAITS else 0 for label in labels])
-    model = {}
-    for node, rows, classes in (
-        ("ambulatory", labels != "", is_gait),
-        ("stairs", is_gait, gait_numbers),
-    ):
-        count = len(set(classes[rows]))
-        equal_priors = np.full(count, 1 / count)
-        bayes = LinearDiscriminantAnalysis("lsqr", SHRINKAGE, equal_priors)
-        bayes.fit(features[rows], classes[rows])
-        padding = (count - len(bayes.coef_), 0)  # two classes come as one difference
-        model[f"{node}_weights"] = np.pad(bayes.coef_, (padding, (0, 0))).T
-        model[f"{node}_bias"] = np.pad(bayes.intercept_, padding)
-    return model
+def follow(recording, model):
+    """The label and the task at each decision, and the walks, as if no freeze were alerted."""
+    tree = TaskTree(model)
+    gait = PhoneGait()
+    labels = []
+    tasks = []
+    measured = []
+    for (row, window), features in zip(recording.decisions(), recording.features, strict=True):
+        task = tree.step(window, features)
+        labels.append(recording.labels[row])
+        tasks.append(task)
+        measured += gait.step(row / RATE_HZ, window, None, is_gait=task.is_gait, frozen=False)
+    walks = [walk for walk in [*measured, *gait.finish()] if isinstance(walk, Walk)]
+    return np.array(labels), np.array(tasks), walks
 
 
-def load_runs():
-    with ProcessPoolExecutor() as pool:
-        return list(
-            pool.map(load, enumerate(sorted(data_folder().glob("activity/hapt/*/*.csv.gz"))))
-        )
+def measure(recordings, models):
+    """Prints how each label is named, by `models[fold]`, which has not seen that fold's people."""
+    tasks_by_label = defaultdict(list)
+    in_walk_by_label = defaultdict(list)
+    stroke_shares = []
+    for recording in recordings:
+        labels, tasks, walks = follow(recording, models[recording.fold])
+        time_s = np.array([row for row, _ in recording.decisions()]) / RATE_HZ
+        is_in_walk = np.zeros(len(time_s), bool)
+        for walk in walks:
+            is_in_walk |= (walk.start_s <= time_s) & (time_s <= walk.end_s)
+        groups = {label: labels == label for label in set(labels) - {""}}
+        if recording.set_name == "stroke":
+            groups["whole files"] = slice(None)
+            walked_s = sum(walk.end_s - walk.start_s for walk in walks)
+            stroke_shares.append(walked_s * RATE_HZ / len(recording.acc))
+        for label, rows in groups.items():
+            tasks_by_label[recording.set_name, label].extend(tasks[rows])
+            in_walk_by_label[recording.set_name, label].extend(is_in_walk[rows])
+    for (set_name, label), tasks in sorted(tasks_by_label.items()):
+        shares = {task: np.mean(np.array(tasks) == task) for task in Task}
+        named = ", ".join(f"{task} {share:.1%}" for task, share in shares.items() if share)
+        in_walk = np.mean(in_walk_by_label[set_name, label])
+        print(f"{set_name}, {label}: in a measured walk {in_walk:.1%}; {named}")
+    halves = sum(share >= 1 / 2 for share in stroke_shares)
+    print(f"stroke: at least half measured in {halves} of {len(stroke_shares)} walks")
 
 
-def measure(runs):
-    """Prints each task's sensitivity, with each person scored by a model trained on others."""
-    people = sorted({run.person for run in runs})
-    pairs = []
-    for fold in range(FOLDS):
-        model = fit([run for run in runs if people.index(run.person) % FOLDS != fold])
-        for person, windows, (plain, *_) in runs:
-            if people.index(person) % FOLDS == fold:
-                tree = TaskTree(model)
-                predicted = [tree.step(*pair) for pair in zip(windows, plain.features, strict=True)]
-                pairs += [
-                    (task_of(label), task)
-                    for label, task in zip(plain.frozen, predicted, strict=True)
-                    if label
-                ]
-    true, predicted = np.array(pairs).T
-    rates = {task: np.mean(predicted[true == task] == task) for task in sorted(set(true))}
-    print(", ".join(f"{task} {rate:.1%}" for task, rate in rates.items()))
-    steady = np.mean([rate for task, rate in rates.items() if task != Task.TRANSITION])
-    print(f"mean sensitivity {np.mean(list(rates.values())):.1%}; without transitions {steady:.1%}")
-    print(
-        f"ambulatory or not: {np.mean([a.is_ambulatory == b.is_ambulatory for a, b in pairs]):.1%}"
-    )
-    return true, predicted
+def main():
+    corpus = load_corpus()
+    models = [fit([each for each in corpus if each.fold != fold]) for fold in range(FOLDS)]
+    measure([each for each in corpus if each.set_name != MADE_UP], models)
+    np.savez_compressed(resource("models", "task.npz"), **fit(corpus))
 
 
 if __name__ == "__main__":
-    all_runs = load_runs()
-    measure(all_runs)
-    np.savez_compressed(resource("models", "task.npz"), **fit(all_runs))
+    main()

@@ -56,6 +56,7 @@ class DecisionWorker(Worker):
         self.home = home
         self.sensors: Sequence[Worker] = ()
         self._pipeline = Pipeline(None, settings)
+        self.step_calibration = self._pipeline.step_calibration
         self._publish = publish
         self._inbox: queue.Queue[Sighting | Samples] = queue.Queue(maxsize=_INBOX_SIZE)
         self._applied_home: Home | None = None

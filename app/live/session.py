@@ -21,6 +21,7 @@ from app.live.recording_upkeep import RecordingUpkeep
 from app.live.remote_camera import RemoteCamera
 from app.live.status_source import StatusSource
 from app.live.status_writer import StatusWriter
+from app.live.step_calibration_writer import StepCalibrationWriter
 from app.live.worker import Worker
 from core.errors import InputError
 from core.freezing.episodes import Episode
@@ -112,6 +113,10 @@ class Session:
         )
         if not is_temporary:
             self._reporters.append(self.carer)
+        if devices.source == "live":  # a recording or the simulator is somebody else's walk
+            calibration = self.decider.step_calibration
+            writer = StepCalibrationWriter(folder.path, calibration, clock, self._stopping_last)
+            self._reporters.append(writer)
 
     @property
     def finished(self) -> bool:

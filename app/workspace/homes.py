@@ -29,6 +29,7 @@ from core.storage.home import MAX_CAMERAS, Device, Home
 from core.storage.home_folder import HomeFolder, is_home_folder
 from core.storage.last_monitored import FILE as LAST_MONITORED_FILE
 from core.storage.recordings.reader import Recording
+from core.storage.step_calibration_file import FILE as STEP_CALIBRATION_FILE
 
 
 def new_home(path: Path, home: Home) -> OpenedHome:
@@ -106,8 +107,9 @@ def copy_home(source: HomeFolder, home: Home, path: Path) -> OpenedHome:
     try:
         copy_log(source.path, folder.path)
         copy_carer_files(source.path, folder.path)
-        if (source.path / LAST_MONITORED_FILE).exists():
-            shutil.copy(source.path / LAST_MONITORED_FILE, folder.path)
+        for name in (LAST_MONITORED_FILE, STEP_CALIBRATION_FILE):
+            if (source.path / name).is_file():
+                shutil.copy(source.path / name, folder.path)
         if broker := load_broker(source.path):
             save_broker(folder.path, broker)
         for subfolder in (source.path / "recordings", source.path / "videos"):

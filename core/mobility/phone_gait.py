@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Array
-from core.mobility.phone_steps import Bout, find_bouts
+from core.mobility.phone_bouts import walking_bouts
+from core.mobility.phone_steps import Bout
 from core.mobility.records import PHONE, Measurement, Walk
 from core.mobility.step_calibration import StepCalibration
 from core.mobility.turns import find_turns
@@ -52,36 +53,35 @@ class _Hop(NamedTuple):
     """Of its last sample."""
     acc_m_s2: Array
     yaw_deg: float | None
+    is_gait: bool
 
 
 class PhoneGait:
     """Collects the phone's signal while its wearer moves, and measures their walks and turns."""
 
     def __init__(self) -> None:
-        self.height_m: float | None = None
-        """The wearer's. Without it, a typical height is assumed."""
+        self.calibration = StepCalibration()
         self.cadence_per_min: float | None = None
         """Of recent walking, for the cue."""
         self._hops: list[_Hop] = []
         self._rested_hops = 0
         self._has_moved = False
         self._cadences_per_min: deque[float] = deque(maxlen=_KEPT_CADENCES)
-        self._calibration = StepCalibration()
 
     def step(
-        self, time_s: float, window: Array, yaw_deg: float | None, *, frozen: bool
+        self, time_s: float, window: Array, yaw_deg: float | None, *, is_gait: bool, frozen: bool
     ) -> list[Measurement]:
         """The walks and turns of a stretch of movement, at the hop that ends it.
 
         `window` holds the (n, 3) accelerations in m/s² up to `time_s`. `yaw_deg` is unwrapped and
-        counter-clockwise, or None without a gyroscope.
+        counter-clockwise, or None without a gyroscope. `is_gait` is by the task tree.
         """
         if not self._hops and self._rested_hops == 0:
-            self._hops = _earlier_hops(time_s, window)
+            self._hops = _earlier_hops(time_s, window, is_gait=is_gait)
         is_turning = self._is_turning(yaw_deg)
         # Trembling is not stepping, but a turn goes on through a freeze.
         acc_m_s2 = np.tile(window.mean(axis=0), (HOP, 1)) if frozen else window[-HOP:]
-        self._hops.append(_Hop(time_s, acc_m_s2, yaw_deg))
+        self._hops.append(_Hop(time_s, acc_m_s2, yaw_deg, is_gait and not frozen))
         if is_turning or window[-_MOVING_SAMPLES:].var(axis=0).sum() > _MOVING_M_S2**2:
             self._rested_hops = 0
             self._has_moved = True
@@ -108,7 +108,7 @@ class PhoneGait:
 
     def compare(self, camera_walk: Walk) -> None:
         """Takes a camera's walk, which calibrates the step length."""
-        self._calibration.add_camera_walk(camera_walk)
+        self.calibration.add_camera_walk(camera_walk)
 
     def _is_turning(self, yaw_deg: float | None) -> bool:
         previous_deg = self._hops[-1].yaw_deg if self._hops else None
@@ -133,7 +133,7 @@ class PhoneGait:
         all_footfalls_s: list[float] = []
         for bout in _bouts_in(self._hops):
             footfalls_s = first_sample_s + bout.steps_s
-            lengths_m = bout.lengths_m(self.height_m or TYPICAL_HEIGHT_M)
+            lengths_m = bout.lengths_m(self.calibration.learned.height_m or TYPICAL_HEIGHT_M)
             if hops_with_yaw:
                 lengths_m *= _forward_shares(np.interp(footfalls_s, yaw_time_s, yaw_deg))
             walks.append(self._calibrated_walk(footfalls_s, lengths_m, bout.step_time_s))
@@ -141,8 +141,8 @@ class PhoneGait:
         return [*walks, *find_turns(yaw_time_s, yaw_deg, np.array(all_footfalls_s), PHONE)]
 
     def _calibrated_walk(self, footfalls_s: Array, lengths_m: Array, step_time_s: float) -> Walk:
-        self._calibration.add_phone_steps(footfalls_s, lengths_m)
-        gain = self._calibration.update_gain()
+        self.calibration.add_phone_steps(footfalls_s, lengths_m)
+        gain = self.calibration.update_gain()
         steady = slice(1, -1) if len(lengths_m) >= _MIN_STEPS_TO_TRIM else slice(None)
         step_length_m = gain * float(lengths_m[steady].mean())
         return Walk(
@@ -157,16 +157,17 @@ class PhoneGait:
         )
 
 
-def _earlier_hops(time_s: float, window: Array) -> list[_Hop]:
+def _earlier_hops(time_s: float, window: Array, *, is_gait: bool) -> list[_Hop]:
     """The hops before the newest, so that a walk under way when the signal starts is whole."""
     return [
-        _Hop(time_s - age / DECISIONS_PER_S, window[-(age + 1) * HOP : -age * HOP], None)
+        _Hop(time_s - age / DECISIONS_PER_S, window[-(age + 1) * HOP : -age * HOP], None, is_gait)
         for age in range(_REST_HOPS, 0, -1)
     ]
 
 
 def _bouts_in(hops: Sequence[_Hop]) -> list[Bout]:
-    return find_bouts(np.vstack([hop.acc_m_s2 for hop in hops]))
+    is_gait = np.repeat([hop.is_gait for hop in hops], HOP)
+    return walking_bouts(np.vstack([hop.acc_m_s2 for hop in hops]), is_gait)
 
 
 def _forward_shares(yaw_deg: Array) -> Array:

@@ -1,6 +1,7 @@
 """Steps in a stretch of waist acceleration, and their lengths."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import signal
@@ -32,6 +33,20 @@ _REGULAR_STEP_SHARE = 0.3
 """A step is regular if its time differs from the median by less than this share."""
 _MIN_REGULAR_SHARE = 0.6
 """More than this share of a bout's steps must be regular."""
+_MIN_STRIDE_S = 0.8
+_MAX_STRIDE_S = 4.5
+"""The strides of an uneven walk are looked for in this range. A stroke can make them that slow."""
+_MIN_STRIDE_CORRELATION = 0.3
+"""Acceleration that repeats itself less than this, a stride later, is no walk."""
+_NEAR_BEST_SHARE = 0.75
+"""Two strides repeat as well as one, so the shortest delay with this share of the best is taken."""
+_SHORTEST_STRIDE_SHARE = 0.7
+_LONGEST_STRIDE_SHARE = 2
+"""Within one bout, each stride lasts between these shares of the usual one."""
+_MIN_STRIDE_BOUNCE_M_S2 = 0.1
+"""Even the heavier footfall of a shuffle may be as faint as this."""
+_MIN_UNEVEN_STRIDES = 3
+"""Fewer make no uneven bout."""
 _DRIFT_CUTOFF_HZ = 0.7
 """Slower changes are removed after each integration of the acceleration."""
 _DRIFT_FILTER = signal.butter(2, _DRIFT_CUTOFF_HZ, "highpass", fs=RATE_HZ, output="sos")
@@ -45,7 +60,7 @@ _PENDULUM_GAIN = 1.25
 
 @dataclass(frozen=True, eq=False)
 class Bout:
-    """An unbroken series of regular steps."""
+    """An unbroken series of steps."""
 
     steps_s: Array
     """The time of each footfall, from the signal's start."""
@@ -65,7 +80,7 @@ class Bout:
 
 
 def find_bouts(acc_m_s2: Array) -> list[Bout]:
-    """The bouts in (n, 3) accelerations at `RATE_HZ`, with gravity, from a phone at any angle."""
+    """The bouts of even steps in (n, 3) accelerations at `RATE_HZ`, with gravity, at any angle."""
     if len(acc_m_s2) < _MIN_SIGNAL_SAMPLES:
         return []
     vertical_m_s2 = _vertical_m_s2(acc_m_s2)
@@ -80,6 +95,55 @@ def find_bouts(acc_m_s2: Array) -> list[Bout]:
         if len(rows) >= _MIN_FOOTFALLS
     ]
     return [bout for bout in bouts if _is_regular(bout)]
+
+
+def find_uneven_bouts(acc_m_s2: Array) -> list[Bout]:
+    """The same for some seconds that are known to be gait, however lame or slow.
+
+    A limp gives one, two or three peaks a stride. So the strides are found first, each by its
+    heavier footfall, and the highest point between two of those is taken for the other foot's.
+    """
+    stride_samples = _stride_samples(acc_m_s2)
+    if stride_samples is None:
+        return []
+    vertical_m_s2 = _vertical_m_s2(acc_m_s2)
+    bounce_m_s2 = gaussian_filter1d(vertical_m_s2, _BOUNCE_SMOOTHING_S * RATE_HZ)
+    heavier, _ = signal.find_peaks(
+        bounce_m_s2,
+        height=0,
+        distance=_SHORTEST_STRIDE_SHARE * stride_samples,
+        prominence=_MIN_STRIDE_BOUNCE_M_S2,
+    )
+    waist_height_m = _integrate(_integrate(vertical_m_s2))
+    bouts = []
+    for rows in split_at_gaps(heavier, heavier, _LONGEST_STRIDE_SHARE * stride_samples):
+        if len(rows) > _MIN_UNEVEN_STRIDES:
+            lighter = [_highest_between(bounce_m_s2, *pair) for pair in pairwise(rows)]
+            footfalls = np.union1d(rows, lighter)
+            bouts.append(Bout(footfalls / RATE_HZ, _rises_m(waist_height_m, footfalls)))
+    return bouts
+
+
+def _stride_samples(acc_m_s2: Array) -> int | None:
+    """By the autocorrelation of all three axes, which sideways sway keeps from giving one step."""
+    smoothed = gaussian_filter1d(acc_m_s2, _BOUNCE_SMOOTHING_S * RATE_HZ, axis=0)
+    movement = smoothed - gaussian_filter1d(acc_m_s2, RATE_HZ, axis=0)
+    products = signal.fftconvolve(movement, movement[::-1], axes=0).sum(axis=1)[len(movement) - 1 :]
+    correlation = products[: round(_MAX_STRIDE_S * RATE_HZ)] / (products[0] + 1e-9)
+    delays, _ = signal.find_peaks(correlation, height=_MIN_STRIDE_CORRELATION)
+    delays = delays[delays >= _MIN_STRIDE_S * RATE_HZ]
+    if not len(delays):
+        return None
+    is_near_best = correlation[delays] >= _NEAR_BEST_SHARE * correlation[delays].max()
+    return int(delays[is_near_best][0])
+
+
+def _highest_between(bounce_m_s2: Array, start: int, end: int) -> int:
+    """The row of the highest peak between two footfalls, or else the middle."""
+    peaks, _ = signal.find_peaks(bounce_m_s2[start:end])
+    if not len(peaks):
+        return (start + end) // 2
+    return int(start + peaks[bounce_m_s2[start + peaks].argmax()])
 
 
 def _vertical_m_s2(acc_m_s2: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import statistics
 from collections import deque
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,29 @@ _KEPT_RATIOS = 50
 """The gain is the median over this many of the latest matched walks."""
 
 
+@dataclass(frozen=True)
+class StepRatios:
+    """What has been learned, and is kept from one session to the next."""
+
+    height_m: float | None = None
+    """The patient's, from which the phone's lengths were worked out. None for a typical one."""
+    ratios: tuple[float, ...] = ()
+    """Of the camera's step length to the phone's, in each matched walk. The newest is last."""
+
+    @property
+    def is_plausible(self) -> bool:
+        return all(_MIN_RATIO <= ratio <= _MAX_RATIO for ratio in self.ratios)
+
+    @property
+    def gain(self) -> float:
+        """The factor for the phone's lengths."""
+        return statistics.median(self.ratios) if len(self.ratios) >= _MIN_MATCHED_WALKS else 1.0
+
+    def adding(self, ratio: float) -> "StepRatios":
+        ratios = (*self.ratios, min(max(ratio, _MIN_RATIO), _MAX_RATIO))
+        return replace(self, ratios=ratios[-_KEPT_RATIOS:])
+
+
 class _Step(NamedTuple):
     middle_s: float
     length_m: float
@@ -34,7 +58,14 @@ class StepCalibration:
     def __init__(self) -> None:
         self._camera_walks: deque[Walk] = deque(maxlen=_KEPT_WALKS)
         self._phone_steps: deque[_Step] = deque(maxlen=_KEPT_STEPS)
-        self._ratios: deque[float] = deque(maxlen=_KEPT_RATIOS)
+        self.learned = StepRatios()
+        """Any thread may read it."""
+
+    def set_height(self, height_m: float | None) -> None:
+        """Another height gives the phone other lengths, so what was learned is forgotten."""
+        if height_m != self.learned.height_m:
+            self.learned = StepRatios(height_m)
+            self._phone_steps.clear()
 
     def add_camera_walk(self, walk: Walk) -> None:
         self._camera_walks.append(walk)
@@ -54,8 +85,6 @@ class StepCalibration:
             ]
             if len(lengths_m) >= _MIN_MATCHED_STEPS:
                 ratio = walk.step_length_m / float(np.mean(lengths_m))
-                self._ratios.append(min(max(ratio, _MIN_RATIO), _MAX_RATIO))
+                self.learned = self.learned.adding(ratio)
                 self._camera_walks.remove(walk)
-        if len(self._ratios) < _MIN_MATCHED_WALKS:
-            return 1.0
-        return statistics.median(self._ratios)
+        return self.learned.gain

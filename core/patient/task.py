@@ -6,30 +6,29 @@ apart by how far the phone rose or sank on the way, and "upright" is learned fro
 
 import math
 from collections import deque
-from collections.abc import Sequence
 from enum import StrEnum
 
 import numpy as np
+from scipy.special import expit
 
 from core.arrays import Array
-from core.models import Model, load_model, log_softmax
+from core.models import Model, load_model
+from core.patient.waist_rise import LEAD_IN_SAMPLES, waist_rise_m
 from core.sensors.resampling import RATE_HZ
 from core.sensors.windows import HOP
 
-_AMBULATORY_PRIOR = (0.5, 0.5)
-"""The first node's classes are: not ambulatory, ambulatory."""
-_AMBULATORY_PERSISTENCE = 0.9
+_GAIT_PRIOR = 0.5
+"""The first node decides between gait and no gait, and starts from this probability of gait."""
+_GAIT_PERSISTENCE = 0.9
 """The share of that node's belief that is carried from one hop to the next."""
-_STAIRS_PRIOR = (0.6, 0.2, 0.2)
-"""The second node's classes are: on the level, up the stairs, down the stairs."""
+_STAIRS_PRIOR = 0.3
+"""The second node decides between stairs and the level, and starts from this for stairs."""
 _STAIRS_PERSISTENCE = 0.96
 """The share of that node's belief that is carried from one hop to the next."""
 _LIKELIHOOD_FLOOR = 0.02
 """This is added to each class's likelihood, so that no single window rules a class out."""
 _LIKELIHOOD_EXPONENT = 0.5
 """Being below 1, this weakens the evidence of each window."""
-_DECIDING_PROBABILITY = 0.5
-"""A node decides for being ambulatory, or on the level, above this probability."""
 
 _STILL_M_S2 = 0.22
 """With a smaller standard deviation of acceleration, the wearer is still."""
@@ -43,8 +42,10 @@ _FIRST_REST_HOPS = 16
 """Anything before the first rest this long may be the phone being clipped on."""
 _MAX_TRANSITION_HOPS = 32
 """A longer movement is activity, and not a change of posture."""
-_REST_MARGIN_HOPS = 6
-"""A movement's rise is integrated over this many more hops, so as to start and end at rest."""
+_RISE_HOPS = 24
+"""A movement's rise is looked for in this much of its end, so a walk or a chore may precede it."""
+_RISE_MARGIN_HOPS = 4
+"""The rest that showed the movement to be over adds this much."""
 _TRANSITION_M_S2 = 0.8
 """A larger change of gravity, which is some five degrees, is more than a fidget."""
 _TRANSITION_PARTS = 3
@@ -63,17 +64,18 @@ _LYING_DEG = 65.0
 _SEAT_TILT_DEG = 12.0
 """Sitting tilts the belt back. More tilt than this speaks for sitting, and less for standing."""
 _TILT_PER_LOG_ODDS_DEG = 4
-_MAX_TILT_LOG_ODDS = 2.5
-"""Each such step of tilt adds 1 to the log odds of sitting, up to this limit either way."""
+_TILT_LOG_ODDS_RANGE = (-1.5, 2.5)
+"""Each such step of tilt adds 1 to the log odds of sitting, within this range.
+
+Some people sit bolt upright, so the lack of tilt alone never ends sitting.
+"""
+_MIN_RISE_M = 0.08
+"""A smaller rise or drop is a fidget, and counts as none."""
 _DROP_PER_LOG_ODDS_M = 0.05
 _MAX_DROP_LOG_ODDS = 6
 """Each such drop of the waist adds 1 to the log odds of sitting, up to this limit either way."""
 _SAME_POSTURE_LOG_ODDS = 2
-"""People mostly stay as they were, whether sitting or standing."""
-_SITTING_UP_LOG_ODDS = 1.5
-"""After lying, most people sit up first."""
-_MIN_TURN_M2_S4 = 1.0
-"""A squared change of gravity well below this counts as no turn of the phone."""
+"""People mostly stay as they were, and sit after lying, unless the waist rises or sinks."""
 
 
 class Task(StrEnum):
@@ -93,42 +95,47 @@ class Task(StrEnum):
     def is_ambulatory(self) -> bool:
         return self in (Task.WALKING, Task.STAIRS, Task.ACTIVE)
 
+    @property
+    def is_gait(self) -> bool:
+        return self in (Task.WALKING, Task.STAIRS)
+
 
 class _BayesNode:
-    """One decision of the tree: Bayes' rule with Gaussian classes, and the last belief as prior."""
+    """One yes-or-no decision of the tree: Bayes' rule, with the last belief as the prior."""
 
-    def __init__(self, model: Model, name: str, prior: Sequence[float], persistence: float) -> None:
-        self._weights = model[f"{name}_weights"]
-        self._bias = model[f"{name}_bias"]
-        self._belief = np.array(prior)
+    def __init__(self, prior: float, persistence: float) -> None:
+        self._belief = prior
         self._persistence = persistence
 
-    def update(self, features: Array) -> Array:
-        """The probability of each class, given one more window."""
-        likelihood = np.exp(log_softmax(features @ self._weights + self._bias))
-        prior = self._persistence * self._belief + (1 - self._persistence) / len(likelihood)
-        belief = prior * (likelihood + _LIKELIHOOD_FLOOR) ** _LIKELIHOOD_EXPONENT
-        self._belief = belief / belief.sum()
-        return self._belief
+    def decide(self, likelihood: float) -> bool:
+        """Takes the probability of yes by one more window alone."""
+        prior = self._persistence * self._belief + (1 - self._persistence) / 2
+        yes = prior * (likelihood + _LIKELIHOOD_FLOOR) ** _LIKELIHOOD_EXPONENT
+        no = (1 - prior) * (1 - likelihood + _LIKELIHOOD_FLOOR) ** _LIKELIHOOD_EXPONENT
+        self._belief = yes / (yes + no)
+        return yes > no
 
 
 class TaskTree:
     """Gives the task at each hop. Until the first walk, it takes the first rest for standing."""
 
     def __init__(self, model: Model | None = None) -> None:
-        model = model or load_model("task")
-        self._ambulatory = _BayesNode(
-            model, "ambulatory", _AMBULATORY_PRIOR, _AMBULATORY_PERSISTENCE
-        )
-        self._stairs = _BayesNode(model, "stairs", _STAIRS_PRIOR, _STAIRS_PERSISTENCE)
+        self._model = model or load_model("task")
+        self._gait = _BayesNode(_GAIT_PRIOR, _GAIT_PERSISTENCE)
+        self._stairs = _BayesNode(_STAIRS_PRIOR, _STAIRS_PERSISTENCE)
         self._posture = Task.STANDING
         self._first_gravity = np.zeros(3)
         self._upright = np.zeros(3)
         self._is_worn = False
         self._has_walked = False
-        self._hops: deque[Array] = deque(maxlen=_MAX_TRANSITION_HOPS + _REST_MARGIN_HOPS)
+        self._hops: deque[Array] = deque(
+            maxlen=_RISE_HOPS + _RISE_MARGIN_HOPS + LEAD_IN_SAMPLES // HOP
+        )
         self._still_hops = _INITIAL_STILL_HOPS
         self._moving_hops = 0
+        """Since the last rest or steady walk."""
+        self._unsettled_hops = 0
+        """Since the last rest."""
         self._walked_hops = 0
 
     @property
@@ -149,14 +156,16 @@ class TaskTree:
             self._upright = gravity
             self._posture = Task.STANDING
             self._is_worn = self._has_walked or self._still_hops >= _FIRST_REST_HOPS
-        _, ambulatory_probability = self._ambulatory.update(features)
-        if ambulatory_probability > _DECIDING_PROBABILITY:
-            return self._step_ambulatory(gravity, features)
+        gait_likelihood, stairs_likelihood = _likelihoods(self._model, features)
+        if self._gait.decide(gait_likelihood):
+            self._step_gait(gravity)
+            return Task.STAIRS if self._stairs.decide(stairs_likelihood) else Task.WALKING
         return self._step_stationary(gravity, window)
 
-    def _step_ambulatory(self, gravity: Array, features: Array) -> Task:
+    def _step_gait(self, gravity: Array) -> None:
         self._walked_hops += 1
         self._moving_hops += 1
+        self._unsettled_hops += 1
         self._still_hops = 0
         if self._walked_hops > _STEADY_WALK_HOPS:
             share = _UPRIGHT_LEARNING_SHARE if self._has_walked else 1
@@ -164,18 +173,17 @@ class TaskTree:
             self._posture = Task.STANDING
             self._has_walked = True
             self._moving_hops = 0
-        level_probability, *_ = self._stairs.update(features)
-        return Task.WALKING if level_probability > _DECIDING_PROBABILITY else Task.STAIRS
 
     def _step_stationary(self, gravity: Array, window: Array) -> Task:
         self._walked_hops = 0
         is_still = np.linalg.norm(window[-_STILL_SAMPLES:].std(axis=0)) < _STILL_M_S2
         self._still_hops = self._still_hops + 1 if is_still else 0
         if self._still_hops >= _SETTLED_HOPS:
-            if self._moving_hops:
+            if self._unsettled_hops:
                 self._end_movement(gravity)
             return self._posture
         self._moving_hops += 1
+        self._unsettled_hops += 1
         if self._moving_hops > _MAX_TRANSITION_HOPS:
             is_lying = angle_between_deg(gravity, self._upright) > _LYING_DEG
             return Task.LYING if is_lying else Task.ACTIVE
@@ -183,11 +191,10 @@ class TaskTree:
 
     def _end_movement(self, gravity: Array) -> None:
         """Decides which posture the movement has left the wearer in."""
-        rise_m = 0.0
-        if self._moving_hops <= _MAX_TRANSITION_HOPS:
-            hop_count = self._moving_hops + _REST_MARGIN_HOPS
-            rise_m = _rise_m(np.vstack(list(self._hops)[-hop_count:]))
+        hop_count = min(self._unsettled_hops, _RISE_HOPS) + _RISE_MARGIN_HOPS
+        rise_m = waist_rise_m(np.vstack(self._hops), hop_count * HOP)
         self._moving_hops = 0
+        self._unsettled_hops = 0
         tilt_deg = angle_between_deg(gravity, self._upright)
         if tilt_deg > _LYING_DEG:
             self._posture = Task.LYING
@@ -205,34 +212,24 @@ def angle_between_deg(first: Array, second: Array) -> float:
     return math.degrees(math.acos(min(max(float(cosine), -1), 1)))
 
 
+def _likelihoods(model: Model, features: Array) -> tuple[float, float]:
+    """By the network, from one window: the probability of gait, and of stairs given gait."""
+    hidden = np.maximum(features @ model["hidden_weights"] + model["hidden_bias"], 0)
+    no_gait, level, stairs = hidden @ model["class_weights"] + model["class_bias"]
+    return float(expit(np.logaddexp(level, stairs) - no_gait)), float(expit(stairs - level))
+
+
 def _sitting_log_odds(previous: Task, tilt_deg: float, rise_m: float) -> float:
     """The log odds of sitting against standing, after a movement from the `previous` posture."""
     by_tilt = (tilt_deg - _SEAT_TILT_DEG) / _TILT_PER_LOG_ODDS_DEG
-    by_tilt = np.clip(by_tilt, -_MAX_TILT_LOG_ODDS, _MAX_TILT_LOG_ODDS)
-    if previous is Task.LYING:  # turning over spoils the estimate of the rise
-        return by_tilt + _SITTING_UP_LOG_ODDS
-    by_drop = np.clip(-rise_m / _DROP_PER_LOG_ODDS_M, -_MAX_DROP_LOG_ODDS, _MAX_DROP_LOG_ODDS)
-    by_previous = _SAME_POSTURE_LOG_ODDS if previous is Task.SITTING else -_SAME_POSTURE_LOG_ODDS
-    return by_tilt + (by_drop + by_previous)
+    by_tilt = np.clip(by_tilt, *_TILT_LOG_ODDS_RANGE)
+    drop_m = -rise_m if abs(rise_m) >= _MIN_RISE_M else 0.0
+    by_drop = np.clip(drop_m / _DROP_PER_LOG_ODDS_M, -_MAX_DROP_LOG_ODDS, _MAX_DROP_LOG_ODDS)
+    by_previous = -_SAME_POSTURE_LOG_ODDS if previous is Task.STANDING else _SAME_POSTURE_LOG_ODDS
+    return by_tilt + by_drop + by_previous
 
 
 def _is_changing_posture(window: Array) -> bool:
     newest = window[-_TRANSITION_PARTS * _TRANSITION_PART_SAMPLES :]
     gravities = newest.reshape(_TRANSITION_PARTS, _TRANSITION_PART_SAMPLES, 3).mean(axis=1)
     return bool(np.linalg.norm(gravities - gravities[-1], axis=1).max() > _TRANSITION_M_S2)
-
-
-def _rise_m(acc_m_s2: Array) -> float:
-    """How far the phone rose between two moments of rest, from the size of its acceleration."""
-    gravity_before = acc_m_s2[:HOP].mean(axis=0)
-    gravity_after = acc_m_s2[-_STILL_SAMPLES:].mean(axis=0)
-    # An accelerometer's bias depends on its angle, so the resting level follows the turn.
-    turn = gravity_after - gravity_before
-    progress = np.clip((acc_m_s2 - gravity_before) @ turn / (turn @ turn + _MIN_TURN_M2_S4), 0, 1)
-    level_before_m_s2 = np.linalg.norm(gravity_before)
-    level_change_m_s2 = np.linalg.norm(gravity_after) - level_before_m_s2
-    size_m_s2 = np.linalg.norm(acc_m_s2, axis=1)
-    upward_m_s2 = size_m_s2 - level_before_m_s2 - progress * level_change_m_s2
-    # Removing the mean makes the speed end at zero.
-    upward_m_s = np.cumsum(upward_m_s2 - upward_m_s2.mean()) / RATE_HZ
-    return float(upward_m_s.sum() / RATE_HZ)

@@ -173,6 +173,21 @@ def stepping(step_times_s=(0.5,) * 8, *, bounce_m_s2=2.0):
     return acc_m_s2
 
 
+def bumps(times_s, sizes_m_s2=2.0):
+    """A still phone with a brief upward push at each time."""
+    acc_m_s2 = held(times_s[-1] + 2)
+    offsets_s = np.arange(len(acc_m_s2))[:, None] / RATE_HZ - times_s
+    acc_m_s2[:, 2] += (sizes_m_s2 * np.exp(-((offsets_s / 0.05) ** 2))).sum(axis=1)
+    return acc_m_s2
+
+
+def rising(rise_m, tilt_deg=0.0):
+    """A movement of 1.5 s at one tilt, from rest to rest."""
+    phase = 2 * np.pi * frame_times(0, 1.5, RATE_HZ) / 1.5
+    upward_m_s2 = 2 * np.pi * rise_m / 1.5**2 * np.sin(phase)
+    return held(1.5, tilt_deg, shake_m_s2=0.4) + upward_m_s2[:, None] * gravity(tilt_deg) / G
+
+
 def windows(*parts):
     """The time and the samples of each 4 s window of the joined parts, from 4 s on."""
     acc_m_s2 = np.vstack(parts)

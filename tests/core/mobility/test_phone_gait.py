@@ -13,13 +13,15 @@ from tests.core.mobility.builders import held, stepping, windows
 RESAMPLER_LAG_S = 0.06
 
 
-def feed(*parts, gait=None, yaw_deg=lambda time_s: None, frozen=False):
+def feed(*parts, gait=None, yaw_deg=lambda time_s: None, is_gait=True, frozen=False):
     """Each measurement with the time at which it came out."""
     gait = gait or PhoneGait()
     return [
         (time_s, measurement)
         for time_s, window in windows(*parts)
-        for measurement in gait.step(time_s, window, yaw_deg(time_s), frozen=frozen)
+        for measurement in gait.step(
+            time_s, window, yaw_deg(time_s), is_gait=is_gait, frozen=frozen
+        )
     ]
 
 
@@ -50,7 +52,7 @@ def test_a_walk_comes_out_once_after_two_seconds_of_rest():
 
 def test_a_taller_wearer_takes_longer_steps_for_the_same_bounce():
     tall = PhoneGait()
-    tall.height_m = 1.21 * 1.68
+    tall.calibration.set_height(1.21 * 1.68)
     ratio = one_walk(gait=tall).step_length_m / one_walk().step_length_m
     assert ratio == pytest.approx(1.1, rel=0.002)
 
@@ -138,6 +140,12 @@ def test_the_third_walk_that_a_camera_saw_too_has_the_cameras_step_length():
     first, second, third = walks(*parts, gait=gait)
     assert [first, second] == alone[:2]
     assert (third.step_length_m, third.speed_m_s) == pytest.approx((0.8, 1.6), rel=0.02)
+
+
+def test_a_rhythm_that_is_no_gait_gives_no_walk_and_does_not_set_the_cue():
+    gait = PhoneGait()
+    assert not feed(held(8), stepping([0.5] * 28), held(3), gait=gait, is_gait=False)
+    assert gait.cadence_per_min is None
 
 
 def cue_cadence(*parts):

@@ -5,19 +5,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from core.mobility.phone_steps import Bout, find_bouts
-from tests.core.mobility.builders import held, stepping
+from tests.core.mobility.builders import bumps, stepping
 
 
 def footfall_counts(*parts):
     return [len(bout.steps_s) for bout in find_bouts(np.vstack(parts))]
-
-
-def bumps(times_s, sizes_m_s2=2.0):
-    """A still phone with a brief upward push at each time."""
-    acc_m_s2 = held(times_s[-1] + 2)
-    offsets_s = np.arange(len(acc_m_s2))[:, None] / 64 - times_s
-    acc_m_s2[:, 2] += (sizes_m_s2 * np.exp(-((offsets_s / 0.05) ** 2))).sum(axis=1)
-    return acc_m_s2
 
 
 @pytest.mark.parametrize("phone_angles_deg", [(0, 0, 0), (100, 40, -70)])

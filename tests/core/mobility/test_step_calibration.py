@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.mobility.records import Walk
-from core.mobility.step_calibration import StepCalibration
+from core.mobility.step_calibration import StepCalibration, StepRatios
 
 
 def camera_walk(start_s, end_s, step_length_m):
@@ -61,3 +61,20 @@ def test_400_of_the_phones_steps_wait_for_the_camera(steps, gain):
     for start_s in (0, 10, 20):
         calibration.add_camera_walk(camera_walk(start_s, start_s + 3, 0.6))
     assert calibration.update_gain() == pytest.approx(gain)
+
+
+@pytest.mark.parametrize(("height_m", "gain"), [(1.7, 1.2), (1.71, 1), (None, 1)])
+def test_another_height_forgets_what_was_learned(height_m, gain):
+    calibration = StepCalibration()
+    calibration.learned = StepRatios(1.7, (1.2,) * 3)
+    calibration.set_height(height_m)
+    assert calibration.update_gain() == gain
+
+
+def test_steps_that_were_worked_out_for_another_height_are_not_matched():
+    calibration = StepCalibration()
+    calibration.add_phone_steps(np.arange(5.0), np.full(4, 0.5))
+    calibration.set_height(1.5)
+    calibration.add_camera_walk(camera_walk(0, 4, 0.6))
+    calibration.update_gain()
+    assert calibration.learned == StepRatios(1.5)

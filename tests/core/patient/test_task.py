@@ -1,17 +1,17 @@
-"""The task tree on made-up accelerations, with a model whose features are its classes' scores."""
+"""The task tree on made-up accelerations, with a model whose two features are gait and stairs."""
 
 import numpy as np
 import pytest
 
 from core.freezing.features import features
 from core.patient.task import Task, TaskTree, angle_between_deg
-from tests.core.mobility.builders import gravity, held, windows
+from tests.core.mobility.builders import gravity, held, rising, stepping, windows
 
 MODEL = {
-    "ambulatory_weights": np.array([[0.0, 1.0], [0.0, 0.0]]),
-    "ambulatory_bias": np.array([0.0, -10.0]),
-    "stairs_weights": np.array([[0.0, 0.0, 0.0], [0.0, 1.0, 0.0]]),
-    "stairs_bias": np.array([10.0, 0.0, 0.0]),
+    "hidden_weights": np.eye(2),
+    "hidden_bias": np.zeros(2),
+    "class_weights": np.array([[0.0, 1.0, 1.0], [0.0, 0.0, 1.0]]),
+    "class_bias": np.array([10.0, 0.0, -10.0]),
 }
 NO_GAIT = np.array([0.0, 0.0])
 LEVEL_GAIT = np.array([20.0, 0.0])
@@ -32,19 +32,12 @@ class Wearer:
         return [self.tree.step(window, gait) for _, window in new_windows]
 
     def moves(self, *, rise_m=0.0, tilt_deg=0.0):
-        """The posture after a movement of a second and a rest."""
+        """The posture after a movement and a rest."""
         return self.does(rising(rise_m, tilt_deg), held(2, tilt_deg))[-1]
 
     @property
     def upright_deg(self):
         return angle_between_deg(self.tree.upright, gravity())
-
-
-def rising(rise_m, tilt_deg=0.0):
-    """A second of movement at one tilt, from rest to rest."""
-    upward_m_s2 = 2 * np.pi * rise_m * np.sin(2 * np.pi * np.arange(64) / 64)
-    direction = gravity(tilt_deg) / np.linalg.norm(gravity())
-    return held(1, tilt_deg, shake_m_s2=0.4) + upward_m_s2[:, None] * direction
 
 
 def standing():
@@ -87,12 +80,12 @@ def test_even_odds_divide_walking_from_not_walking(score, expected):
     assert Wearer().does(held(1), gait=np.array([score, 0]))[-1] is expected
 
 
-def test_stairs_start_and_end_at_the_third_window_that_shows_them():
+def test_stairs_start_and_end_at_the_second_window_that_shows_them():
     wearer = standing()
     wearer.does(held(3), gait=LEVEL_GAIT)
-    assert wearer.does(held(1), gait=STAIRS_GAIT) == ["walking", "walking", "stairs", "stairs"]
+    assert wearer.does(held(1), gait=STAIRS_GAIT) == ["walking", "stairs", "stairs", "stairs"]
     wearer.does(held(3), gait=STAIRS_GAIT)
-    assert wearer.does(held(1), gait=LEVEL_GAIT) == ["stairs", "stairs", "walking", "walking"]
+    assert wearer.does(held(1), gait=LEVEL_GAIT) == ["stairs", "walking", "walking", "walking"]
 
 
 def test_the_first_window_stands_in_for_upright_until_four_seconds_of_rest():
@@ -183,8 +176,7 @@ def test_the_new_posture_is_decided_at_the_second_still_hop():
 
 
 @pytest.mark.parametrize(
-    ("tilt_deg", "standing_drop_m", "sitting_drop_m"),
-    [(12, 0.09, 0.11), (8, 0.14, 0.16), (0, 0.215, 0.235)],
+    ("tilt_deg", "standing_drop_m", "sitting_drop_m"), [(12, 0.08, 0.11), (0, 0.15, 0.19)]
 )
 def test_the_less_the_belt_tilts_the_further_it_must_sink_for_sitting(
     tilt_deg, standing_drop_m, sitting_drop_m
@@ -194,7 +186,8 @@ def test_the_less_the_belt_tilts_the_further_it_must_sink_for_sitting(
 
 
 @pytest.mark.parametrize(
-    ("tilt_deg", "sitting_rise_m", "standing_rise_m"), [(12, 0.09, 0.11), (30, 0.215, 0.235)]
+    ("tilt_deg", "sitting_rise_m", "standing_rise_m"),
+    [(0, 0.06, 0.09), (12, 0.08, 0.11), (30, 0.19, 0.24)],
 )
 def test_the_more_the_belt_tilts_the_further_it_must_rise_for_standing(
     tilt_deg, sitting_rise_m, standing_rise_m
@@ -203,28 +196,45 @@ def test_the_more_the_belt_tilts_the_further_it_must_rise_for_standing(
     assert sitting().moves(rise_m=standing_rise_m, tilt_deg=tilt_deg) is Task.STANDING
 
 
-@pytest.mark.parametrize(("tilt_deg", "expected"), [(5.9, Task.STANDING), (6.1, Task.SITTING)])
-def test_after_lying_the_tilt_alone_decides_and_favours_sitting(tilt_deg, expected):
+@pytest.mark.parametrize(("rise_m", "expected"), [(0, Task.SITTING), (0.4, Task.STANDING)])
+def test_whoever_is_upright_after_lying_sits_unless_the_waist_rose(rise_m, expected):
     wearer = standing()
     wearer.moves(tilt_deg=90)
-    assert wearer.moves(rise_m=0.5, tilt_deg=tilt_deg) is expected
+    assert wearer.moves(rise_m=rise_m) is expected
 
 
-@pytest.mark.parametrize(("fidget_s", "expected"), [(6.5, Task.SITTING), (6.75, Task.STANDING)])
-def test_the_drop_counts_only_in_a_movement_of_up_to_eight_seconds(fidget_s, expected):
-    tasks = standing().does(held(fidget_s, shake_m_s2=0.4), rising(-0.4), held(2))
+@pytest.mark.parametrize(("rise_m", "expected"), [(0, Task.STANDING), (-0.35, Task.SITTING)])
+def test_sitting_down_straight_from_a_walk_is_seen_though_it_is_taken_for_gait(rise_m, expected):
+    wearer = standing()
+    wearer.does(stepping([0.5] * 9), rising(rise_m), gait=LEVEL_GAIT)
+    assert wearer.does(held(2))[-1] is expected
+
+
+def test_sitting_down_after_a_long_chore_is_seen():
+    assert standing().does(held(20, shake_m_s2=1), rising(-0.35), held(2))[-1] is Task.SITTING
+
+
+@pytest.mark.parametrize(("fidget_s", "expected"), [(4, Task.SITTING), (8, Task.STANDING)])
+def test_only_a_drop_in_the_last_six_seconds_of_a_movement_counts(fidget_s, expected):
+    tasks = standing().does(rising(-0.4), held(fidget_s, shake_m_s2=0.4), held(2))
     assert tasks[-1] is expected
 
 
-@pytest.mark.parametrize("gain", [0.97, 1.03])
-@pytest.mark.parametrize(("rise_m", "expected"), [(0.05, Task.STANDING), (0, Task.SITTING)])
-def test_an_accelerometer_that_reads_3_percent_off_at_a_large_tilt_shows_no_false_rise(
-    gain, rise_m, expected
-):
-    assert standing().does(gain * rising(rise_m, 40), gain * held(2, 40))[-1] is expected
+def test_bending_down_and_straightening_up_is_no_sitting():
+    assert standing().does(rising(-0.4), rising(0.4), held(2))[-1] is Task.STANDING
 
 
-@pytest.mark.parametrize(("rise_m", "upright_deg"), [(0.19, 0), (0.21, 20)])
+def test_falling_back_into_the_seat_is_no_standing():
+    tasks = sitting().does(rising(0.3, 12), rising(-0.3, 12), held(2, 12))
+    assert tasks[-1] is Task.SITTING
+
+
+@pytest.mark.parametrize("gain", [0.98, 1.02])
+def test_an_accelerometer_that_reads_2_percent_off_at_a_large_tilt_hides_no_sitting(gain):
+    assert standing().does(gain * rising(-0.2, 40), gain * held(2, 40))[-1] is Task.SITTING
+
+
+@pytest.mark.parametrize(("rise_m", "upright_deg"), [(0.17, 0), (0.22, 20)])
 def test_rising_by_20_cm_before_any_walk_sets_upright(rise_m, upright_deg):
     wearer = standing()
     assert wearer.moves(rise_m=rise_m, tilt_deg=20) is Task.STANDING
