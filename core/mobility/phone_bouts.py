@@ -18,6 +18,8 @@ _MIN_GAIT_SHARE = 0.3
 """It must have taken this much of an even bout for gait. It is unsure of slow steps in a turn."""
 _UNNOTICED_SAMPLES = 3 * RATE_HZ // 2
 """That share is of what follows the first steps, which the tree needs to make up its mind."""
+_FIRM_RISE_M = 0.02
+"""Even steps that lift the waist this far need no second opinion. A ride lifts it less."""
 _MAX_LAPSE_SAMPLES = 2 * RATE_HZ
 """A spell of gait goes on through a shorter lapse, such as the pause in a slow stride."""
 _MIN_SPELL_S = 8
@@ -28,10 +30,8 @@ _MIN_EVEN_SHARE = 0.7
 
 def walking_bouts(acc_m_s2: Array, is_gait: Array) -> list[Bout]:
     """The bouts in (n, 3) accelerations, in order. `is_gait` is the tree's word at each sample."""
-    if not is_gait.any():
-        return []
     is_gait = np.pad(is_gait, (0, _TASK_LAG_SAMPLES), "edge")[_TASK_LAG_SAMPLES:]
-    bouts = [bout for bout in find_bouts(acc_m_s2) if _is_enough_gait(is_gait[_rows_of(bout)])]
+    bouts = [bout for bout in find_bouts(acc_m_s2) if _is_walk(bout, is_gait[_rows_of(bout)])]
     for spell in _long_spells(is_gait):
         even = [bout for bout in bouts if _overlap(_rows_of(bout), spell)]
         even_samples = sum(_overlap(_rows_of(bout), spell) for bout in even)
@@ -46,7 +46,9 @@ def walking_bouts(acc_m_s2: Array, is_gait: Array) -> list[Bout]:
     return sorted(bouts, key=lambda bout: bout.steps_s[0])
 
 
-def _is_enough_gait(is_gait: Array) -> bool:
+def _is_walk(bout: Bout, is_gait: Array) -> bool:
+    if np.median(bout.rises_m) >= _FIRM_RISE_M:
+        return True
     noticeable_samples = max(len(is_gait) - _UNNOTICED_SAMPLES, 0)
     return bool(is_gait.sum() > _MIN_GAIT_SHARE * noticeable_samples)
 

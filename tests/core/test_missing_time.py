@@ -88,8 +88,8 @@ def test_time_on_the_table_is_taken_back_from_the_log(tmp_path, put_down):
     assert seconds(rows, "tasks") == pytest.approx([18, 9], abs=1.5)
     (not_worn,) = (row for row in rows if row.kind == "not_worn")
     assert (not_worn.utc_s - START_UTC_S, not_worn.duration_s) == pytest.approx((20, 100), abs=1.5)
-    tasks = [row.detail for row in rows if row.kind == "task"]
-    assert tasks[1] == "not_worn" and len(tasks) == 3
+    on_the_table = [row for row in rows if 18.5 < row.utc_s - START_UTC_S < 118.5]
+    assert [row.detail for row in on_the_table if row.kind == "task"] == ["not_worn"]
 
 
 def test_the_table_says_what_was_known_and_the_totals_use_hindsight(tmp_path, put_down):

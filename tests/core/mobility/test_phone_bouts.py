@@ -26,7 +26,12 @@ def limping(stride_s, peaks=((0, 3.0), (0.3, 2.0)), strides=12):
 
 @pytest.mark.parametrize(("gait_s", "count"), [(0, 0), (2.4, 0), (2.7, 1)])
 def test_an_even_rhythm_is_a_walk_if_30_percent_after_its_first_steps_was_gait(gait_s, count):
-    assert len(bouts(stepping([0.5] * 20), (3, 3 + gait_s))) == count
+    assert len(bouts(stepping([0.5] * 20, bounce_m_s2=1), (3, 3 + gait_s))) == count
+
+
+@pytest.mark.parametrize(("bounce_m_s2", "count"), [(1.5, 0), (1.7, 1)])
+def test_even_steps_that_rise_2_cm_are_a_walk_whatever_the_tree_says(bounce_m_s2, count):
+    assert len(bouts(stepping([0.5] * 20, bounce_m_s2=bounce_m_s2), (0, 0))) == count
 
 
 def test_an_even_walk_is_measured_step_by_step():

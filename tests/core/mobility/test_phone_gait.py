@@ -142,9 +142,9 @@ def test_the_third_walk_that_a_camera_saw_too_has_the_cameras_step_length():
     assert (third.step_length_m, third.speed_m_s) == pytest.approx((0.8, 1.6), rel=0.02)
 
 
-def test_a_rhythm_that_is_no_gait_gives_no_walk_and_does_not_set_the_cue():
+def test_a_faint_rhythm_that_is_no_gait_gives_no_walk_and_does_not_set_the_cue():
     gait = PhoneGait()
-    assert not feed(held(8), stepping([0.5] * 28), held(3), gait=gait, is_gait=False)
+    assert not feed(held(8), stepping([0.5] * 28, bounce_m_s2=1), held(3), gait=gait, is_gait=False)
     assert gait.cadence_per_min is None
 
 
