@@ -23,14 +23,15 @@ COPIES = {"tdcs": 7, "daphnet": 9, "stanford": 7, "stroke": 1, "fallalld": 4, "d
 """The sets that are trained on, and how many augmented copies each of their files gets."""
 AFTER_A_WALK = "smartfall after a walk"
 """Short clips flatter a detector that asks for steps first, so each is also scored after some."""
-_MADE_UP_A_FOLD = 400
+_MADE_UP_A_FOLD = 600
 _LOOK_ALIKES = {
-    look_alikes.tremor: 0.17,
-    look_alikes.dyskinesia: 0.1,
-    look_alikes.vibration: 0.18,
+    look_alikes.tremor: 0.12,
+    look_alikes.dyskinesia: 0.08,
+    look_alikes.vibration: 0.3,
     look_alikes.handwork: 0.3,
-    look_alikes.reworked: 0.25,
+    look_alikes.reworked: 0.2,
 }
+"""Each kind's share of the made-up examples."""
 _NOT_GAIT = ("bus_", "lift", "bending", "_bed", "lying_down", "sitting_down", "standing_up")
 """Parts of the names of the activities that may be reworked."""
 _WALKED_LONG_AGO_SHARE = 0.35
@@ -68,6 +69,7 @@ class Example:
     fold: int = 0
     plain: Take | None = None
     augmented: list[Take] = field(default_factory=list)
+    spliced: list[Take] = field(default_factory=list)
 
 
 def take_of(signal, earlier=None):
@@ -150,7 +152,7 @@ def _complete_fold(examples):
         for _ in range(COPIES.get(example.set_name, 0)):
             example.augmented.append(_augmented(example, walkers, random))
         if example.set_name in PATIENT_SETS:
-            example.augmented += spliced_copies(example.signal, walkers, random)
+            example.spliced = spliced_copies(example.signal, walkers, random)
         if example.set_name == "smartfall":
             added.append(_after_a_walk(example, _a_walk(level_walks, random)))
     for number in range(_MADE_UP_A_FOLD):

@@ -39,13 +39,14 @@ def dyskinesia(count, random):
 
 def vibration(count, random):
     """A ride: the suspension, the seat and the road, with bumps, braking and bends."""
-    low_hz = random.uniform(2.5, 6)
-    bands_hz = ((0.8, 2.2), (low_hz, low_hz * random.uniform(1.2, 2)), (7, 20), (1, 15))
-    shaking = sum(random.random() * _band(count, *band_hz, random) for band_hz in bands_hz)
-    level_share = random.uniform(0.3, 1)
-    shaking *= (level_share, level_share, 1) * _envelope(count, 0.5, random.uniform(0, 0.6), random)
-    driving = _band(count, 0.02, 0.2, random) * (1, 1, 0) * random.uniform(0, 0.8)
-    return shaking * _size(0.1, 1.5, random) + driving
+    low_hz = random.uniform(1.2, 6)
+    shaking = _band(count, low_hz, low_hz * random.uniform(1.3, 6), random)
+    for band_hz in ((0.8, 2.2), (7, 20), (1, 15)):
+        shaking += random.choice([0, random.random()]) * _band(count, *band_hz, random)
+    level_share = random.uniform(0.3, 1.2)
+    roughness = _envelope(count, 0.5, random.choice([0, random.uniform(0, 0.6)]), random)
+    driving = _band(count, 0.02, 0.2, random) * (1, 1, 0) * random.choice([0, random.random()])
+    return shaking * (level_share, level_share, 1) * roughness * _size(0.12, 2.5, random) + driving
 
 
 def handwork(count, random):

@@ -13,13 +13,13 @@ from core.freezing.network import LAGS_DECISIONS
 from training.freezing.corpus import MADE_UP
 
 SET_SHARES = {
-    "tdcs": 0.54,
-    "daphnet": 0.07,
-    "stanford": 0.07,
-    "stroke": 0.11,
+    "tdcs": 0.53,
+    "daphnet": 0.06,
+    "stanford": 0.06,
+    "stroke": 0.09,
     "fallalld": 0.04,
-    "dsads": 0.05,
-    MADE_UP: 0.12,
+    "dsads": 0.04,
+    MADE_UP: 0.18,
 }
 """The share of the crops that is drawn from each set."""
 HIDDEN_UNITS = 48
@@ -61,6 +61,9 @@ RECIPES = (
     Recipe(steps=2000, learning_rate=4e-3, weight_decay=0.2, dropout=0.25, offset_sd=0.35),
 )
 """Members take them in turn, so that they make different mistakes."""
+SEEDS_WITH_SPLICES = (0, 1)
+"""Only these members see the spliced copies. Those that do find more sudden freezes, but also take
+more chores after a walk for freezes, so the ensemble has both kinds."""
 
 
 class Network(nn.Module):
@@ -125,14 +128,14 @@ def bias_design(examples):
     return torch.tensor(rows, dtype=torch.float32)
 
 
-def batch(examples, random):
+def batch(examples, random, *, with_spliced):
     """A random crop of each example: its features, its labels, and 1 where a decision is scored."""
     feature_count = examples[0].plain.features.shape[1]
     crops = np.zeros((BATCH_CROPS, CROP_DECISIONS, feature_count), np.float32)
     labels = np.zeros((BATCH_CROPS, CROP_DECISIONS), np.float32)
     scored = np.zeros_like(labels)
     for row, example in enumerate(examples):
-        takes = [example.plain, *example.augmented]
+        takes = [example.plain, *example.augmented, *(example.spliced if with_spliced else ())]
         take = takes[random.integers(len(takes))]
         length = len(take.frozen)
         last_start = max(length - CROP_DECISIONS, 0)
@@ -194,7 +197,8 @@ def train_member(examples, mean, scale, seed):
             hardness = np.where(has_no_freezing, np.sqrt(recent_loss + EASY_LOSS), 1)
             file_chances = chances(examples, hardness)
         drawn = random.choice(len(examples), BATCH_CROPS, p=file_chances)
-        crops, labels, scored = batch([examples[index] for index in drawn], random)
+        files = [examples[index] for index in drawn]
+        crops, labels, scored = batch(files, random, with_spliced=seed in SEEDS_WITH_SPLICES)
         optimiser.zero_grad()
         standardised = (crops - mean) / scale
         loss, crop_losses = loss_of(network, standardised, labels, scored, design[drawn] @ biases)
@@ -206,11 +210,11 @@ def train_member(examples, mean, scale, seed):
     return network.arrays()
 
 
-def train_model(examples, member_count):
+def train_model(examples, seeds):
     """The arrays that FreezeNetwork takes."""
     features = np.vstack([example.plain.features for example in examples]).astype(np.float32)
     mean = features.mean(axis=0)
     scale = features.std(axis=0)
-    members = [train_member(examples, mean, scale, seed) for seed in range(member_count)]
+    members = [train_member(examples, mean, scale, seed) for seed in seeds]
     stacked = {name: np.stack([member[name] for member in members]) for name in members[0]}
     return {"mean": mean, "scale": scale} | stacked

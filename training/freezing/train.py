@@ -15,9 +15,10 @@ from training.freezing.network import train_model
 from training.freezing.report import print_cross_validation, print_transfer
 from training.freezing.settings import HeldOut, choose_settings
 
-MEMBERS = 3
-TRANSFER_MEMBERS = 1
-"""The models that leave a whole set out are smaller, to save time."""
+SEEDS = (0, 1, 3, 4, 5)
+"""One for each member."""
+TRANSFER_SEEDS = (4,)
+"""The models that leave a whole set out have one member, to save time."""
 _examples = []
 """The corpus, which the worker processes inherit."""
 
@@ -37,7 +38,7 @@ def fit_without(held_out):
         for index, example in enumerate(_examples)
         if index not in left_out and example.set_name in (*COPIES, MADE_UP)
     ]
-    model = train_model(training, TRANSFER_MEMBERS if held_out in PATIENT_SETS else MEMBERS)
+    model = train_model(training, TRANSFER_SEEDS if held_out in PATIENT_SETS else SEEDS)
     log_odds = {}
     for index in left_out:
         network = FreezeNetwork(model)

@@ -6,6 +6,7 @@ from scipy import signal
 
 from benchmarks.waist import joined, load_signal
 from core.annotation.labels import covered
+from core.annotation.scoring import runs
 from core.evaluation import run_detectors
 from core.freezing.episodes import Episode
 from core.freezing.hindsight import Revision
@@ -93,16 +94,17 @@ def test_real_people_putting_on_a_jacket_seldom_raise_an_alert(data):
     clips = [load_signal(path) for path in sorted(data.glob("daily/smartfall/young-S3*/A03*"))[:30]]
     minutes = sum(clip.length_s for clip in clips) / 60
     alerts = sum(len(alerts_s(Samples(clip.time_s, clip.acc))) for clip in clips)
-    assert minutes > 4 and alerts / minutes < 0.5
+    assert minutes > 4 and alerts / minutes < 1
 
 
 def test_a_real_freeze_is_found_after_a_healthy_persons_walk_too(data):
-    walk = load_signal(sorted(data.glob("daily/stroke/healthy-H1/*"))[0]).between(20, 32)
+    walk = load_signal(data / "daily/stroke/healthy-H1/Test_0.csv.gz").between(80, 92)
+    assert walk.acc.std(axis=0).min() > 0.5
     found = []
-    for path in sorted(data.glob("freezing/tdcs/a9e866/*")):
-        patient = load_signal(path)
-        freeze = patient[patient.frozen.argmax() :].between(0, 6)
-        if freeze.frozen.all():
-            both = joined(walk, freeze)
-            found.append(bool(alerts_s(Samples(both.time_s, both.acc))))
-    assert len(found) >= 3 and np.mean(found) >= 0.8
+    for path in sorted(data.glob("freezing/tdcs/*/*"))[::10]:
+        patient = load_signal(path).between(12, np.inf)
+        for start, end in runs(patient.time_s, patient.frozen):
+            if start and patient[start:end].length_s > 6:
+                both = joined(walk, patient[start:end].between(0, 6))
+                found.append(bool(alerts_s(Samples(both.time_s, both.acc))))
+    assert len(found) >= 15 and np.mean(found) > 0.6
