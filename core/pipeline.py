@@ -359,6 +359,8 @@ class Pipeline:
         upright = self._tasks.upright
         alarms = self._alarm_rules.on_imu_window(time_s, window.acc_m_s2, upright, person)
         yield from _alarm_events(time_s, alarms)
+        if (before_fall := self._alarm_rules.upright_before_phone_fall) is not None:
+            self._tasks.note_fall(before_fall)
 
     def _restart_after_gap(self, start_s: float, end_s: float) -> list[Output]:
         self._detectors = start_detectors()

@@ -177,6 +177,11 @@ class AlarmRules:
         """From a fall that the phone detected until the patient is up, or it is a long lie."""
         return self._imu_fell_s is not None
 
+    @property
+    def upright_before_phone_fall(self) -> Array | None:
+        """Gravity in the phone's axes before a fall that alarmed, while the patient is down."""
+        return self._imu_fall_detector.gravity_before_fall if self._imu_fell_s is not None else None
+
     def on_person(self, person: Person, zones: Sequence[Zone]) -> Iterator[Alarm]:
         """The falls and long lies that one view of one person completes."""
         time_s = person.time_s

@@ -82,6 +82,11 @@ class ImuFallDetector:
         self._gravity_before_fall: Array | None = None
         """Kept from a fall until the wearer is up again."""
 
+    @property
+    def gravity_before_fall(self) -> Array | None:
+        """In the phone's axes, from a fall until the wearer is up again."""
+        return self._gravity_before_fall
+
     def step(self, window: Array, upright: Array) -> bool:
         """True once for each fall. `upright` is gravity in the phone's axes while standing."""
         self._hops_since_impact += 1

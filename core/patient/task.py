@@ -162,6 +162,13 @@ class TaskTree:
             return Task.STAIRS if self._stairs.decide(stairs_likelihood) else Task.WALKING
         return self._step_stationary(gravity, window)
 
+    def note_fall(self, upright: Array) -> None:
+        """Before the first walk, the rest that follows a fall would be taken for standing."""
+        if not self._has_walked:
+            self._upright = upright
+            self._is_worn = True
+            self._posture = Task.LYING
+
     def _step_gait(self, gravity: Array) -> None:
         self._walked_hops += 1
         self._moving_hops += 1

@@ -16,7 +16,7 @@ from core.pipeline import Pipeline, Setup
 from core.scene.pose import Placement
 from core.scene.zones import Shape, Zone, ZoneKind
 from core.tracking.track import Sighting, Track
-from tests.signals import REFERENCE, vertical, walk_freeze_walk
+from tests.signals import REFERENCE, falls_at, vertical, walk_freeze_walk
 
 SIGNAL = walk_freeze_walk()
 STANDING = Track(1, 0.5, 4.0, 0.0, 0.0, 1.7, 1.7, (0.4, 0.1, 0.6, 0.9))
@@ -168,3 +168,9 @@ def test_cutting_the_input_short_or_into_other_batches_changes_nothing(cuts, rat
     assert run_learned([signal[a:b] for a, b in pairwise(edges)]) == whole
     short = only(Decision, run_learned([signal[: edges[1]]]))
     assert short == [d for d in only(Decision, whole) if d.time_s <= signal.time_s[edges[1] - 1]]
+
+
+def test_a_second_fall_alarms_even_if_no_walk_has_shown_which_way_is_up():
+    outputs = Pipeline().add_samples(falls_at(7, 20, 33))
+    kinds = [output.kind for output in outputs if isinstance(output, Event)]
+    assert kinds == ["fall"] * 3
