@@ -42,6 +42,13 @@ def test_a_fault_that_lasts_is_one_alert_dated_from_its_start_and_its_end_is_log
     assert len(alerts.all) == 1 and events == [Event(NOON + 10.125, "sensor_back", "Hall")]
 
 
+def test_a_fault_that_was_told_does_not_hide_the_next(sensors, system, alerts):
+    for name in ("Hall", "Door"):
+        sensors.append(Health(name, Grade.DOWN))
+        system.run(3)
+    assert [alert.detail for alert in alerts.all] == ["Hall", "Door"]
+
+
 def test_a_flapping_link_and_a_sensor_that_is_starting_raise_nothing(
     sensors, system, alerts, events
 ):
@@ -69,7 +76,7 @@ def test_a_bump_is_not_raised_again_and_a_recording_that_ends_is_not_back(
 
 
 @pytest.mark.parametrize(
-    ("jump_s", "length"), [(9, None), (-3600, None), (11, "11 s"), (300, "5 min")]
+    ("jump_s", "length"), [(9, None), (-3600, None), (11, "11 s"), (130, "2 min")]
 )
 def test_a_suspend_is_logged_as_a_gap_from_its_start(sensors, system, alerts, jump_s, length):
     system.run(1)

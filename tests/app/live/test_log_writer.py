@@ -53,7 +53,7 @@ def test_events_episodes_and_measurements_are_written_and_scenes_are_not(writer,
     system.run(0.125)
     assert [row.kind for row in logged()] == ["cue_started", "freezing", "sway"]
     assert [entry.kind for entry in writer.recent] == ["freezing", "cue_started"]
-    assert (writer.health().grade, writer.dropped) == (Grade.GOOD, 0)
+    assert (writer.health().grade, writer.health().problem, writer.dropped) == (Grade.GOOD, "", 0)
 
 
 def test_each_alert_is_one_row_which_its_acknowledgement_closes(writer, system, alerts):
@@ -114,6 +114,7 @@ def test_a_log_that_another_program_holds_is_a_fault_after_three_seconds(
         system.skip(0.125)
         until(lambda: system.skip(0.5) or writer.health().grade is Grade.DOWN)
         assert system.steady_s() > NOON + 3
+        assert writer.health().problem == "writing to it does not finish"
     stopping.set()
     writer.join()
     assert [row.kind for row in logged()] == ["fall"]
@@ -150,6 +151,22 @@ def test_a_log_that_is_damaged_again_is_left_for_ten_minutes(start, system, aler
     assert "it is damaged" in writer.health().problem and len(alerts.past_faults) == 1
     system.run(2)
     assert writer.health().grade is Grade.GOOD and len(alerts.past_faults) == 2
+
+
+def test_a_damaged_log_that_cannot_be_replaced_yet_is_a_fault_and_is_kept(
+    start, system, alerts, tmp_path
+):
+    (tmp_path / "events.sqlite").write_bytes(b"x" * 200)
+    (tmp_path / ".events.sqlite.draft").mkdir()
+    writer = start()
+    assert (
+        "it is damaged" in writer.health().problem
+        and "cannot be started" in writer.health().problem
+    )
+    assert (tmp_path / "events.sqlite").read_bytes() == b"x" * 200
+    (tmp_path / ".events.sqlite.draft").rmdir()
+    system.run(1)
+    assert writer.health().grade is Grade.GOOD and len(alerts.past_faults) == 1
 
 
 def test_a_log_that_is_deleted_is_started_again(writer, system, logged, alerts, tmp_path):

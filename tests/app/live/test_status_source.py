@@ -1,3 +1,4 @@
+import socket
 from dataclasses import replace
 
 import pytest
@@ -5,8 +6,8 @@ import pytest
 from app.live.clock import SessionClock
 from app.live.status_source import StatusSource
 from core.monitoring.alerts import Alert
-from core.monitoring.status import Fault, State
-from core.outputs import ActivitySample, Decision
+from core.monitoring.status import Fault, HomeStatus, State
+from core.outputs import ActivitySample, Decision, Event
 from core.sensors.health import Grade, Health
 from tests.clock import NOON_UTC_S as NOON
 
@@ -40,6 +41,38 @@ def test_it_is_starting_until_the_clock_runs_and_then_until_the_first_decision(
     assert source.status().is_ok and source.status().is_freezing
 
 
+def test_the_status_says_whose_it_is_and_names_only_the_newest_past_fault(source, alerts):
+    source.observe(FROZEN)
+    source.observe(Event(NOON, "cue_started", ""))
+    assert source.status() == HomeStatus(
+        NOON, State.MONITORING, "", True, sensors=(HALL, PHONE), computer=socket.gethostname()
+    )
+    source.patient_code = "P01"
+    for detail in ("long ago", "just now"):
+        alerts.add(Alert(NOON, "monitoring_gap", detail))
+    status = source.status()
+    assert status.patient_code == "P01"
+    assert status.faults == (Fault("Monitoring was interrupted", "monitoring_gap", "just now"),)
+
+
+def test_when_played_faster_the_limits_are_still_in_real_time(system, alerts):
+    clock = SessionClock(NOON, speed=4, system=system)
+    clock.start()
+    source = StatusSource(clock, alerts, lambda: [PHONE], "played")
+    source.observe(FROZEN)
+    system.advance(2.875)
+    assert source.status().is_monitoring and source.status().source == "played"
+    system.advance(0.125)
+    assert not source.status().is_monitoring
+    system.advance(10)
+    assert not source.status().faults
+
+
+def test_a_phone_that_has_sent_nothing_yet_is_named(source, healths):
+    healths[1] = Health("Phone", Grade.STARTING)
+    assert state(source) == (State.NOT_MONITORING, "Phone: no signal yet")
+
+
 def test_a_decision_speaks_for_three_seconds(source, system, healths):
     source.observe(FROZEN)
     healths[1] = Health("Phone", Grade.DOWN, "silent for 3 s")
@@ -68,18 +101,20 @@ def test_a_phone_that_is_too_slow_does_not_monitor_even_with_a_fresh_decision(so
 
 def test_cameras_alone_only_track(source, healths):
     del healths[1]
-    assert source.status().state is State.TRACKING_ONLY and not source.status().is_ok
+    assert state(source) == (State.TRACKING_ONLY, "Without a phone, freezing cannot be detected")
+    assert not source.status().is_ok
 
 
 def test_a_recording_has_ended_only_if_it_ended_well(source, healths):
     source.observe(FROZEN)
     healths[:] = [replace(health, grade=Grade.ENDED) for health in healths]
     source.is_played_out = True
-    assert source.status().state is State.ENDED and not source.status().is_freezing
+    assert state(source) == (State.ENDED, "Nothing is being monitored")
+    assert not source.status().is_freezing
     healths[0] = Health("Hall", Grade.DOWN, "its file is cut")
     assert state(source) == (State.NOT_MONITORING, "Phone: its file has ended")
     source.is_stopped = True
-    assert source.status().state is State.STOPPED
+    assert state(source) == (State.STOPPED, "Monitoring was stopped")
 
 
 def test_every_kind_of_trouble_is_a_fault_the_worst_first(source, healths, alerts):
