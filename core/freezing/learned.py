@@ -43,7 +43,7 @@ _PRIOR_PRECISION = np.array([40.0, 6.0, 60.0, 60.0])
 _MIN_CONTEXT_LOG_ODDS = -20
 """In a fit, context counts for no less than this, which bounds the loss of a masked freeze."""
 _FITTED_DECIMALS = 3
-_LEVEL_SD_LOG_ODDS = 1.0
+_LEVEL_SD_LOG_ODDS = 0.6
 """How far patients differ in level. With few verdicts, a patient is taken to be nearly usual."""
 _LEVELS_LOG_ODDS = np.linspace(-3, 3, 121)
 """The levels that are tried."""

@@ -33,7 +33,7 @@ def demo() -> Scenario:
     patient = _patient_script().walk_to(-0.2, 2.0).walk_to(0.45, 4.1).freeze("trembling", 7)
     patient.walk_to(0.5, 5.5).walk_to(0.9, 6.7).turn_to(0).bend().turn_to(-60)
     patient.freeze("shuffling", 6).turn_to(-110).walk_to(0.5, 5.3).walk_to(0.5, 4.2)
-    patient.walk_to(0.55, 3.7).walk_to(0.85, 3.25).turn_to(180).sit_down().wait(1).jiggle(8)
+    patient.walk_to(0.55, 3.7).walk_to(0.85, 3.25).turn_to(180).sit_down().wait(1).jiggle(12)
     partner = _partner_script().wait_until(patient.now_s + 1).walk_to(0.1, 2.0).walk_to(-0.4, 3.5)
     partner.turn_to(0).wait(3).walk_to(-0.1, 2.0).walk_to(*_OUT_OF_VIEW_RIGHT).turn_to(150)
     patient.wait_until(partner.now_s - 1).stand_up().walk_to(-0.1, 2.9).freeze("trembling", 7)
@@ -60,7 +60,7 @@ def freezes() -> Scenario:
 def sitting() -> Scenario:
     """Restless legs in the armchair, which only the camera can tell from freezing."""
     patient = _patient_script().walk_to(-0.2, 2.0).walk_to(0.85, 3.25).turn_to(180).sit_down()
-    patient.wait(1).jiggle(8).wait(3).stand_up().walk_to(-0.3, 2.4).wait(1)
+    patient.wait(1).jiggle(12).wait(3).stand_up().walk_to(-0.3, 2.4).wait(1)
     return Scenario((Person("patient", patient.motion()),))
 
 

@@ -1,6 +1,6 @@
 """Cross-validates the learned detector over people, and trains resources/models/freezing.npz.
 
-It needs PyTorch (the `train` dependency group), and about half an hour on two cores.
+It needs PyTorch (the `train` dependency group), and about forty minutes on two cores.
 """
 
 from concurrent.futures import ProcessPoolExecutor

@@ -38,7 +38,7 @@ def test_the_level_is_the_likeliest_and_grows_surer_with_more_verdicts():
         return level_from_verdicts(MODEL, verdicts)
 
     assert level(5, 5) == level(0, 0) == 0
-    assert (level(0, 10), level(0, 30), level(10, 0)) == pytest.approx((-1.65, -2.45, 1.65))
+    assert (level(0, 10), level(0, 30), level(10, 0)) == pytest.approx((-1, -1.7, 1))
     assert level(10, 0, log_odds=4) == 0
 
 

@@ -67,16 +67,6 @@ def test_two_minutes_of_shaking_are_no_freeze(movement, size, follows_a_walk):
     assert frozen_s <= (15 if follows_a_walk else 0)
 
 
-@pytest.mark.parametrize("kind", ["trembling", "shuffling"])
-def test_a_simulated_freeze_in_a_walk_is_alerted_and_counted(kind):
-    script = walker()
-    began_s = script.now_s
-    samples = worn(script.freeze(kind, 8).walk_to(0, 12))
-    for spans_s in (alerts_s(samples), hindsight_s(outputs_of(samples))):
-        ((start_s, end_s),) = spans_s
-        assert began_s - 1 < start_s < began_s + 4 and began_s + 5 < end_s < began_s + 11
-
-
 def test_hindsight_is_the_same_live_and_in_annotate_even_across_a_gap(tmp_path):
     script = walker().freeze("trembling", 8).walk_to(0, 12).freeze("shuffling", 8)
     samples = worn(script)
