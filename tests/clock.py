@@ -64,6 +64,9 @@ class ManualClock(SystemClock):
         with self._changed:
             self._wait_for(lambda: any(thread.name.endswith(name) for thread in self._wake_at))
 
+    def has_slept(self, thread):
+        return thread in self._wake_at
+
     def _all_asleep(self):
         awake = (thread for thread, at in self._wake_at.items() if at <= self._steady_s)
         return not any(thread.is_alive() for thread in awake)

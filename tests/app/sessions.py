@@ -3,8 +3,11 @@
 import time
 from contextlib import contextmanager
 
+from app.live.camera_worker import CameraWorker
 from app.live.devices import open_devices
+from app.live.phone_worker import PhoneWorker
 from app.live.session import Session
+from core.sensors.cameras.live_camera import LiveCamera
 from core.sensors.phones.pairing import Pairing
 from core.storage.home_folder import HomeFolder
 from core.storage.pairing_file import save_pairing
@@ -49,8 +52,19 @@ def play(session, condition=None, *, for_s=None, step_s=0.1):
     return result
 
 
+def is_played(sensor):
+    is_camera_here = isinstance(sensor, CameraWorker)
+    return isinstance(sensor, PhoneWorker) or (
+        is_camera_here and not isinstance(sensor.camera, LiveCamera)
+    )
+
+
 def step(session, seconds):
-    session.clock.system.advance(seconds)
+    clock = session.clock.system
+    for sensor in filter(is_played, session.decider.sensors):
+        # The clock waits only for threads that have slept on it, so none may be left behind.
+        until(lambda sensor=sensor: sensor.ended or clock.has_slept(sensor._thread))
+    clock.advance(seconds)
     until(lambda: session.finished or not session.decider.backlog)
     if all(sensor.ended for sensor in session.decider.sensors):
         until(lambda: session.finished)

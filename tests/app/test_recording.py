@@ -111,18 +111,30 @@ def test_while_someone_is_in_view_it_skips_the_empty_room(home_path):
     assert the_recording(home_path).span_s[0] > 0.5
 
 
-def test_after_a_kill_at_most_the_last_two_seconds_are_missing(home_path, tmp_path):
+def test_all_but_the_last_second_or_so_is_on_the_disk_at_any_moment(home_path):
+    with HomeFolder.edit(home_path) as folder:
+        home = replace(folder.load(), recording=RecordingSettings(When.ALWAYS))
+        with running(folder, home, ManualClock()) as session:
+            play(session, for_s=2)
+            for _ in range(8):
+                play(session, for_s=0.3)
+                on_disk_s = the_recording(home_path).frame_times_s("Kitchen")[-1]
+                assert on_disk_s > session.clock.now_s() - 1.5
+
+
+def test_a_recording_that_a_kill_cut_off_is_read_and_is_repaired_at_the_next_start(
+    home_path, tmp_path
+):
     with HomeFolder.edit(home_path) as folder:
         folder.save(replace(folder.load(), recording=RecordingSettings(When.ALWAYS)))
     command = [sys.executable, "main.py", "monitor", home_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         assert any("FREEZING at Kitchen door" in line for line in process.stdout)
+        until(lambda: list_recordings(home_path) and the_recording(home_path).span_s[1] > 6)
         process.kill()
     assert fogwatch("analyze", home_path.parent / "phone.csv", "--out", tmp_path / "whole") == 0
-    killed_s = float(rows(tmp_path / "whole/episodes.csv")[0]["alerted_s"])
     recording = the_recording(home_path)
-    assert recording.span_s[1] > killed_s - 2 and "cut off" in recording.warnings[0]
-    assert recording.frame_times_s("Kitchen")[-1] > killed_s - 5  # a busy computer's cameras lag
+    assert recording.span_s[1] > 6 and "cut off" in recording.warnings[0]
     (segment,) = recording.path.glob("*.mcap")
     restarted = shutil.copytree(home_path, tmp_path / "restarted")
     repaired = restarted / segment.relative_to(home_path)
