@@ -72,7 +72,7 @@ class StatusWriter(Worker):
             self._alerts.acknowledge(self._clock.system.utc_s(), "fogwatch acknowledge")
         status = self._status()
         is_due = self._now() - self._written_at >= WRITE_EVERY_S
-        if is_due or self._failure or _gist(status) != self._written:
+        if is_due or self._failure or _without_details(status) != self._written:
             self._write(status)
         if is_due:
             fill_reserve(self._home)
@@ -88,12 +88,12 @@ class StatusWriter(Worker):
                 spend_reserve(self._home)
             else:
                 self._failure = ""
-                self._written = _gist(status)
+                self._written = _without_details(status)
                 self._written_at = self._now()
                 return
 
 
-def _gist(status: HomeStatus) -> HomeStatus:
+def _without_details(status: HomeStatus) -> HomeStatus:
     """Without the figures and words that change from moment to moment."""
     faults = tuple(replace(fault, problem="") for fault in status.faults)
     return replace(status, utc_s=0.0, reason="", sensors=(), faults=faults)

@@ -62,7 +62,8 @@ class Evidence:
     def hindsight_trial(self, settings: DetectorSettings) -> Trial:
         """As `trial`, with those episodes in place of the alerts."""
         probability = self.with_hindsight().probability(settings)
-        within = covered(self.episodes_s(settings), self.time_s)
+        threshold = detector_class(settings.method).hindsight_threshold(settings)
+        within = covered(hindsight_episodes_s(self.time_s, probability, threshold), self.time_s)
         return Trial(self.time_s, probability, within, self.frozen)
 
     def trial(self, settings: DetectorSettings) -> Trial:

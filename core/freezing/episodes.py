@@ -1,6 +1,7 @@
 """Turns a wavering probability into episodes with a start and an end."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from core.patient.person import Person
 from core.sensors.windows import DECISIONS_PER_S
@@ -69,11 +70,11 @@ class EpisodeFinder:
             self._last_above_upper_s = time_s
         if self.current:
             if self.current.x_m is None:
-                self.current = _placed(self.current, patient, trigger)
+                self.current = replace(self.current, **place_fields(patient, trigger))
             return None
         start_s = self._confirmed_start_s(time_s, probability, rule)
         if start_s is not None:
-            self.current = _placed(Episode(start_s, alerted_s=time_s), patient, trigger)
+            self.current = Episode(start_s, alerted_s=time_s, **place_fields(patient, trigger))
         return self.current
 
     def close(self) -> Episode | None:
@@ -103,10 +104,13 @@ class EpisodeFinder:
         return max(self._above_lower_since_s, self._above_upper_since_s - _MAX_LEAD_S)
 
 
-def _placed(episode: Episode, patient: Person | None, trigger: str | None) -> Episode:
+def place_fields(patient: Person | None, trigger: str | None) -> dict[str, Any]:
+    """The fields that say where an episode was. There are none while the patient is out of view."""
     if patient is None:
-        return episode
-    zone = patient.zone.name if patient.zone else None
-    return replace(
-        episode, x_m=patient.track.x_m, y_m=patient.track.y_m, zone=zone, trigger=trigger
-    )
+        return {}
+    return {
+        "x_m": patient.track.x_m,
+        "y_m": patient.track.y_m,
+        "zone": patient.zone.name if patient.zone else None,
+        "trigger": trigger,
+    }

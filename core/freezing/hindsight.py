@@ -11,6 +11,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from core.freezing.detector import DetectorSettings, probability_of
+from core.freezing.episodes import place_fields
 from core.freezing.freeze_index import FreezeIndex
 from core.freezing.registry import detector_class
 from core.patient.person import Person
@@ -115,10 +116,8 @@ class FreezeSegmenter:
             end_s=time_s + _STEP_S,
             confidence=self._probability_sum / self._frozen_count,
         )
-        if patient and episode.x_m is None:
-            track = patient.track
-            zone = patient.zone.name if patient.zone else None
-            episode = replace(episode, x_m=track.x_m, y_m=track.y_m, zone=zone, trigger=trigger)
+        if episode.x_m is None:
+            episode = replace(episode, **place_fields(patient, trigger))
         self._current = episode
         return None
 
