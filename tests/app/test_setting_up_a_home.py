@@ -120,6 +120,7 @@ def test_from_an_empty_window_to_a_monitored_home_that_reopens_and_undoes(resear
     assert monitor.isVisible()
     assert all(researcher.tabs.tabText(index).endswith("✓") for index in range(4))
     status = lambda: monitor.banner.status  # noqa: E731
+    researcher.workspace.restart()  # or the doorway's freeze may be a whole round of the demo away
     researcher.wait_for(
         lambda: status().level is Level.ALARM and "· Kitchen door" in status().detail
     )
